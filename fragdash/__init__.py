@@ -1,0 +1,1 @@
+"""Seismic fragility curves, with and without the lognormal assumption."""

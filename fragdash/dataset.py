@@ -1,0 +1,171 @@
+"""The one value that everything passes around: runs, each with an intensity and a demand."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fragdash.errors import InputError
+from fragdash.limits import MAX_ROWS
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states"]
+
+_UNIT = re.compile(r"[(\[]\s*([^()\[\]\d\s.][^()\[\],=]*?)\s*[)\]]\s*$")
+_PERIOD_LABEL = re.compile(r"T[\d_\s]*\w?")
+
+
+def unit_of(name: str) -> str:
+    """The unit in brackets at the end of a column's name, or an empty string.
+
+    >>> [unit_of(name) for name in ("Sa(1.21 s) (g)", "PGV [cm/s]", "Sa(1.21 s)", "Sa(T1)")]
+    ['g', 'cm/s', '', '']
+    """
+    match = _UNIT.search(name)
+    return match[1] if match and not _PERIOD_LABEL.fullmatch(match[1]) else ""
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Dataset:
+    """Runs of a structure, checked when made and never changed.
+
+    Args:
+        intensity: The intensity measure (IM) of each row, above zero.
+        demand: Zero or more. ``inf`` is a collapse, which exceeds every threshold. For the kinds
+            ``counts`` and ``outcomes`` it is 1 for a failure and 0 otherwise; for ``states`` it
+            is the damage state.
+        im_name, demand_name: Axis labels, with the unit in brackets where there is one.
+        kind: How the runs were made, which decides the methods that apply and the resampling.
+        count: How many identical runs each row stands for. A count of 2 is a doubled row.
+        weight: The inverse of each run's chance of being sampled. It moves the estimate as a
+            count does, but adds no information: a run of weight 50 is still one run.
+        record: A label per row. Rows that share one are resampled together.
+        other_intensities: Further IMs by name, for fragility surfaces.
+        source_row: Where each row stands in the table it came from, from 0.
+        notes: What was left out or reinterpreted while reading.
+
+    >>> Dataset([0.2, 0.4], [0.5, float("inf")], demand_name="Drift (%)").collapses
+    1
+    """
+
+    intensity: Floats
+    demand: Floats
+    im_name: str
+    demand_name: str
+    kind: Kind
+    count: Integers
+    weight: Floats
+    record: Integers | None
+    other_intensities: Mapping[str, Floats]
+    source_row: Integers
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        intensity: ArrayLike,
+        demand: ArrayLike,
+        *,
+        im_name: str = "IM",
+        demand_name: str = "Demand",
+        kind: Kind = "cloud",
+        count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        record: ArrayLike | None = None,
+        other_intensities: Mapping[str, ArrayLike] | None = None,
+        source_row: ArrayLike | None = None,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        rows = int(np.size(intensity))
+        if not 0 < rows <= MAX_ROWS:
+            raise InputError(f"The data have {rows:,} rows. Give from 1 to {MAX_ROWS:,}.")
+        if kind not in get_args(Kind):
+            raise InputError(f'"{kind}" is no kind of data. Use one of {get_args(Kind)}.')
+        ones = np.ones(rows)
+        counts = _column("count", ones if count is None else count, rows)
+        _require("count", counts, (counts % 1 == 0) & (counts <= 1e9), "a whole number up to 1e9")
+        demands = _column("demand", demand, rows, positive=False)
+        _require("demand", demands, demands >= 0, "zero or more, or inf for a collapse")
+        if record is not None and np.shape(record) != (rows,):
+            raise InputError(f"record needs one label for each of the {rows:,} rows.")
+        values = {
+            "intensity": _column("intensity", intensity, rows),
+            "demand": demands,
+            "im_name": im_name,
+            "demand_name": demand_name,
+            "kind": kind,
+            "count": counts.astype(np.int64),
+            "weight": _column("weight", ones if weight is None else weight, rows),
+            "record": None
+            if record is None
+            else np.unique(np.asarray(record), return_inverse=True)[1].astype(np.int64),
+            "other_intensities": MappingProxyType(
+                {name: _column(name, x, rows) for name, x in (other_intensities or {}).items()}
+            ),
+            "source_row": np.arange(rows) if source_row is None else np.array(source_row, np.int64),
+            "notes": tuple(notes),
+        }
+        for name, value in values.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+    def __len__(self) -> int:
+        return len(self.intensity)
+
+    @property
+    def runs(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def collapses(self) -> int:
+        return int(self.count[np.isinf(self.demand)].sum())
+
+    @property
+    def has_demands(self) -> bool:
+        """Whether the demand is a measured size, and not an outcome or a damage state."""
+        return self.kind in ("cloud", "stripes", "ida")
+
+    @property
+    def im_unit(self) -> str:
+        return unit_of(self.im_name)
+
+    @property
+    def demand_unit(self) -> str:
+        return unit_of(self.demand_name)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of everything that can change a curve. Names and notes are not part of it."""
+        digest = hashlib.sha256(self.kind.encode())
+        for column in (self.intensity, self.demand, self.count, self.weight, self.record):
+            digest.update(b"-" if column is None else column.tobytes())
+        return digest.hexdigest()
+
+
+def _column(name: str, values: ArrayLike, rows: int, *, positive: bool = True) -> Floats:
+    try:
+        column = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}.") from None
+    if column.shape != (rows,):
+        raise InputError(f"{name} needs a flat list of {rows:,} values, one for each row.")
+    if positive:
+        _require(name, column, np.isfinite(column) & (column > 0), "a finite number above zero")
+    column.flags.writeable = False
+    return column
+
+
+def _require(name: str, column: Floats, valid: NDArray[np.bool_], expected: str) -> None:
+    if not valid.all():
+        row = int(np.argmin(valid))
+        raise InputError(
+            f"Row {row + 1}: {name} is {column[row]:g} but must be {expected}. "
+            "Fix the value or delete the row."
+        )

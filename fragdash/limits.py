@@ -1,0 +1,8 @@
+"""Sizes past which the answer is a quick refusal."""
+
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 2_000
+MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_REPLICATES = 5_000
+MAX_THRESHOLDS = 12

@@ -1,0 +1,1 @@
+"""Files to values: tables, accelerograms and hazard curves."""
