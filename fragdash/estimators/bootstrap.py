@@ -1,0 +1,191 @@
+"""The bootstrap, as count vectors: a replicate says how often each row was drawn.
+
+Every estimator is a function of weighted sums over the rows, so all replicates are one matrix
+product. Arrays of results have the data themselves in column 0 and a replicate in each other.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from fragdash.dataset import Floats
+from fragdash.errors import InputError
+from fragdash.estimators.ranges import require_choice, require_number
+from fragdash.estimators.runs import Runs
+from fragdash.limits import MAX_REPLICATES
+
+BANDS = ("corrected", "percentile")
+FEWEST_RECORDS = 5
+
+_BLOCK = 1024  # rows
+_KEPT_COUNTS = 2**28  # past this many counts, blocks are drawn again instead of kept
+_MOST_RECORD_COUNTS = 2**30
+_FEWEST_IN_STRIPE = 5
+
+Terms = Callable[[slice], tuple[Any, Any] | None]
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """How the bands are made.
+
+    ``band="corrected"`` removes the smoothing bias of the non-parametric methods and keeps a
+    width where no run fails. ``"percentile"`` is the plain band of Mai, Konakli and Sudret.
+    """
+
+    replicates: int = 100  # 0 turns bands off
+    seed: int = 0
+    level: float = 0.95
+    band: Literal["corrected", "percentile"] = "corrected"
+
+    def __post_init__(self) -> None:
+        require_number("The number of replicates", self.replicates, 0, MAX_REPLICATES, whole=True)
+        require_number("The seed", self.seed, 0, 2**53, whole=True)
+        require_number("The confidence level", self.level, 0.5, 0.999)
+        require_choice("The band", self.band, BANDS)
+
+
+class Resamples:
+    """Seeded replicates of a dataset: of rows, of whole records, or of runs within each stripe."""
+
+    def __init__(self, runs: Runs, replicates: int, seed: int) -> None:
+        self.key = (replicates, seed)
+        self.replicates = replicates
+        self._seed = seed
+        # Only arrays are kept: a reference to `runs`, which remembers this, would be a cycle.
+        self._count, self._mass, self._record = runs.count, runs.mass, runs.record
+        self._weight = runs.weight if np.any(runs.weight != 1) else None
+        self._kept: dict[int, NDArray[Any]] = {}
+        self._keeps = len(runs) * replicates <= _KEPT_COUNTS
+        self.nbytes = len(runs) * replicates if self._keeps else 0
+        if replicates and runs.record is not None:
+            self._draws = _draw_records(runs.independent, replicates, seed)
+            self.nbytes += self._draws.nbytes
+        elif replicates:
+            self._edges, self._draws = _share_out(runs, replicates, seed)
+
+    def sums(self, terms: Terms, size: int, *, precise: bool = False) -> Floats:
+        """Weighted sums over the rows, for the data and for each replicate.
+
+        ``terms(rows)`` gives the sums that a block of rows adds to, and a matrix with a line for
+        each of them and a column for each row; or None where the block adds nothing.
+        """
+        total = np.zeros((size, 1 + self.replicates))
+        precision = np.float64 if precise else np.float32
+        for rows in self._blocks():
+            if (block := terms(rows)) is None:
+                continue
+            where, matrix = block
+            total[where, 0] += matrix @ self._mass[rows]
+            if self.replicates:
+                drawn = self._counts(rows).astype(precision)
+                if self._weight is not None:
+                    drawn *= self._weight[rows, None]
+                total[where, 1:] += matrix.astype(precision, copy=False) @ drawn
+        return total
+
+    def group_sums(self, group: NDArray[Any], groups: int, values: list[Any]) -> Floats:
+        """Sums of each of `values` within groups of neighbouring rows: (value, group, column)."""
+        offsets = groups * np.arange(len(values))[:, None]
+
+        def terms(rows: slice) -> tuple[Any, Any]:
+            present, local = np.unique(group[rows], return_inverse=True)
+            lines = local[:, None] + len(present) * np.arange(len(values))
+            entries = np.column_stack([value[rows] for value in values]).astype(np.float64)
+            starts = np.arange(0, entries.size + 1, len(values))
+            shape = (len(present) * len(values), len(local))
+            return (offsets + present).ravel(), csc_array(
+                (entries.ravel(), lines.ravel(), starts), shape=shape
+            )
+
+        total = self.sums(terms, groups * len(values), precise=True)
+        return total.reshape(len(values), groups, -1)
+
+    def _blocks(self) -> Iterator[slice]:
+        rows = len(self._count)
+        return (slice(start, min(start + _BLOCK, rows)) for start in range(0, rows, _BLOCK))
+
+    def _counts(self, rows: slice) -> NDArray[Any]:
+        if rows.start in self._kept:
+            return self._kept[rows.start]
+        if self._record is not None:
+            counts = self._draws[self._record[rows]] * self._count[rows, None]
+        else:
+            random = np.random.default_rng([self._seed, 1, rows.start])
+            first, last = np.searchsorted(self._edges, [rows.start, rows.stop])
+            cells = zip(pairwise(self._edges[first : last + 1]), self._draws[first:], strict=False)
+            counts = np.vstack([_draw(random, self._count[a:b], draws) for (a, b), draws in cells])
+        counts = counts.astype(np.min_scalar_type(counts.max()))
+        if self._keeps:
+            self._kept[rows.start] = counts
+        return counts
+
+
+def resamples_of(runs: Runs, bootstrap: Bootstrap) -> Resamples:
+    too_few = runs.record is not None and runs.independent < FEWEST_RECORDS
+    key = (0 if too_few else bootstrap.replicates, bootstrap.seed)
+    return runs.remember(("resamples", key), lambda: Resamples(runs, *key))
+
+
+def quantiles(values: Floats, levels: list[float]) -> Floats:
+    """Quantiles along the last axis, skipping NaN; NaN where more than half are missing."""
+    ordered = np.sort(values, axis=-1)  # NaN sorts last
+    present = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
+    # Position p(n + 1), unlike p(n − 1) + 1, leaves p of a further replicate's chance below it.
+    position = np.clip(np.array(levels) * (present + 1) - 1, 0, np.maximum(present - 1, 0))
+    below = np.take_along_axis(ordered, np.floor(position).astype(int), axis=-1)
+    above = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=-1)
+    with np.errstate(invalid="ignore"):
+        result = np.where(below == above, below, below + (above - below) * (position % 1))
+    return np.moveaxis(np.where(2 * present >= values.shape[-1], result, np.nan), -1, 0)
+
+
+def _share_out(runs: Runs, replicates: int, seed: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Cut the rows into cells (a block's part of a stripe) and draw how many runs each gets.
+
+    Each block can then be drawn on its own, and together they are one exact multinomial draw.
+    """
+    strata = np.array([0])
+    if runs.kind in ("stripes", "counts"):
+        starts = np.searchsorted(runs.intensity, runs.levels)
+        # Resampling within stripes of one or two runs would hide most of the uncertainty.
+        if np.median(np.add.reduceat(runs.count, starts)) >= _FEWEST_IN_STRIPE:
+            strata = starts
+    starts = np.union1d(strata, np.arange(0, len(runs), _BLOCK))
+    sizes = np.add.reduceat(runs.count, starts)
+    random = np.random.default_rng([seed, 0])
+    draws = [
+        random.multinomial(cells.sum(), cells / cells.sum(), replicates).T
+        for cells in np.split(sizes, np.searchsorted(starts, strata[1:]))
+    ]
+    return np.append(starts, len(runs)), np.vstack(draws)
+
+
+def _draw(random: np.random.Generator, count: NDArray[Any], draws: NDArray[Any]) -> NDArray[Any]:
+    """Share each replicate's draws among rows, in proportion to their counts."""
+    if count.max() > 1:
+        return random.multinomial(draws, count / count.sum()).T
+    rows, replicates = len(count), len(draws)
+    picks = random.integers(rows, size=draws.sum(), dtype=np.int32)
+    picks += np.repeat(np.arange(replicates, dtype=np.int32) * rows, draws)
+    return np.ascontiguousarray(
+        np.bincount(picks, minlength=rows * replicates).astype(np.uint16).reshape(-1, rows).T
+    )
+
+
+def _draw_records(records: int, replicates: int, seed: int) -> NDArray[Any]:
+    if records * replicates > _MOST_RECORD_COUNTS:
+        raise InputError(
+            f"{replicates:,} replicates of {records:,} records do not fit in memory. "
+            f"Use at most {_MOST_RECORD_COUNTS // records:,}."
+        )
+    random = np.random.default_rng([seed, 0])
+    counts = np.empty((records, replicates), np.uint8)
+    for replicate in range(replicates):
+        counts[:, replicate] = np.bincount(random.integers(records, size=records), None, records)
+    return counts

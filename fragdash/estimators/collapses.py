@@ -1,0 +1,65 @@
+"""Collapses in the regression methods: P = P_c + (1 − P_c) · P_standing."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from fragdash.dataset import Floats
+from fragdash.estimators.binary import fit_outcomes, logit
+from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.estimate import Estimate, log_crossing
+from fragdash.estimators.runs import Runs
+
+_REACH = 3.0  # in ln IM: how far past the data the combined curve's median is sought
+
+
+def with_collapses(
+    standing: Callable[[Floats], Estimate], runs: Runs, im: Floats, resamples: Resamples
+) -> Estimate:
+    """Add the chance of collapse, a logistic fit on ln IM, to the curve of the standing runs."""
+    estimate = standing(im)
+    if zeros := int(runs.count[runs.demand == 0].sum()):
+        note = f"{zeros:,} runs with a demand of zero have no logarithm and are left out."
+        estimate = replace(estimate, notes=(*estimate.notes, note))
+    if not np.isinf(runs.demand[runs.demand > 0]).any():
+        return estimate
+    intercept, slope = runs.remember(("collapse", resamples.key), lambda: _fit(runs, resamples))
+
+    def combined(at: Floats) -> Floats:
+        collapse = expit(intercept + slope * np.log(at)[:, None])
+        return collapse + (1 - collapse) * standing(at).probability
+
+    wide = np.exp(np.linspace(runs.log_intensity[0] - _REACH, runs.log_intensity[-1] + _REACH, 600))
+    curves = combined(wide)
+    low, middle, high = (log_crossing(wide, curves, level) for level in (0.1587, 0.5, 0.8413))
+    with np.errstate(invalid="ignore"):
+        beta = (high - low) / 2
+    note = (
+        "Collapses are added by a logistic fit, so this curve is not exactly lognormal; "
+        "beta is half the distance in ln IM from 16% to 84%."
+    )
+    return Estimate(
+        probability=combined(im),
+        log_median=middle,
+        beta=np.where(np.isfinite(beta), beta, np.nan),
+        parameters=estimate.parameters
+        | {"collapse_intercept": float(intercept[0]), "collapse_slope": float(slope[0])},
+        notes=(*estimate.notes, note),
+    )
+
+
+def _fit(runs: Runs, resamples: Resamples) -> Floats:
+    """The logistic fit. Where collapses and standing runs do not overlap, its limit: a step."""
+    u, collapsed = runs.log_intensity, np.isposinf(runs.demand)
+    theta = fit_outcomes(u, collapsed, runs.mass, resamples, logit)
+    if np.isnan(theta[:, 0]).any():
+        rising = u[collapsed].mean() > u[~collapsed].mean()
+        lower, upper = (u[~collapsed], u[collapsed]) if rising else (u[collapsed], u[~collapsed])
+        slope = (1 if rising else -1) * 12 / max(upper[0] - lower[-1], 0.05)
+        theta[:, 0] = [-slope * (upper[0] + lower[-1]) / 2, slope]
+    # A replicate that has no fit of its own keeps the data's, unless it drew no collapse at all.
+    theta = np.where(np.isnan(theta), theta[:, :1], theta)
+    drawn = resamples.sums(lambda rows: (slice(None), collapsed[None, rows] * 1.0), 1)[0]
+    return np.where(drawn > 0, theta, np.array([[-50.0], [0.0]]))

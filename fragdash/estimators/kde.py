@@ -1,0 +1,207 @@
+"""Fragility from a kernel density estimate of IM and demand."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from scipy.special import ndtr
+
+from fragdash.dataset import Floats, Integers
+from fragdash.errors import InputError
+from fragdash.estimators.bandwidth import CLASSES, SELECTORS
+from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.estimate import Estimate, NoEstimate
+from fragdash.estimators.kernel import Kernel, select_kernel
+from fragdash.estimators.neighbourhood import Neighbourhood, ratio
+from fragdash.estimators.ranges import require_choice, require_number, require_positive
+from fragdash.estimators.runs import Runs
+
+SCALES = ("log", "original")
+FEWEST_EFFECTIVE_RUNS = 5
+
+_REACH = 6.0  # standard deviations; past this a kernel or a normal tail counts as nothing
+
+
+@dataclass(frozen=True)
+class KernelDensity:
+    """The conditional tail of a Gaussian kernel density, in closed form.
+
+    With u = ln IM, v = ln demand and the bandwidth matrix H,
+
+        P(a) = Σ wᵢ Φ((vᵢ + (H_uv/H_uu)(ln a − uᵢ) − ln δ)/s) / Σ wᵢ
+        wᵢ = exp(−(ln a − uᵢ)²/(2 H_uu)),   s² = H_vv − H_uv²/H_uu
+
+    Outcomes without demands give the kernel-weighted share of failures.
+
+    Args:
+        bandwidth: ``scv``, ``plugin``, ``lscv``, ``normal``, or (H_uu, H_uv, H_vv).
+        matrix_class: ``full``, ``diagonal`` or ``spherical``; it constrains a selected matrix.
+        scale: ``log``, or ``original`` for the IM and demand as they are.
+        marginal: A selector or a width h, to divide by a density of the IM with a bandwidth of
+            its own, as Mai, Konakli and Sudret do. The ratio can then pass 1, and is clipped.
+        factor: Multiplies the kernel's widths: below 1 smooths less, above 1 more.
+    """
+
+    bandwidth: str | tuple[float, float, float] = "scv"
+    matrix_class: Literal["full", "diagonal", "spherical"] = "full"
+    scale: Literal["log", "original"] = "log"
+    marginal: str | float | None = None
+    factor: float = 1.0
+
+    key: ClassVar[str] = "kde"
+    label: ClassVar[str] = "Kernel density"
+    parametric: ClassVar[bool] = False
+    needs_demands: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.bandwidth, str):
+            require_choice("The bandwidth selector", self.bandwidth, SELECTORS)
+        else:
+            object.__setattr__(self, "bandwidth", _typed_matrix(self.bandwidth))
+        if isinstance(self.marginal, str):
+            require_choice("The marginal bandwidth", self.marginal, SELECTORS)
+        elif self.marginal is not None:
+            require_positive("The marginal bandwidth", self.marginal)
+        require_choice("The matrix class", self.matrix_class, CLASSES)
+        require_choice("The kernel's scale", self.scale, SCALES)
+        require_number("The bandwidth factor", self.factor, 0.01, 100)
+
+    def axes(self, runs: Runs) -> tuple[Floats, Floats]:
+        """IM and demand on the kernel's scale."""
+        if self.scale == "log":
+            return runs.log_intensity, runs.log_demand
+        return runs.intensity, runs.demand
+
+    def kernel(self, runs: Runs) -> Kernel:
+        """The matrix in use: 2×2, or 1×1 where there are no demands to smooth."""
+        x, y = self.axes(runs)
+        rows = np.isfinite(y)
+        smooths = runs.has_demands and runs.count[rows].sum() >= 5 and np.ptp(x[rows]) > 0
+        if not isinstance(self.bandwidth, str):
+            uu, uv, vv = self.bandwidth
+            kernel = Kernel(np.array([[uu, uv], [uv, vv]] if runs.has_demands else [[uu]]))
+        elif smooths:
+            selector = self.bandwidth
+            kernel = runs.remember(
+                ("kernel", selector, self.matrix_class, self.scale),
+                lambda: select_kernel(runs, [x, y], rows, selector, self.matrix_class),
+            )
+        else:
+            kernel = self._im_kernel(runs, self.bandwidth)
+        return kernel._replace(matrix=kernel.matrix * self.factor**2)
+
+    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
+        matrix, notes = self.kernel(runs)
+        parameters: dict[str, Any] = {"bandwidth": matrix.tolist(), "scale": self.scale}
+        marginal = None
+        if isinstance(self.marginal, str):
+            marginal = self._im_kernel(runs, self.marginal).matrix[0, 0] * self.factor**2
+        elif self.marginal is not None:
+            marginal = (self.marginal * self.factor) ** 2
+        if marginal is not None:
+            parameters["marginal_bandwidth"] = float(np.sqrt(marginal))
+
+        share, effective = self._tail(runs, threshold, im, resamples, matrix, marginal)
+        known = (effective >= FEWEST_EFFECTIVE_RUNS - 1e-9) & runs.covers(im)
+        if not known.any():
+            raise NoEstimate(
+                f"Nowhere does the kernel reach {FEWEST_EFFECTIVE_RUNS} runs. "
+                "Widen the bandwidth, or add runs."
+            )
+        share[~known] = np.nan
+        if (highest := share[known, 0].max()) > 1 + 1e-9:
+            notes += (f"With the separate marginal bandwidth P reached {highest:.4g}; "
+                      "it is clipped to 1.",)  # fmt: skip
+        corrected = None
+        if resamples.replicates:
+            # The bias is proportional to H, so this cancels it.
+            half = None if marginal is None else marginal / 2
+            narrow, _ = self._tail(runs, threshold, im, resamples, matrix / 2, half)
+            corrected = np.where(np.isnan(narrow), share, 2 * narrow - share)
+        return Estimate(
+            probability=np.minimum(share, 1),
+            corrected=corrected,
+            effective_runs=effective,
+            parameters=parameters,
+            notes=notes,
+        )
+
+    def _im_kernel(self, runs: Runs, selector: str) -> Kernel:
+        return runs.remember(
+            ("IM kernel", selector, self.scale),
+            lambda: select_kernel(runs, [self.axes(runs)[0]], slice(None), selector),
+        )
+
+    def _tail(
+        self,
+        runs: Runs,
+        threshold: float,
+        im: Floats,
+        resamples: Resamples,
+        matrix: Floats,
+        marginal: float | None,
+    ) -> tuple[Floats, Floats]:
+        x, y = self.axes(runs)
+        at, limit = (np.log(im), np.log(threshold)) if self.scale == "log" else (im, threshold)
+        near, log_peak = gaussian_neighbourhood(x, at, matrix[0, 0], self.scale)
+        total, effective = near.totals(runs, resamples)
+        if marginal is not None:
+            own, own_peak = gaussian_neighbourhood(x, at, marginal, self.scale)
+            rescale = np.exp(np.clip(own_peak - log_peak, -300, 300))
+            total = own.totals(runs, resamples)[0] * rescale[:, None]
+
+        if len(matrix) == 1:
+            failed = runs.demand >= threshold
+            failing = near.failing(
+                resamples,
+                lambda points, rows: np.full(len(points), failed[rows].any()),
+                lambda _, rows: failed[rows],
+            )
+            return ratio(failing, total), effective
+
+        slope = matrix[0, 1] / matrix[0, 0]
+        spread = np.sqrt(max(matrix[1, 1] - slope * matrix[0, 1], 1e-14 * matrix[1, 1]))
+        of_row, of_point = (y - slope * x) / spread, (slope * at - limit) / spread
+
+        def failure(points: Integers, rows: slice) -> Floats:
+            z = of_row[rows] + of_point[points, None]
+            tail = (z > 0).astype(np.float64)
+            unsure = np.abs(z) < _REACH
+            tail[unsure] = ndtr(z[unsure])
+            return tail
+
+        failing = near.failing(
+            resamples, lambda points, rows: of_row[rows].max() + of_point[points] > -_REACH, failure
+        )
+        return ratio(failing, total), effective
+
+
+def gaussian_neighbourhood(
+    x: Floats, at: Floats, variance: float, scale: str
+) -> tuple[Neighbourhood, Floats]:
+    """Kernel weights relative to the nearest run's, so that they never underflow, and ln of that."""
+    after = np.clip(np.searchsorted(x, at), 1, len(x) - 1)
+    nearest = np.minimum((x[after] - at) ** 2, (x[after - 1] - at) ** 2)
+    reach = np.sqrt(nearest + _REACH**2 * variance) * (1 + 1e-9)
+
+    def weights(points: Integers, rows: slice) -> Floats:
+        exponent = (nearest[points, None] - (x[rows] - at[points, None]) ** 2) / (2 * variance)
+        within = exponent > -(_REACH**2) / 2
+        return np.exp(exponent, out=np.zeros_like(exponent), where=within)
+
+    first, last = np.searchsorted(x, at - reach), np.searchsorted(x, at + reach, side="right")
+    key = ("gaussian", scale, float(variance), at.tobytes())
+    return Neighbourhood(key, first, last, weights), -(nearest / variance + np.log(variance)) / 2
+
+
+def _typed_matrix(values: Any) -> tuple[float, float, float]:
+    try:
+        uu, uv, vv = (float(value) for value in values)
+    except (TypeError, ValueError):
+        raise InputError("A typed bandwidth is three numbers: Huu, Huv, Hvv.") from None
+    if not (1e-100 < uu < 1e100 and 1e-100 < vv < 1e100 and abs(uv) < (uu * vv) ** 0.5):
+        raise InputError(
+            f"The bandwidth {uu:g}, {uv:g}, {vv:g} is not a covariance matrix. "
+            "Huu and Hvv must be above zero, and Huv² below Huu·Hvv."
+        )
+    return uu, uv, vv
