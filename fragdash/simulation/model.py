@@ -1,0 +1,78 @@
+"""What a structure's ``build`` function returns: what to measure, and how to shake it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+from fragdash.errors import InputError
+
+OpenSees: TypeAlias = Any  # the module openseespy.opensees, which only workers import
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The sway of node ``upper`` relative to node ``lower``, over ``height``."""
+
+    lower: int
+    upper: int
+    height: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.height < math.inf or self.lower == self.upper:
+            raise InputError("A Drift needs two different nodes and a height above zero.")
+
+
+@dataclass(frozen=True)
+class Model:
+    """How to analyse the OpenSees model that has just been built.
+
+    Args:
+        drifts: The demand is the largest of these at any time, in percent.
+        gravity: g in the model's units, such as 9.81 for metres and seconds.
+        damping: The Rayleigh damping ratio, which is also that of ``Sa (g)``.
+        damping_modes: The two modes that have it, on the mass and the last committed stiffness.
+            One mode gives damping on the mass alone. With none, the model keeps its own damping.
+        mode: The mode whose period is that of ``Sa (g)``.
+        directions: The degrees of freedom shaken by the first horizontal component and, if given,
+            the second and the vertical; 0 skips one. Drifts are measured along the first.
+        time_step: The longest step of the analysis, in seconds. No sample of a motion is skipped.
+        collapse_drift: The drift, in percent, at which a run is stopped and called collapsed.
+        stress_ratios: Returns the present stresses at the places that may yield, each with its
+            sign and over its yield stress. Give it only if the model is linear until one reaches
+            ±1: the elastic part of each motion is then solved modally.
+    """
+
+    drifts: Sequence[Drift]
+    _: KW_ONLY
+    gravity: float
+    damping: float = 0.05
+    damping_modes: Sequence[int] = (1, 2)
+    mode: int = 1
+    directions: Sequence[int] = (1,)
+    time_step: float = 0.005
+    collapse_drift: float = 10.0
+    stress_ratios: Callable[[], Sequence[float]] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "drifts", tuple(self.drifts))
+        shaken = [direction for direction in self.directions if direction]
+        rules = {
+            "drifts must be a list of one or more Drift": self.drifts
+            and all(isinstance(drift, Drift) for drift in self.drifts),
+            "gravity must be above zero": 0 < self.gravity < math.inf,
+            "damping must be a ratio below 1, such as 0.05": 0 <= self.damping < 1,
+            "damping_modes takes at most two modes": len(self.damping_modes) <= 2,
+            "modes are counted from 1": min([self.mode, *self.damping_modes]) >= 1,
+            "directions takes up to three different numbers from 1 to 3": (
+                1 <= len(self.directions) <= 3
+                and self.directions[0]
+                and set(shaken) <= {1, 2, 3}
+                and len(set(shaken)) == len(shaken)
+            ),
+            "time_step must be from 0.00001 to 1 s": 1e-5 <= self.time_step <= 1,
+            "collapse_drift must be above zero": self.collapse_drift > 0,
+        }
+        for rule, kept in rules.items():
+            if not kept:
+                raise InputError(f"In Model, {rule}.")

@@ -1,0 +1,35 @@
+"""Loads OpenSeesPy. Its state is global and it can end its process, so only workers call this."""
+
+import ctypes
+import importlib
+import importlib.util
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from fragdash.errors import InputError
+from fragdash.simulation.model import OpenSees
+
+# The Linux wheel of 3.7 ships these, but finds them only if the system has its own.
+_BUNDLED = ("libquadmath.so.0", "libgfortran.so.4", "libblas.so.3")
+
+
+@cache
+def load_opensees() -> OpenSees:
+    """The module ``openseespy.opensees``, or an InputError that says why it will not load."""
+    wheel = importlib.util.find_spec("openseespylinux")
+    if wheel and wheel.origin:
+        for name in _BUNDLED:
+            with suppress(OSError):
+                ctypes.CDLL(str(Path(wheel.origin).parent / "lib" / name))
+    try:
+        return importlib.import_module("openseespy.opensees")
+    except (ImportError, RuntimeError, OSError) as error:
+        cause: BaseException = error
+        while cause.__context__:  # openseespy hides the reason behind its own message
+            cause = cause.__context__
+        raise InputError(
+            f"OpenSees will not load on this machine ({cause}), so nothing can be simulated here. "
+            'Try "pip install --upgrade openseespy", or another version of Python. '
+            "Fitting results does not need it."
+        ) from None
