@@ -16,6 +16,7 @@ from fragdash.simulation.model import Model
 from fragdash.simulation.opensees import load_opensees
 from fragdash.simulation.stepping import Stepper
 from fragdash.simulation.structure import Structure
+from fragdash.simulation.worker import ModelError
 
 OWN_TAG = 2_000_000_000  # patterns and series from here up are ours, not the model's
 _DENSE_LIMIT = 400  # degrees of freedom up to which all modes are found at once
@@ -113,10 +114,6 @@ class Assembly:
                 where += f", line {own[-1]}"
                 text = "\n    " + self.structure.source.split("\n")[own[-1] - 1].strip()
             raise ModelError(f"{where}: {type(error).__name__}: {error}{text}") from None
-
-
-class ModelError(InputError):
-    """A structure's file failed. What OpenSees printed belongs with the message."""
 
 
 def _rayleigh(model: Model, omega: Floats) -> tuple[float, float] | None:

@@ -1,6 +1,7 @@
 """A structure's file, described without running any of it."""
 
 import ast
+import hashlib
 import importlib.util
 import math
 from collections.abc import Mapping
@@ -37,6 +38,10 @@ class Structure:
     @property
     def built_in(self) -> bool:
         return self.name in BUILT_IN
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.source.encode()).hexdigest()
 
     @property
     def values(self) -> dict[str, float]:

@@ -1,0 +1,43 @@
+"""The columns of a campaign's table, and how each intensity measure in it is computed."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from fragdash.errors import InputError
+from fragdash.motions import Accelerogram, arias_intensity, average_sa, pga, pgv, pseudo_sa, sa
+
+Row: TypeAlias = dict[str, str]  # the text of each cell, by column
+
+MOTION, RSN, DRIFT = "Motion", "RSN", "Drift (%)"
+STATUS, SOLVER, WEIGHT = "Status", "Solver", "Weight"
+
+# Each takes the motion, and the structure's period and damping.
+INTENSITIES: dict[str, Callable[[Accelerogram, float, float], float]] = {
+    "PGA (g)": lambda motion, *_: pga(motion),
+    "PGV (cm/s)": lambda motion, *_: pgv(motion),
+    "Sa (g)": sa,
+    "PSa (g)": pseudo_sa,
+    "Sa avg (g)": average_sa,
+    "Arias (m/s)": lambda motion, *_: arias_intensity(motion),
+}
+PARAMETERS = {
+    "arias": "Target Ia (s*g)",
+    "duration": "Target D5-95 (s)",
+    "mid_time": "Target tmid (s)",
+    "frequency": "Filter frequency (Hz)",
+    "frequency_slope": "Filter slope (Hz/s)",
+    "bandwidth": "Filter damping",
+}
+
+
+def find_intensity(name: str) -> str:
+    """The column that ``name`` means, in any letter case, with or without its unit."""
+    short = {column: column.partition(" (")[0] for column in INTENSITIES}
+    for column in INTENSITIES:
+        if name.strip().lower() in (column.lower(), short[column].lower()):
+            return column
+    raise InputError(f'"{name}" is no intensity measure. Use one of {", ".join(short.values())}.')
+
+
+def cell(value: float) -> str:
+    return f"{value:.6g}"
