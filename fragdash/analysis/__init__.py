@@ -1,0 +1,1 @@
+"""Questions put to a dataset: curves, verdicts, risk, surfaces and the assumptions behind them."""

@@ -1,0 +1,36 @@
+"""Everything that a study asks for, computed at once: for the command line and the report."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from fragdash.analysis.curves import Analysis, analyse
+from fragdash.analysis.efficiency import Efficiency, rank_intensities
+from fragdash.analysis.risk import FILLING, Risk, assess_risk, hazard_warnings
+from fragdash.analysis.surface import Surface, fit_surface
+from fragdash.analysis.verdict import Verdict, judge
+from fragdash.studies.study import Study
+
+
+@dataclass(frozen=True)
+class Results:
+    analysis: Analysis
+    verdicts: list[Verdict]
+    risks: list[Risk]  # one for each curve; none without a hazard
+    risk_notes: list[str]
+    surface: Surface | None  # with a second IM
+    ranking: list[Efficiency]  # likewise
+
+
+def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
+    dataset = study.dataset
+    analysis = analyse(dataset, study.settings, at=at)
+    settings = analysis.settings
+    risks, notes, surface, ranking = [], [], None, []
+    if settings.hazard is not None:
+        risks = assess_risk(dataset, settings)
+        notes = [*hazard_warnings(dataset, settings.hazard, study.source.period), FILLING]
+    if settings.second_im is not None:
+        surface = fit_surface(dataset, settings.second_im, settings.focused.value, settings)
+        ranking = rank_intensities(dataset)
+    return Results(analysis, judge(dataset, settings), risks, notes, surface, ranking)

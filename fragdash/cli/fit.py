@@ -1,0 +1,104 @@
+"""``fragdash fit``: curves, verdicts and rates from a file or an example."""
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from fragdash.analysis.results import compute_results
+from fragdash.cli import data_options, export_options
+from fragdash.cli.fit_output import as_json, as_text
+from fragdash.errors import InputError
+from fragdash.files import read_whole
+from fragdash.readers.hazard import read_hazard
+from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
+from fragdash.studies.hazard import choose_hazard
+from fragdash.studies.opening import is_stored, open_study, with_columns
+from fragdash.studies.options import OPTIONS, apply_options
+from fragdash.studies.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "--at", type=float, action="append", metavar="IM",
+        help="evaluate here instead of on the default grid; repeatable",
+    )  # fmt: skip
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    export_options.add_arguments(parser)
+
+
+def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    """The flags that shape a study, which ``fragdash serve`` takes too."""
+    parser.add_argument(
+        "source", metavar="SOURCE", nargs="?" if default else None, default=default,
+        help=f"a table, a .fragdash study, or an example: {', '.join(EXAMPLES)}",
+    )  # fmt: skip
+    data_options.add_arguments(parser)
+    group = parser.add_argument_group("settings")
+    for option in OPTIONS:
+        if option.metavar:
+            group.add_argument(
+                f"--{option.name}", action="append", metavar=option.metavar, help=option.help
+            )
+        else:
+            action = argparse.BooleanOptionalAction
+            group.add_argument(f"--{option.name}", action=action, help=option.help)
+    group.add_argument("--hazard", metavar="FILE", help="add annual rates under this hazard curve")
+    group.add_argument("--site", help="in the hazard file, by name or by position from 1")
+    group.add_argument("--hazard-im", metavar="IM", help="in the hazard file, such as SA(0.2)")
+    group.add_argument(
+        "--runs", type=int, metavar="N", help=f"of known-truth; default {TRUTH_RUNS}"
+    )
+    group.add_argument("--draw", type=int, metavar="S", help="which sample of known-truth")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
+        study = study_from(arguments)
+        results = compute_results(study, at=arguments.at)
+        notes = export_options.write_exports(study, arguments)
+    if arguments.json:
+        print(json.dumps(as_json(results, notes), allow_nan=False))
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(as_text(results, notes, arguments.at).encode(encoding, "replace").decode(encoding))
+
+
+def study_from(arguments: argparse.Namespace) -> Study:
+    study = _open(arguments)
+    given = {}
+    for option in OPTIONS:
+        if (value := getattr(arguments, option.name.replace("-", "_"))) is not None:
+            given[option.name] = value if option.metavar else [str(int(value))]
+    settings = apply_options(study.settings, given)
+    if arguments.second_im and settings.second_im:
+        settings = replace(settings, second_im=study.source.table.find(settings.second_im))
+    if arguments.hazard:
+        if arguments.power_law:
+            raise InputError("Give --hazard or --power-law, not both.")
+        name = Path(arguments.hazard).name
+        curves = read_hazard(read_whole(arguments.hazard), name)
+        hazard = choose_hazard(curves, study.source.measure, arguments.site, arguments.hazard_im)
+        settings = replace(settings, hazard=hazard, hazard_file=name)
+    elif arguments.site or arguments.hazard_im:
+        raise InputError("--site and --hazard-im choose from a hazard file. Give --hazard too.")
+    return study.with_settings(settings)
+
+
+def _open(arguments: argparse.Namespace) -> Study:
+    layout, edp_file = data_options.layout_from(arguments), arguments.edp_file
+    sample = {key: value for key in ("runs", "draw") if (value := vars(arguments)[key]) is not None}
+    if sample and arguments.source != "known-truth":
+        raise InputError("--runs and --draw shape the example known-truth alone. Leave them out.")
+    if not is_stored(arguments.source):
+        roles = data_options.roles_from(arguments)
+        return open_study(arguments.source, roles, layout=layout, edp_file=edp_file)
+    study = open_study(arguments.source, layout=layout, edp_file=edp_file)
+    if sample:
+        study = open_example("known-truth", **sample)
+    return with_columns(study, data_options.roles_from(arguments, study.source.roles))

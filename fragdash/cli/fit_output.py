@@ -1,0 +1,112 @@
+"""What ``fragdash fit`` prints. The JSON's keys are a contract: add to them, never change them."""
+
+import textwrap
+from dataclasses import asdict
+from typing import Any
+
+from fragdash.analysis.curves import Analysis
+from fragdash.analysis.results import Results
+from fragdash.analysis.risk import Risk
+from fragdash.analysis.surface import Surface
+from fragdash.estimators import METHODS, Curve
+from fragdash.plots.grid import Grid, Group, Heading, Row
+from fragdash.plots.surface import NAMES
+from fragdash.plots.tables import curve_table, describe, efficiency_table, risk_table
+
+
+def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
+    analysis, dataset = results.analysis, results.analysis.dataset
+    curves = [
+        curve.to_dict() | {"threshold_name": threshold.name or None, "gap": analysis.gap(curve)}
+        for threshold, some in analysis.by_threshold()
+        for curve in some
+    ]
+    for curve, risk in zip(curves, results.risks, strict=False):
+        curve |= _rates(risk)
+    printed = {
+        "rows": len(set(dataset.intensity)) if dataset.kind == "counts" else len(dataset),
+        "runs": dataset.runs,
+        "collapses": dataset.collapses,
+        "kind": dataset.kind,
+        "im": dataset.im_name,
+        "edp": dataset.demand_name,
+        "notes": [*analysis.notes, *results.risk_notes, *export_notes],
+        "curves": curves,
+        "verdicts": [asdict(verdict) for verdict in results.verdicts],
+    }
+    if results.surface is not None:
+        printed["surface"] = _surface(results.surface)
+        printed["intensity_ranking"] = [asdict(item) for item in results.ranking]
+    return printed
+
+
+def as_text(results: Results, export_notes: list[str], at: list[float] | None) -> str:
+    analysis, dataset = results.analysis, results.analysis.dataset
+    parts = [f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}"]
+    parts += _notes(analysis.notes)
+    parts.append(curve_table(analysis, results.verdicts).to_text())
+    if at:
+        parts.append(_probabilities(analysis, at).to_text())
+    if results.risks:
+        parts += [risk_table(dataset, analysis.settings, results.risks).to_text(), ""]
+        parts += _notes(results.risk_notes)
+    if (surface := results.surface) is not None:
+        parts.append(efficiency_table(results.ranking).to_text())
+        if surface.coefficients:
+            c0, c1, c2 = surface.coefficients
+            terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"
+            parts.append(f"\n{NAMES['mle']} at {surface.threshold:g}: P = Phi({terms})")
+        parts += _notes(surface.notes)
+    return "\n".join([*parts, *_notes(export_notes)])
+
+
+def _notes(notes: Any) -> list[str]:
+    return [textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes]
+
+
+def _probabilities(analysis: Analysis, at: list[float]) -> Grid:
+    def cells(curve: Curve) -> tuple[str, ...]:
+        points = zip(
+            *(x.tolist() for x in (curve.probability, curve.lower, curve.upper)), strict=True
+        )
+        return tuple(
+            "–"
+            if p is None
+            else f"{p:.4f}" + ("" if low is None else f" ({low:.3f} to {high:.3f})")
+            for p, low, high in points
+        )
+
+    groups = tuple(
+        Group(
+            f"Probability of {threshold.label(analysis.dataset)}",
+            tuple(Row(METHODS[curve.method].label, cells(curve)) for curve in curves),
+        )
+        for threshold, curves in analysis.by_threshold()
+    )
+    return Grid((Heading("Method"), *(Heading(f"At {im:g}") for im in at)), groups)
+
+
+def _rates(risk: Risk) -> dict[str, Any]:
+    return {
+        "annual_rate": risk.annual_rate,
+        "annual_rate_lower": risk.lower,
+        "annual_rate_upper": risk.upper,
+        "annual_rate_error": risk.error,
+        "annual_rate_share_outside": risk.share_outside,
+        "annual_rate_share_filled": risk.share_filled,
+        "annual_rate_note": risk.note,
+        "return_period": risk.return_period,
+        "probability_in_50_years": risk.probability_in_50_years,
+    }
+
+
+def _surface(surface: Surface) -> dict[str, Any]:
+    return {
+        "threshold": surface.threshold,
+        "second_im": surface.second_name,
+        **{name: getattr(surface, name).tolist() for name in ("im", "second", "kde", "lognormal")},
+        "coefficients": surface.coefficients,
+        "slice_at": surface.slice_at,
+        "slices": [curve.to_dict() for curve in surface.slices],
+        "notes": surface.notes,
+    }

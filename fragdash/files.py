@@ -1,0 +1,40 @@
+"""Reading and writing whole files, with errors that a user can act on."""
+
+import os
+import secrets
+from pathlib import Path
+
+from fragdash.errors import InputError
+from fragdash.limits import MAX_FILE_BYTES
+
+
+def read_whole(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    if len(content) > limit:
+        raise InputError(f"{path.name} is larger than {limit // 2**20} MB. Give a smaller file.")
+    return content
+
+
+def write_atomically(path: str | Path, content: bytes) -> None:
+    """The file is either whole and new, or as it was: a full disk or a crash leaves no half."""
+    path = Path(path)
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        try:
+            with partial.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be written: {error.strerror}. "
+            "Check that its folder exists and that the disk has room."
+        ) from None

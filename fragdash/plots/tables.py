@@ -1,0 +1,193 @@
+"""The tables of medians, verdicts, rates and intensity measures."""
+
+import re
+from collections.abc import Sequence
+
+from fragdash.analysis.curves import REFERENCE, Analysis
+from fragdash.analysis.efficiency import Efficiency
+from fragdash.analysis.risk import YEARS, Risk, probability_in_life
+from fragdash.analysis.verdict import Verdict
+from fragdash.dataset import Dataset
+from fragdash.estimators import METHODS
+from fragdash.plots.grid import Grid, Group, Heading, Row
+from fragdash.studies.settings import Settings
+
+_NONE = "–"
+_KINDS = {
+    "cloud": "a cloud",
+    "stripes": "stripes",
+    "ida": "an incremental dynamic analysis",
+    "counts": "counts of failures",
+    "outcomes": "0/1 outcomes",
+    "states": "damage states",
+}
+
+
+def describe(dataset: Dataset) -> str:
+    """Such as ``240 runs, read as a cloud``."""
+    collapses = f", {dataset.collapses:,} collapsed" if dataset.collapses else ""
+    return f"{dataset.runs:,} runs{collapses}, read as {_KINDS[dataset.kind]}"
+
+
+def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
+    """A lognormal fit that has no verdict yet is shown as being tested."""
+    dataset, level = analysis.dataset, f"{analysis.settings.bootstrap.level * 100:g}%"
+    judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
+    groups = []
+    for threshold, curves in analysis.by_threshold():
+        shared, own = _shared_cautions([curve.note for curve in curves])
+        rows = []
+        for curve, caution in zip(curves, own, strict=True):
+            gap = None if curve.method == REFERENCE else analysis.gap(curve)
+            cells = (
+                number(curve.median, 4),
+                _interval(curve.median_lower, curve.median_upper),
+                number(curve.median_log_std, 2),
+                number(curve.beta),
+                _percent(gap, "+"),
+            )
+            remark, outcome = "", ""
+            if METHODS[curve.method].parametric and curve.exists:
+                verdict = judged.get((curve.method, curve.threshold))
+                remark, outcome = (
+                    (verdict.text, verdict.outcome) if verdict else ("Testing…", "pending")
+                )
+            rows.append(
+                Row(METHODS[curve.method].label, cells, curve.method, remark, outcome, caution)
+            )
+        failures = int(dataset.count[dataset.demand >= threshold.value].sum())
+        subtitle = f"{failures:,} of {dataset.runs:,} runs fail"
+        groups.append(Group(_title(threshold.label(dataset)), tuple(rows), subtitle, shared))
+    unit = f" ({dataset.im_unit})" if dataset.im_unit else ""
+    headings = (
+        Heading("Method"),
+        Heading(f"Median{unit}", "The IM at which the curve first reaches 50%."),
+        Heading(
+            f"{level} interval",
+            "The bootstrap's interval for the median. An open end lies beyond the data.",
+        ),
+        Heading("Log-std", "The standard deviation of ln median over the bootstrap's replicates."),
+        Heading("Beta", "The lognormal's dispersion: the standard deviation of ln capacity."),
+        Heading(
+            "Gap to KDE",
+            "This median against the kernel density's. A higher median predicts less damage.",
+        ),
+    )
+    remarks = Heading(
+        "Is the lognormal adequate?",
+        "The fit is tested against the runs' outcomes. A small p means that chance does not "
+        "explain the gap; unsafe means that the fit understates the probability of failure.",
+    )
+    return Grid(headings, tuple(groups), remarks)
+
+
+def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> Grid:
+    """`settings` must be complete, and `risks` in its order."""
+    groups, each = [], len(settings.methods)
+    for index, threshold in enumerate(settings.thresholds):
+        some = risks[index * each : (index + 1) * each]
+        shared, own = _shared_cautions([risk.note for risk in some])
+        rows = tuple(
+            Row(METHODS[risk.method].label, _risk_cells(risk), risk.method, caution=caution)
+            for risk, caution in zip(some, own, strict=True)
+        )
+        groups.append(Group(_title(threshold.label(dataset)), rows, caution=shared))
+    level = f"{settings.bootstrap.level * 100:g}%"
+    headings = (
+        Heading("Method"),
+        Heading(
+            "Annual rate",
+            f"How often a year the threshold is exceeded, with its {level} bootstrap interval.",
+        ),
+        Heading("Return period (yr)", "One over the annual rate, with its interval."),
+        Heading(
+            f"In {YEARS} years",
+            f"The probability of at least one exceedance in {YEARS} years, with its interval.",
+        ),
+        Heading(
+            "Error",
+            "This rate against the kernel density's. Below zero, the fit understates the risk.",
+        ),
+        Heading("Outside", "The share of the rate that comes from intensities outside the data."),
+        Heading(
+            "Filled",
+            "The share of the rate that comes from where this curve has no value and was filled in.",
+        ),
+    )
+    return Grid(headings, tuple(groups), Heading("Cautions"))
+
+
+def efficiency_table(ranked: Sequence[Efficiency]) -> Grid:
+    rows = tuple(
+        Row(item.im_name, (number(item.zeta), f"{item.r2:.3f}", number(item.zeta_with_current)))
+        for item in ranked
+    )
+    headings = (
+        Heading("Intensity measure, best first"),
+        Heading(
+            "Scatter",
+            "The standard deviation of ln demand about a straight line on ln IM. Less is better.",
+        ),
+        Heading("R²", "The share of the variance of ln demand that this IM explains."),
+        Heading(
+            "With current IM",
+            "The scatter that is left when this IM is used together with the current one.",
+        ),
+    )
+    return Grid(headings, (Group("", rows),))
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """Significant digits, with trailing zeros, and an exponent only for the very small or large.
+
+    >>> [number(x) for x in (0.35, 1234.5, 0.00001234, None)]
+    ['0.350', '1,230', '1.23e-05', '–']
+    """
+    if value is None:
+        return _NONE
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 10 ** (digits - 1) <= rounded < 1e7 else f"{value:#.{digits}g}"
+
+
+def _risk_cells(risk: Risk) -> tuple[str, ...]:
+    if risk.annual_rate is None:
+        return (_NONE,) * 6
+    rate = f"{risk.annual_rate:.2e}"
+    period, life = number(risk.return_period), _chance(risk.annual_rate)
+    if risk.lower is not None and risk.upper is not None:
+        longest = number(1 / risk.lower, 2) if risk.lower else "∞"
+        rate += f" ({risk.lower:.1e} to {risk.upper:.1e})"
+        period += f" ({number(1 / risk.upper, 2)} to {longest})"
+        life += f" ({_chance(risk.lower)[:-1]} to {_chance(risk.upper)[:-1]})"
+    shares = (_percent(share, digits=0) for share in (risk.share_outside, risk.share_filled))
+    return rate, period, life, _percent(risk.error, "+", 0), *shares
+
+
+def _chance(rate: float) -> str:
+    return f"{number(100 * probability_in_life(rate), 2)}%"
+
+
+def _title(label: str) -> str:
+    return label[:1].upper() + label[1:] if label.startswith(("state", "failure")) else label
+
+
+def _interval(low: float | None, high: float | None) -> str:
+    if low is None or high is None:
+        return _NONE if low is high else f"above {number(low)}" if low else f"below {number(high)}"
+    return f"{number(low)} to {number(high)}"
+
+
+def _percent(share: float | None, sign: str = "", digits: int = 1) -> str:
+    return _NONE if share is None else f"{share:{sign},.{digits}%}".replace("-", "−")
+
+
+def _shared_cautions(notes: Sequence[str | None]) -> tuple[str, list[str]]:
+    """The sentences that every note holds, and what is left of each."""
+    sentences = [re.split(r"(?<=\.) (?=[A-Z\d])", note) if note else [] for note in notes]
+    noted = [own for own in sentences if own]
+    about_runs = [s for own in noted for s in own if s.startswith(("Only ", "It rests on"))]
+    in_all = (
+        [s for s in sentences[0] if all(s in own for own in sentences)] if len(notes) > 1 else []
+    )
+    shared = dict.fromkeys(about_runs + in_all)
+    return " ".join(shared), [" ".join(s for s in own if s not in shared) for own in sentences]

@@ -1,0 +1,34 @@
+"""The ``fragdash fit`` command that reproduces a study."""
+
+from fragdash.readers.hazard import HazardCurve
+from fragdash.readers.tables import Layout, to_flags
+from fragdash.studies.examples import EXAMPLES
+from fragdash.studies.options import to_options
+from fragdash.studies.settings import Settings
+from fragdash.studies.study import Study
+
+
+def command_of(study: Study) -> list[str]:
+    """The command's words. Files are named without their folders.
+
+    Data that were never a file (pasted cells, a campaign on the page) are named as the study
+    file that holds them.
+    """
+    source, settings = study.source, study.settings
+    if not source.words:
+        return ["fragdash", "fit", "study.fragdash"]
+    example = EXAMPLES.get(source.example or "")
+    words = ["fragdash", "fit", *source.words]
+    words += to_flags(Layout() if example else source.table.layout, source.roles)
+    for option, text in to_options(settings, example.settings if example else Settings()):
+        if not option.metavar:
+            words.append(f"--{option.name}" if text == "1" else f"--no-{option.name}")
+        elif text.startswith("-"):
+            words.append(f"--{option.name}={text}")
+        else:
+            words += [f"--{option.name}", text]
+    if isinstance(hazard := settings.hazard, HazardCurve):
+        words += ["--hazard", settings.hazard_file]
+        words += [f"--site={hazard.site}"] if hazard.site else []
+        words += [f"--hazard-im={hazard.im}"] if hazard.im else []
+    return words

@@ -1,0 +1,89 @@
+"""The studies that ship with the package."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from fragdash.estimators.ranges import require_choice
+from fragdash.readers.tables import Roles, Table, guess_roles, read_file
+from fragdash.studies.known_truth import known_truth
+from fragdash.studies.settings import Display, Settings, Threshold
+from fragdash.studies.study import Source, Study
+
+DEFAULT_EXAMPLE = "steel-frame"
+TRUTH_RUNS = 2000
+
+
+class Example(NamedTuple):
+    title: str
+    summary: str
+    settings: Settings
+
+
+EXAMPLES = {
+    "steel-frame": Example(
+        "Steel frame",
+        "A three-storey frame under synthetic motions, after Mai, Konakli and Sudret.",
+        Settings((Threshold(0.7), Threshold(1.5), Threshold(2.5))),
+    ),
+    "bridge-pier": Example(
+        "Bridge pier",
+        "A concrete pier of our design under PEER records of two earthquakes.",
+        Settings(
+            (
+                Threshold(0.5, "Operational, Lu"),
+                Threshold(1, "Operational, Marsh"),
+                Threshold(1.5, "Life safety, Lu"),
+                Threshold(3, "Life safety, Marsh"),
+            )
+        ),
+    ),
+    "known-truth": Example(
+        "Known truth (synthetic)",
+        "Synthetic runs, drawn from a formula, so the true curve is known.",
+        Settings((Threshold(0.7), Threshold(1.5)), display=Display(log_axis=True)),
+    ),
+}
+
+
+def open_example(name: str, *, runs: int = TRUTH_RUNS, draw: int = 0) -> Study:
+    """An example with its own thresholds. `runs` and `draw` shape ``known-truth`` alone."""
+    require_choice("The example", name, EXAMPLES)
+    source = _truth(runs, draw) if name == "known-truth" else _case_study(name)
+    return Study(source, EXAMPLES[name].settings)
+
+
+def truth_sample(source: Source) -> tuple[int, int]:
+    """The `runs` and `draw` of a ``known-truth`` source."""
+    draw = source.words[-1] if "--draw" in source.words else ""
+    return len(source.table), int(draw) if draw.isdecimal() else 0
+
+
+def change_roles(source: Source, roles: Roles) -> Source:
+    """As `Source.with_roles`, but visitors who look at the same example share its work."""
+    return _shared(source, roles) if source.example else source.with_roles(roles)
+
+
+@lru_cache(maxsize=8)
+def _shared(source: Source, roles: Roles) -> Source:
+    return source.with_roles(roles)
+
+
+@lru_cache
+def _case_study(name: str) -> Source:
+    package = Path(__file__).parents[1]
+    # The wheel holds the tables inside the package; a checkout has them beside it.
+    folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
+    table = read_file(folder / f"{name}.csv")
+    return Source(table, guess_roles(table), (name,), name)
+
+
+@lru_cache(maxsize=4)
+def _truth(runs: int, draw: int) -> Source:
+    dataset = known_truth(runs, draw)
+    columns = {dataset.im_name: dataset.intensity, dataset.demand_name: dataset.demand}
+    words = ["known-truth"]
+    words += ["--runs", str(runs)] if runs != TRUTH_RUNS else []
+    words += ["--draw", str(draw)] if draw else []
+    roles = Roles(im=dataset.im_name, edp=(dataset.demand_name,))
+    return Source(Table.from_columns("known-truth", columns), roles, tuple(words), "known-truth")

@@ -1,0 +1,41 @@
+"""A synthetic cloud whose fragility is known exactly.
+
+ln IM is normal. The demand is proportional to the IM up to a yield knee; past it, it rises more
+slowly and scatters more. The scatter is skewed (a gamma of shape 8), so the truth is not lognormal.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincc
+
+from fragdash.dataset import Dataset, Floats
+from fragdash.estimators.ranges import require_number
+from fragdash.limits import MAX_ROWS
+
+_KNEE = 0.45  # g
+_SHAPE = 8
+
+
+def known_truth(runs: int = 2000, seed: int = 0) -> Dataset:
+    """Draw runs from the known truth."""
+    require_number("The number of runs", runs, 1, MAX_ROWS, whole=True)
+    require_number("The seed", seed, 0, 2**53, whole=True)
+    # One stream each, so that a larger sample extends a smaller one.
+    u = np.random.default_rng([seed, 0]).normal(-0.7, 0.9, runs)
+    noise = (np.random.default_rng([seed, 1]).gamma(_SHAPE, size=runs) - _SHAPE) / np.sqrt(_SHAPE)
+    centre, spread = _log_demand(u)
+    return Dataset(
+        np.exp(u), np.exp(centre + spread * noise), im_name="Sa (g)", demand_name="Drift (%)"
+    )
+
+
+def true_probability(im: ArrayLike, threshold: float) -> Floats:
+    """The exact P(drift ≥ threshold) of `known_truth`."""
+    centre, spread = _log_demand(np.log(np.asarray(im, dtype=float)))
+    limit = _SHAPE + np.sqrt(_SHAPE) * (np.log(threshold) - centre) / spread
+    return gammaincc(_SHAPE, np.maximum(limit, 0))
+
+
+def _log_demand(u: Floats) -> tuple[Floats, Floats]:
+    past_knee = np.maximum(u - np.log(_KNEE), 0)
+    return np.log(1.55) + u - 0.35 * past_knee, 0.12 + 0.21 * np.tanh(1.5 * past_knee)
