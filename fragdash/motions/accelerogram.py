@@ -34,7 +34,7 @@ class Accelerogram:
 
     @property
     def time(self) -> Floats:
-        return np.arange(len(self)) * self.dt
+        return np.arange(len(self), dtype=np.float64) * self.dt
 
     def refined(self, longest_step: float) -> "Accelerogram":
         """The same motion with each step cut into equal parts no longer than ``longest_step``."""

@@ -2,7 +2,37 @@
 
 from fragdash.simulation.campaign import Campaign, Recorded, Spread, Synthetic
 from fragdash.simulation.model import Drift, Model
+from fragdash.simulation.pushover import Pushover
+from fragdash.simulation.rebuild import rebuild_motion, rebuild_structure
 from fragdash.simulation.runner import Progress, run_campaign
 from fragdash.simulation.spread import spread_evenly
 from fragdash.simulation.structure import Setting, Structure, find_structure, list_structures
 from fragdash.simulation.table import CampaignTable, read_campaign_table, read_header
+from fragdash.simulation.views import Description, Drawing, History, describe, shake
+
+__all__ = [
+    "Campaign",
+    "CampaignTable",
+    "Description",
+    "Drawing",
+    "Drift",
+    "History",
+    "Model",
+    "Progress",
+    "Pushover",
+    "Recorded",
+    "Setting",
+    "Spread",
+    "Structure",
+    "Synthetic",
+    "describe",
+    "find_structure",
+    "list_structures",
+    "read_campaign_table",
+    "read_header",
+    "rebuild_motion",
+    "rebuild_structure",
+    "run_campaign",
+    "shake",
+    "spread_evenly",
+]

@@ -1,10 +1,10 @@
-"""Runs a structure's file in this process, and leaves the model standing under its gravity loads."""
+"""Runs a structure's file in this process, and leaves it standing under its gravity loads."""
 
 import math
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -44,6 +44,7 @@ class Assembly:
                 f"{structure.name} has {len(omega)} mode(s) of vibration, but its Model names mode "
                 f"{needed}. Check the masses, or lower damping_modes and mode."
             )
+        self._check_mode()
         self.periods = tuple(float(2 * math.pi / value) for value in omega)
         self.rayleigh = _rayleigh(self.model, omega)
 
@@ -69,6 +70,9 @@ class Assembly:
         for row, drift in zip(self._gauges, model.drifts, strict=True):
             row[self._gauged.index(drift.upper)] = 100 / drift.height
             row[self._gauged.index(drift.lower)] = -100 / drift.height
+        self.supports = [
+            node for node in ops.getFixedNodes() if model.directions[0] in ops.getFixedDOFs(node)
+        ]
         # A model that has run its own gravity analysis has moved the clock.
         if ops.getTime() == 0 and not Stepper(ops, model).load(steps=5):
             raise InputError(f"{name} does not stand under its own loads. Check its supports.")
@@ -83,23 +87,37 @@ class Assembly:
 
     def base_shear(self) -> float:
         """The force that the elements put on the supports, along the drifts."""
-        direction = self.model.directions[0]
         self.ops.reactions()
-        supports = [n for n in self.ops.getFixedNodes() if direction in self.ops.getFixedDOFs(n)]
-        return -sum(self.ops.nodeReaction(node, direction) for node in supports)
+        return -sum(self.ops.nodeReaction(n, self.model.directions[0]) for n in self.supports)
 
     def frequencies(self, count: int) -> Floats:
         """Circular frequencies of up to ``count`` modes. OpenSees keeps their shapes."""
         Stepper(self.ops, self.model).prepare_motion()
         free = sum(len(self.ops.nodeDisp(node)) for node in self.nodes)
-        solver = ["-fullGenLapack"] if free <= _DENSE_LIMIT else []
-        with self.blame():
-            self.ops.eigen(*solver, 1)  # numbers the equations
-            values = np.array(self.ops.eigen(*solver, min(count, self.ops.systemSize())))
+        values = None
+        if free > _DENSE_LIMIT:
+            with suppress(Exception):  # the iterative solver fails where few nodes have mass
+                values = np.array(self.ops.eigen(count))
+        if values is None:
+            with self.blame():
+                self.ops.eigen("-fullGenLapack", 1)  # numbers the equations
+                count = min(count, self.ops.systemSize())
+                values = np.array(self.ops.eigen("-fullGenLapack", count))
         values = values[np.abs(values) < 1e12]  # a degree of freedom without mass has no mode
         if (values < 1e-6).any():
             raise InputError(f"{self.structure.name} is unstable. Check its supports and loads.")
         return np.sqrt(values)
+
+    def _check_mode(self) -> None:
+        """Sa at the period of a mode in another direction would look right, and be wrong."""
+        ops, model = self.ops, self.model
+        axes = len(ops.nodeCoord(self.nodes[0]))
+        shape = np.abs([ops.nodeEigenvector(node, model.mode)[:axes] for node in self.nodes])
+        if not shape[:, model.directions[0] - 1].max() > 1e-3 * shape.max():
+            raise InputError(
+                f"{self.structure.name}: mode {model.mode} does not move along direction "
+                f"{model.directions[0]}. Check the masses, or name another with Model(mode=...)."
+            )
 
     @contextmanager
     def blame(self) -> Iterator[None]:

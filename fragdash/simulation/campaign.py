@@ -100,7 +100,7 @@ class Campaign:
         return {
             "structure": plain_text(structure.name),
             **({} if structure.built_in else {"source": structure.fingerprint}),
-            **{f"set.{name}": repr(float(value)) for name, value in structure.values.items()},
+            **{f"set.{name}": repr(value) for name, value in structure.values.items()},
             **self.motions.settings(),
             "screen": "on" if self.screen else "off",
         }

@@ -2,79 +2,118 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+import dask.config
 from dask.system import CPU_COUNT
-from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from distributed import Client, Future, KilledWorker, LocalCluster
 from distributed.comm import inproc
 
 from fragdash.errors import InputError
 
 _POLL = 0.2  # s between looks at the cancel event
+_RECOUNT = 5.0  # s between counts of the threads, as a cluster may grow
 _AHEAD = 3  # tasks submitted for each thread
+_NO_PAGES: dict[str, list[str]] = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+class Cluster:
+    """The Dask workers of one run of a campaign."""
+
+    def __init__(self, client: Client, cancel: threading.Event) -> None:
+        self._client = client
+        self._cancel = cancel
+
+    def results(
+        self, task: Callable[[Any], Any], items: Iterable[Any], retries: int = 1
+    ) -> Generator[tuple[Any, Any], None, None]:
+        """Each item with ``task(item)``, in any order, until all are done or it is cancelled."""
+        waiting = iter(items)
+        running: dict[Future, Any] = {}
+        woken = threading.Event()
+        window, counted = 0, -_RECOUNT
+        try:
+            while not self._cancel.is_set():
+                if time.monotonic() - counted >= _RECOUNT or not window:
+                    window = _AHEAD * max(sum(self._client.nthreads().values()), 1)
+                    counted = time.monotonic()
+                for item in islice(waiting, max(window - len(running), 0)):
+                    future = self._client.submit(task, item, pure=False, retries=retries)
+                    future.add_done_callback(lambda _: woken.set())
+                    running[future] = item
+                if not running:
+                    return
+                woken.wait(_POLL)
+                woken.clear()
+                yield from _finished(running)
+            yield from _finished(running)
+        except InputError:
+            raise
+        except Exception as error:
+            lost = isinstance(error, CancelledError | KilledWorker | OSError | ImportError)
+            if lost or self._client.status != "running":
+                raise InputError(
+                    f"The Dask cluster failed ({error!r}). Check that it is up and that every "
+                    "worker has fragdash, then start the same campaign: the saved runs are kept."
+                ) from None
+            raise
+        finally:
+            for future in running:
+                future.release()
+
+    def run_everywhere(self, function: Callable[..., None], *arguments: Any) -> None:
+        """Call ``function`` on each worker that can still be reached."""
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(function, *arguments, on_error="ignore")
 
 
 @contextmanager
-def connect(jobs: int | None, scheduler: str | None) -> Iterator[Client]:
-    """A client of the cluster at ``scheduler``, or of ``jobs`` threads in this process."""
+def connect(jobs: int | None, scheduler: str | None, cancel: threading.Event) -> Iterator[Cluster]:
+    """The cluster at ``scheduler``, or one of ``jobs`` threads in this process."""
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(_local_cluster(jobs or CPU_COUNT))
         try:
-            client = Client(address, set_as_default=False, timeout=15 if scheduler else 120)
+            client = Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"No Dask scheduler answers at {scheduler} ({error}). "
                 "Give its address as tcp://HOST:PORT, or none to run on this machine."
             ) from None
         stack.callback(client.close)
-        yield client
-
-
-def results(
-    client: Client, task: Callable[[Any], Any], items: Iterable[Any], cancel: threading.Event
-) -> Iterator[tuple[Any, Any]]:
-    """Each item with ``task(item)``, in any order, until all are done or ``cancel`` is set."""
-    waiting = iter(items)
-    running: dict[Future, Any] = {}
-    window, turn = 0, 0
-    try:
-        while not cancel.is_set():
-            if turn % 50 == 0:  # a cluster may grow
-                window = _AHEAD * max(sum(client.nthreads().values()), 1)
-            turn += 1
-            for item in islice(waiting, max(window - len(running), 0)):
-                running[client.submit(task, item, pure=False, retries=1)] = item
-            if not running:
-                return
-            with suppress(TimeoutError), client.as_current():
-                wait(list(running), timeout=_POLL, return_when="FIRST_COMPLETED")
-            yield from _finished(running)
-        yield from _finished(running)
-    finally:
-        for future in running:
-            future.release()
+        yield Cluster(client, cancel)
 
 
 def _finished(running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
+    """Results come before errors, so that they are saved."""
     done = [future for future in running if future.done()]
     for future in sorted(done, key=lambda future: future.status != "finished"):
         yield running.pop(future), future.result()
 
 
 def _local_cluster(threads: int) -> LocalCluster:
-    """Its parts talk through memory, so no other user of the machine can submit work to it."""
+    """Its parts talk through memory, so no other user of the machine can submit work to it.
+
+    Dask always opens two HTTP ports. They are on loopback, and serve nothing.
+    """
     inproc.global_manager._ip = "127.0.0.1"  # or Dask looks for a route to the internet
-    return LocalCluster(
-        n_workers=1,
-        threads_per_worker=threads,
-        processes=False,
-        protocol="inproc://",
-        memory_limit=0,
-        silence_logs=logging.CRITICAL,
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
+    with dask.config.set(_NO_PAGES):
+        return LocalCluster(
+            n_workers=1,
+            threads_per_worker=threads,
+            processes=False,
+            protocol="inproc://",
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+        )

@@ -3,9 +3,12 @@
 import ctypes
 import importlib
 import importlib.util
+import socket
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+import psutil
 
 from fragdash.errors import InputError
 from fragdash.simulation.model import OpenSees
@@ -22,8 +25,9 @@ def load_opensees() -> OpenSees:
         for name in _BUNDLED:
             with suppress(OSError):
                 ctypes.CDLL(str(Path(wheel.origin).parent / "lib" / name))
+    before = _listeners()
     try:
-        return importlib.import_module("openseespy.opensees")
+        opensees = importlib.import_module("openseespy.opensees")
     except (ImportError, RuntimeError, OSError) as error:
         cause: BaseException = error
         while cause.__context__:  # openseespy hides the reason behind its own message
@@ -33,3 +37,14 @@ def load_opensees() -> OpenSees:
             'Try "pip install --upgrade openseespy", or another version of Python. '
             "Fitting results does not need it."
         ) from None
+    # The wheel's MPI library listens on every interface, though one process has no use for it.
+    for descriptor in _listeners() - before:
+        with suppress(OSError), socket.socket(fileno=socket.dup(descriptor)) as listener:
+            listener.shutdown(socket.SHUT_RDWR)
+    return opensees
+
+
+def _listeners() -> set[int]:
+    with suppress(psutil.Error, OSError):
+        return {c.fd for c in psutil.Process().net_connections() if c.status == psutil.CONN_LISTEN}
+    return set()

@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, field
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -22,7 +22,7 @@ from fragdash.simulation.spread import spread_evenly
 from fragdash.simulation.table import CampaignTable
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from fragdash.simulation.cluster import Cluster
 
 DEFAULT_TIMEOUT = 1800.0  # s
 MAX_JOBS = 1024
@@ -69,13 +69,11 @@ def run_campaign(
     job = tasks.Job(campaign.structure, campaign.screen, timeout)
     with Checkpoint(Path(out)) as saved:
         saved.require(campaign.settings())
-        with connect(jobs, scheduler) as client:
-            run = _Run(campaign, job, saved, client, progress, cancel or threading.Event())
+        with connect(jobs, scheduler, cancel or threading.Event()) as cluster:
             try:
-                table = run.finish()
+                table = _Run(campaign, job, saved, cluster, progress).finish()
             finally:
-                with suppress(OSError, RuntimeError):  # the scheduler may be gone
-                    client.run(tasks.release, job.token, on_error="ignore")
+                cluster.run_everywhere(tasks.release, job.token)
         if table.rows:
             saved.publish(table)
         return table
@@ -86,15 +84,12 @@ class _Run:
     campaign: Campaign
     job: tasks.Job
     saved: Checkpoint
-    client: "Client"
+    cluster: "Cluster"
     progress: Callable[[Progress], None] | None
-    cancel: threading.Event
-
-    def __post_init__(self) -> None:
-        self._extra: dict[str, Row] = {}  # the motions to run, in order, with cells known already
+    _extra: dict[str, Row] = field(default_factory=dict)  # cells known before each run, in order
 
     def finish(self) -> CampaignTable:
-        setups = [setup for _, setup in self._results(tasks.set_up, [self.job])]
+        setups = [setup for _, setup in self.cluster.results(tasks.set_up, [self.job], retries=0)]
         if not setups:
             return CampaignTable(self.campaign.settings(), ())
         self.saved.begin(_header(self.campaign, setups[0]))
@@ -103,7 +98,7 @@ class _Run:
             self._run_recorded(motions, setups[0])
         else:
             self._run_synthetic(motions, setups[0])
-        return self._table()
+        return self.table()
 
     def _run_recorded(self, records: Recorded, setup: Setup) -> None:
         numbered = any(motion.rsn is not None for motion in records.motions)
@@ -128,7 +123,7 @@ class _Run:
         missing = [batch for batch in batches if batch.start not in pool]
         meter = _Meter(self, "pool", size - sum(map(len, missing)), size)
         task = partial(tasks.measure_pool, self.job, setup, motions)
-        with closing(self._results(task, missing)) as results:
+        with closing(self.cluster.results(task, missing)) as results:
             for batch, intensities in results:
                 self.saved.add_pool(batch.start, intensities)
                 meter.advance(len(batch))
@@ -138,18 +133,13 @@ class _Run:
         if not self._extra:
             return
         meter = _Meter(self, "runs", len(self._extra) - len(missing), len(self._extra))
-        with closing(self._results(task, missing)) as results:
+        with closing(self.cluster.results(task, missing)) as results:
             for _, row in results:
                 extra = self._extra[row[MOTION]]
                 self.saved.add_row({MOTION: ""} | extra | row if RSN in extra else row | extra)
                 meter.advance(1)
 
-    def _results(self, task: Callable[[Any], Any], items: list[Any]) -> Any:
-        from fragdash.simulation.cluster import results
-
-        return results(self.client, task, items, self.cancel)
-
-    def _table(self) -> CampaignTable:
+    def table(self) -> CampaignTable:
         rows = self.saved.rows
         return CampaignTable(self.saved.header, tuple(rows[m] for m in self._extra if m in rows))
 
@@ -173,7 +163,7 @@ class _Meter:
 
     def _report(self, seconds_left: float | None) -> None:
         if report := self._run.progress:
-            report(Progress(self._stage, self.done, self._total, seconds_left, self._run._table()))
+            report(Progress(self._stage, self.done, self._total, seconds_left, self._run.table()))
 
 
 def _header(campaign: Campaign, setup: Setup) -> dict[str, str]:

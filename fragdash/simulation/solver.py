@@ -1,7 +1,10 @@
 """What a worker process does for a campaign: assemble the structure once, then solve motions."""
 
+import hashlib
+import sys
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import scipy
@@ -31,6 +34,8 @@ def set_up(structure: Structure, screen: bool) -> Setup:
         "numpy": np.__version__,
         "scipy": scipy.__version__,
     }
+    if not structure.built_in and (imports := _own_imports(Path(structure.path))):
+        libraries["imports"] = imports
     return Setup(float(f"{assembly.periods[model.mode - 1]:.4g}"), model.damping, libraries)
 
 
@@ -52,6 +57,17 @@ def measure_pool(
     """One intensity measure of each synthetic motion, rounded as in the table."""
     motions = (synthetic_motion(seed, number, scenario)[1] for number in numbers)
     return [float(cell(INTENSITIES[im](m, setup.period, setup.damping))) for m in motions]
+
+
+def _own_imports(model: Path) -> str:
+    """A hash of the modules beside ``model`` that it has loaded: editing them changes it too."""
+    sources = []
+    for name, module in sorted(sys.modules.items()):
+        file, top = Path(getattr(module, "__file__", None) or ""), name.partition(".")[0]
+        beside = file == model.with_name(f"{top}.py") or model.parent / top in file.parents
+        if beside and top != "fragdash":
+            sources.append(file.read_bytes())
+    return hashlib.sha256(b"".join(sources)).hexdigest() if sources else ""
 
 
 @lru_cache(maxsize=1)

@@ -11,7 +11,7 @@ _DISPLACEMENT_TOLERANCE = 1e-9  # of the lowest storey's height
 
 
 class Stepper:
-    """One analysis of the model that OpenSees holds. ``retries`` counts the steps that needed help."""
+    """One analysis of the model that OpenSees holds. ``retries`` counts the rescued steps."""
 
     def __init__(self, ops: OpenSees, model: Model) -> None:
         self.ops = ops

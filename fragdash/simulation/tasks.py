@@ -39,16 +39,20 @@ _released: deque[str] = deque(maxlen=1000)
 
 def set_up(job: Job) -> Setup:
     """Build the structure in this thread's worker."""
+    worker, _ = _worker(job)
     try:
-        return _worker(job)[0].call(solver.set_up, job.structure, job.screen, timeout=job.patience)
-    except WorkerLost as lost:
-        raise InputError(f"{job.structure.name} could not be built. {lost}") from None
+        return worker.call(solver.set_up, job.structure, job.screen, timeout=job.patience)
+    except InputError as error:
+        worker.kill()
+        if isinstance(error, WorkerLost):
+            raise InputError(f"{job.structure.name} could not be built. {error}") from None
+        raise
 
 
 def run_synthetic(job: Job, setup: Setup, motions: Synthetic, number: int) -> Row:
     worker = _ready_worker(job, setup)
-    motion, cells = worker.call(_generate, motions.seed, number, motions.scenario,
-                                timeout=job.patience)  # fmt: skip
+    arguments = motions.seed, number, motions.scenario
+    motion, cells = worker.call(_generate, *arguments, timeout=job.patience)
     return run_motion(job, setup, motion) | cells
 
 
@@ -75,7 +79,7 @@ def release(token: str) -> None:
         _released.append(token)
         for thread, (served, worker) in list(_workers.items()):
             if served == token:
-                worker.kill()
+                worker.close()
                 del _workers[thread]
 
 
@@ -100,6 +104,7 @@ def _outcome_cells(outcome: Outcome) -> Row:
 def _ready_worker(job: Job, setup: Setup) -> Worker:
     worker, new = _worker(job)
     if new and (own := set_up(job)) != setup:
+        worker.kill()
         raise InputError(
             f"Two workers disagree on {job.structure.name}: {own} and {setup}. Give every machine "
             "the same versions, and let build make the same model each time."
