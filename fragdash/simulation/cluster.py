@@ -19,7 +19,10 @@ from fragdash.errors import InputError
 _POLL = 0.2  # s between looks at the cancel event
 _RECOUNT = 5.0  # s between counts of the threads, as a cluster may grow
 _AHEAD = 3  # tasks submitted for each thread
-_NO_PAGES: dict[str, list[str]] = {
+_UNWATCHED: dict[str, Any] = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
 }
@@ -105,7 +108,7 @@ def _local_cluster(threads: int) -> LocalCluster:
     Dask always opens two HTTP ports. They are on loopback, and serve nothing.
     """
     inproc.global_manager._ip = "127.0.0.1"  # or Dask looks for a route to the internet
-    with dask.config.set(_NO_PAGES):
+    with dask.config.set(_UNWATCHED):
         return LocalCluster(
             n_workers=1,
             threads_per_worker=threads,

@@ -3,7 +3,7 @@
 import ctypes
 import importlib
 import importlib.util
-import socket
+import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -38,9 +38,9 @@ def load_opensees() -> OpenSees:
             "Fitting results does not need it."
         ) from None
     # The wheel's MPI library listens on every interface, though one process has no use for it.
-    for descriptor in _listeners() - before:
-        with suppress(OSError), socket.socket(fileno=socket.dup(descriptor)) as listener:
-            listener.shutdown(socket.SHUT_RDWR)
+    # It polls that socket on exit, so a pipe that stays silent takes its place.
+    for descriptor in _listeners() - before - {-1}:
+        os.dup2(os.pipe()[0], descriptor, inheritable=False)
     return opensees
 
 
