@@ -1,14 +1,78 @@
 """The flags of ``fragdash fit`` that write files."""
 
 import argparse
+from pathlib import Path
 
+from fragdash.errors import InputError
+from fragdash.exports import FORMATS, IM_TYPES, ModelOptions, ending_of, render
+from fragdash.files import write_atomically
+from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    group = parser.add_argument_group("exports")
+    group.add_argument(
+        "--export", type=Path, action="append", default=[], metavar="FILE",
+        help="by ending: .csv, .svg, .png, .xml (OpenQuake), .pelicun.csv, .html (a report) or "
+        ".fragdash (the study); repeatable",
+    )  # fmt: skip
+    group.add_argument(
+        "--im-type", metavar="TYPE", help=f"for OpenQuake and pelicun: {', '.join(IM_TYPES)}"
+    )
+    group.add_argument("--period", type=float, metavar="T", help="of SA, in seconds")
+    group.add_argument(
+        "--im-unit", metavar="UNIT", help="that the data's IM is in, such as g, m/s2 or cm/s"
+    )
+    group.add_argument("--model-name", metavar="NAME", help="default: the name of SOURCE")
+    group.add_argument("--tabulated", action="store_true", help="write mle and lr as tables too")
 
 
 def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
-    """Write each file, and return the notes made on the way."""
-    return []
+    """Write each file, and return the notes made on the way. If one is refused, none is written."""
+    options = ModelOptions(
+        arguments.im_type,
+        arguments.period,
+        arguments.im_unit,
+        arguments.model_name,
+        arguments.tabulated,
+    )
+    endings = {path: ending_of(path) for path in arguments.export}
+    for path in endings:
+        _require_writable(path, arguments)
+    # Models come first: they are quick, and the ones that may have to ask for more.
+    wanted = sorted(set(endings.values()), key=lambda e: (not FORMATS[e].needs_model_options, e))
+    files = {ending: render(study, ending, options, at=arguments.at) for ending in wanted}
+
+    files_of_note: dict[str, list[str]] = {}
+    for path, ending in endings.items():
+        write_atomically(path, files[ending].content)
+        for note in files[ending].notes:
+            files_of_note.setdefault(note, []).append(path.name)
+    notes = [f"{note} [{', '.join(names)}]" for note, names in files_of_note.items()]
+    if options != ModelOptions() and not any(FORMATS[e].needs_model_options for e in wanted):
+        notes.append(
+            "--im-type, --period, --im-unit, --model-name and --tabulated are not used: they "
+            "shape only an export to .xml or .pelicun.csv."
+        )
+    return notes
+
+
+def _require_writable(path: Path, arguments: argparse.Namespace) -> None:
+    source = None if arguments.source in EXAMPLES else arguments.source
+    inputs = {"data": source, "demand": arguments.edp_file, "hazard": arguments.hazard}
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give --export the name of a file.")
+        if not path.parent.is_dir():
+            raise InputError(f"There is no folder {path.parent} for {path.name}. Make it first.")
+        for role, name in inputs.items():
+            if name and path.exists() and path.samefile(name):
+                raise InputError(
+                    f"{path.name} is the {role} file, and exporting would overwrite it. "
+                    "Give --export another name."
+                )
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Give another name."
+        ) from None

@@ -4,14 +4,17 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from fragdash.analysis.curves import Analysis
 from fragdash.analysis.results import Results
 from fragdash.analysis.risk import Risk
 from fragdash.analysis.surface import Surface
-from fragdash.estimators import METHODS, Curve
-from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.surface import NAMES
-from fragdash.plots.tables import curve_table, describe, efficiency_table, risk_table
+from fragdash.plots.tables import (
+    curve_table,
+    describe,
+    efficiency_table,
+    probability_table,
+    risk_table,
+)
 
 
 def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
@@ -46,7 +49,7 @@ def as_text(results: Results, export_notes: list[str], at: list[float] | None) -
     parts += _notes(analysis.notes)
     parts.append(curve_table(analysis, results.verdicts).to_text())
     if at:
-        parts.append(_probabilities(analysis, at).to_text())
+        parts.append(probability_table(analysis, at).to_text())
     if results.risks:
         parts += [risk_table(dataset, analysis.settings, results.risks).to_text(), ""]
         parts += _notes(results.risk_notes)
@@ -62,28 +65,6 @@ def as_text(results: Results, export_notes: list[str], at: list[float] | None) -
 
 def _notes(notes: Any) -> list[str]:
     return [textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes]
-
-
-def _probabilities(analysis: Analysis, at: list[float]) -> Grid:
-    def cells(curve: Curve) -> tuple[str, ...]:
-        points = zip(
-            *(x.tolist() for x in (curve.probability, curve.lower, curve.upper)), strict=True
-        )
-        return tuple(
-            "–"
-            if p is None
-            else f"{p:.4f}" + ("" if low is None else f" ({low:.3f} to {high:.3f})")
-            for p, low, high in points
-        )
-
-    groups = tuple(
-        Group(
-            f"Probability of {threshold.label(analysis.dataset)}",
-            tuple(Row(METHODS[curve.method].label, cells(curve)) for curve in curves),
-        )
-        for threshold, curves in analysis.by_threshold()
-    )
-    return Grid((Heading("Method"), *(Heading(f"At {im:g}") for im in at)), groups)
 
 
 def _rates(risk: Risk) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from fragdash.analysis.efficiency import Efficiency
 from fragdash.analysis.risk import YEARS, Risk, probability_in_life
 from fragdash.analysis.verdict import Verdict
 from fragdash.dataset import Dataset
-from fragdash.estimators import METHODS
+from fragdash.estimators import METHODS, Curve
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.studies.settings import Settings
 
@@ -79,6 +79,30 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         "explain the gap; unsafe means that the fit understates the probability of failure.",
     )
     return Grid(headings, tuple(groups), remarks)
+
+
+def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
+    """`analysis` must have been made at the intensities `at`."""
+
+    def cells(curve: Curve) -> tuple[str, ...]:
+        points = zip(
+            *(x.tolist() for x in (curve.probability, curve.lower, curve.upper)), strict=True
+        )
+        return tuple(
+            "–"
+            if p is None
+            else f"{p:.4f}" + ("" if low is None else f" ({low:.3f} to {high:.3f})")
+            for p, low, high in points
+        )
+
+    groups = tuple(
+        Group(
+            f"Probability of {threshold.label(analysis.dataset)}",
+            tuple(Row(METHODS[curve.method].label, cells(curve)) for curve in curves),
+        )
+        for threshold, curves in analysis.by_threshold()
+    )
+    return Grid((Heading("Method"), *(Heading(f"At {im:g}") for im in at)), groups)
 
 
 def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> Grid:

@@ -1,0 +1,17 @@
+"""A study as the files that the next tool needs: tables, figures, models and a report."""
+
+from fragdash.exports.exported import Exported
+from fragdash.exports.formats import FORMATS, Format, ending_of, export, render
+from fragdash.exports.model_options import IM_TYPES, IM_UNITS, ModelOptions
+
+__all__ = [
+    "FORMATS",
+    "IM_TYPES",
+    "IM_UNITS",
+    "Exported",
+    "Format",
+    "ModelOptions",
+    "ending_of",
+    "export",
+    "render",
+]

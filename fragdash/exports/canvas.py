@@ -1,0 +1,47 @@
+"""A Matplotlib figure from blank to bytes."""
+
+import io
+import re
+import threading
+from collections.abc import Callable
+from importlib.metadata import version
+
+from matplotlib.figure import Figure
+
+from fragdash.exports.exported import Exported
+from fragdash.exports.lettering import Lettering
+from fragdash.exports.text import writable
+
+WIDTH = 170 / 25.4  # inches: the text width of a two-column journal
+DPI = 300
+
+_ONE_AT_A_TIME = threading.Lock()  # Matplotlib shares its fonts and caches between threads
+_RANDOM_ID = re.compile(rb'(?:(?<=id=")|(?<=href="#)|(?<=url\(#))(?:[pmh]|image)[0-9a-f]{10}\b')
+
+
+def drawn(
+    draw: Callable[[Figure, Lettering], None],
+    size: tuple[float, float],
+    kind: str,
+    description: str = "",
+) -> Exported:
+    """`kind` is ``svg`` or ``png``. The same drawing always gives the same bytes."""
+    buffer, lettering = io.BytesIO(), Lettering()
+    maker = f"fragdash {version('fragdash')}"
+    metadata = {"Creator": maker, "Date": None} if kind == "svg" else {"Software": maker}
+    with _ONE_AT_A_TIME:
+        figure = Figure(size, layout="constrained", facecolor="white")
+        draw(figure, lettering)
+        figure.savefig(
+            buffer,
+            format=kind,
+            dpi=DPI,
+            facecolor="white",
+            transparent=False,
+            metadata=metadata | {"Description": writable(description)},
+        )
+    content = buffer.getvalue()
+    if kind == "svg":
+        ids: dict[bytes, bytes] = {}
+        content = _RANDOM_ID.sub(lambda found: ids.setdefault(found[0], b"i%d" % len(ids)), content)
+    return Exported(content, lettering.notes)

@@ -1,0 +1,82 @@
+"""Curves, bands and parameters as one plain table, with a row for each point of each curve."""
+
+import csv
+import io
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragdash.analysis.curves import analyse
+from fragdash.analysis.risk import FILLING, Risk, assess_risk, hazard_warnings
+from fragdash.errors import InputError
+from fragdash.estimators import Curve
+from fragdash.exports.exported import Exported
+from fragdash.exports.text import spreadsheet_text
+from fragdash.studies.study import Study
+
+_OF_POINT = ("im", "probability", "lower", "upper", "bootstrap_median")
+_OF_CURVE = ("median", "median_lower", "median_upper", "median_log_std", "beta", "failures")
+
+
+def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
+    """The columns are named as in the JSON. A cell is empty where there is no value."""
+    dataset = study.dataset
+    analysis = analyse(dataset, study.settings, at=at)
+    settings, notes = analysis.settings, list(analysis.notes)
+    risks = {}
+    if settings.hazard is not None:
+        risks = {(risk.method, risk.threshold): risk for risk in assess_risk(dataset, settings)}
+        notes += [*hazard_warnings(dataset, settings.hazard, study.source.period), FILLING]
+
+    rows = []
+    for threshold, curves in analysis.by_threshold():
+        for curve in curves:
+            which = {
+                "method": curve.method,
+                "threshold": curve.threshold,
+                "threshold_name": spreadsheet_text(threshold.name),
+            }
+            about = {name: getattr(curve, name) for name in _OF_CURVE} | {
+                "runs": dataset.runs,
+                "level": settings.bootstrap.level if settings.bootstrap.replicates else None,
+                "im_name": spreadsheet_text(dataset.im_name),
+                "edp_name": spreadsheet_text(dataset.demand_name),
+                "note": spreadsheet_text(curve.note or ""),
+                "data_notes": None,
+            }
+            about |= _rates(risks.get((curve.method, curve.threshold))) | _parameters(curve)
+            for point in zip(*(getattr(curve, name).tolist() for name in _OF_POINT), strict=True):
+                rows.append(which | dict(zip(_OF_POINT, point, strict=True)) | about)
+    if not rows:
+        raise InputError("There are no curves to export. Turn on a method (--method).")
+    rows[0]["data_notes"] = spreadsheet_text(" ".join(notes))
+
+    buffer = io.StringIO()
+    writer = csv.DictWriter(buffer, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    text = buffer.getvalue()
+    # Excel takes a file for UTF-8 only if it starts with the mark.
+    return Exported(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def _rates(risk: Risk | None) -> dict[str, Any]:
+    if risk is None:
+        return {}
+    return {
+        "annual_rate": risk.annual_rate,
+        "annual_rate_lower": risk.lower,
+        "annual_rate_upper": risk.upper,
+        "annual_rate_note": spreadsheet_text(risk.note or ""),
+    }
+
+
+def _parameters(curve: Curve) -> dict[str, Any]:
+    """One column for each number: ``slopes_2`` of a list, ``bandwidth_12`` of a matrix."""
+    columns = {}
+    for name, value in curve.parameters.items():
+        for index, item in np.ndenumerate(np.array(value, dtype=object)):
+            place = "".join(str(i + 1) for i in index)
+            columns[f"{name}_{place}" if place else name] = item
+    return columns

@@ -1,0 +1,78 @@
+"""What the report says about the data and the settings, as names with their values."""
+
+from typing import Any
+
+import numpy as np
+
+from fragdash.dataset import Floats
+from fragdash.plots.tables import describe
+from fragdash.studies.examples import EXAMPLES
+from fragdash.studies.hazard import PowerLaw
+from fragdash.studies.options import OPTIONS, Option
+from fragdash.studies.settings import Settings, Threshold
+from fragdash.studies.study import Study
+
+
+def data_facts(study: Study) -> dict[str, str]:
+    source, dataset = study.source, study.dataset
+    example = EXAMPLES.get(source.example or "")
+    facts = {
+        "Source": " ".join(source.words) or "Not a file",
+        "About": example.summary if example else "",
+        "Runs": describe(dataset),
+        "Records": "" if dataset.record is None else f"{dataset.record.max() + 1:,}",
+        "Sampling weights": _span(dataset.weight) if np.ptp(dataset.weight) else "",
+        "Intensity measure": f"{dataset.im_name}, {_span(dataset.intensity)}",
+        "Period": f"{source.measure.period:g} s" if source.measure.period else "",
+        "Demand" if dataset.has_demands else "Outcome": (
+            f"{dataset.demand_name}, {_span(dataset.demand)}"
+        ),
+        "Fingerprint of the runs": dataset.fingerprint[:16],
+    }
+    return {name: value for name, value in facts.items() if value}
+
+
+def hazard_facts(settings: Settings) -> dict[str, str]:
+    hazard = settings.hazard
+    if hazard is None:
+        return {}
+    if isinstance(hazard, PowerLaw):
+        return {"Hazard": f"Annual rate = {hazard.k0:g} · IM^−{hazard.k:g}"}
+    facts = {
+        "Hazard file": settings.hazard_file,
+        "Site": hazard.site,
+        "Intensity measure": hazard.im,
+        "Levels": f"{len(hazard.levels)}, {_span(np.array(hazard.levels))} {hazard.unit}",
+    }
+    return {name: value for name, value in facts.items() if value}
+
+
+def setting_facts(study: Study) -> list[tuple[str, str, str]]:
+    """Each setting's flag, value and meaning, whether or not it was changed."""
+    return [
+        (f"--{option.name}", _text(option, option.value_in(study.settings)), option.help)
+        for option in OPTIONS
+    ]
+
+
+def _text(option: Option, value: Any) -> str:
+    match value:
+        case Threshold():
+            return f"{value.name}={value.value:.15g}".removeprefix("=" * (not value.name))
+        case PowerLaw():
+            return f"{value.k0:.15g}, {value.k:.15g}"
+        case tuple():
+            return ", ".join(_text(option, item) for item in value) or "none"
+        case bool():
+            return "on" if value else "off"
+        case float():
+            return f"{value:.15g}"
+        case int() | str():
+            return str(value)
+        case _:  # not set, or a hazard curve, which the section on risk describes
+            return "none" if option.field in ("inspect", "second_im") else option.unset
+
+
+def _span(values: Floats) -> str:
+    finite = values[np.isfinite(values)]
+    return f"from {finite.min():.4g} to {finite.max():.4g}" if len(finite) else "all collapsed"
