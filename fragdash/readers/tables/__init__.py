@@ -1,0 +1,31 @@
+"""Tables of results: bytes → `Table` → (with `Roles`) → `Dataset`.
+
+>>> table = read_table(b"PGA (g);Drift\\n0,2;0,4%\\n0,5;collapse\\n", "runs.csv")
+>>> dataset = to_dataset(table, guess_roles(table))
+>>> dataset.demand_name, dataset.demand.tolist()
+('Drift (%)', [0.4, inf])
+"""
+
+from fragdash.readers.tables.choices import Ambiguous, Layout, Roles, to_flags
+from fragdash.readers.tables.datasets import Unfinished, to_dataset, unfinished_counts
+from fragdash.readers.tables.guessing import guess_roles
+from fragdash.readers.tables.joining import join
+from fragdash.readers.tables.reading import read_file, read_table
+from fragdash.readers.tables.table import Table
+from fragdash.readers.tables.thresholds import threshold_notes
+
+__all__ = [
+    "Ambiguous",
+    "Layout",
+    "Roles",
+    "Table",
+    "Unfinished",
+    "guess_roles",
+    "join",
+    "read_file",
+    "read_table",
+    "threshold_notes",
+    "to_dataset",
+    "to_flags",
+    "unfinished_counts",
+]

@@ -1,0 +1,243 @@
+"""A table and the roles of its columns to a dataset."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fragdash.dataset import Dataset, Floats, Integers, Kind
+from fragdash.errors import InputError
+from fragdash.readers.tables import ida, meanings, vocabulary, wide
+from fragdash.readers.tables.choices import Roles
+from fragdash.readers.tables.guessing import guess_roles
+from fragdash.readers.tables.runs import (
+    Notes,
+    Runs,
+    collapse_value,
+    gather,
+    is_wide,
+    logarithmic,
+    settle,
+    usable_intensities,
+)
+from fragdash.readers.tables.table import Table
+from fragdash.readers.tables.wording import counted, quoted
+
+_MOST_STRIPES = 100
+_FEWEST_PER_STRIPE = 4
+
+
+class Unfinished(NamedTuple):
+    blank: int  # runs with no result, other than the unconverged
+    unconverged: int
+
+
+def to_dataset(table: Table, roles: Roles) -> Dataset:
+    """Give the columns their meaning. Roles that are left open are guessed, strictly."""
+    roles = guess_roles(table, roles)
+    notes = Notes(table)
+    for name in filter(logarithmic, (str(roles.im), *roles.edp)):
+        remedy = "Give the values themselves, or rename the column if they are."
+        meanings.refuse(table, name, table[name].values < 0, "looks like a logarithm", remedy)
+    if roles.failures:
+        return _counts(table, roles, notes)
+    runs = gather(table, roles, notes)
+    _require_rows(table, len(runs), notes)
+    collapse = collapse_value(roles, runs.demand)
+    if roles.ida:
+        runs = replace(runs, intensity=ida.snapped(runs.intensity))
+        levels = np.unique(runs.intensity)
+        runs = settle(ida.without_trailing_blanks(runs), roles, collapse, notes)
+        _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
+        runs = ida.complete(runs, levels, collapse, table.name, notes)
+    else:
+        runs = settle(runs, roles, collapse, notes)
+    runs = runs[~np.isnan(runs.demand)]
+    _require_rows(table, len(runs), notes)
+    kind = _kind(roles, runs, collapse)
+    if kind == "stripes":
+        runs = replace(runs, intensity=ida.snapped(runs.intensity))
+    _note_doubts(table, roles, runs, notes)
+    im_name, demand_name = _names(table, roles)
+    return Dataset(
+        runs.intensity,
+        runs.demand,
+        im_name=im_name,
+        demand_name=demand_name,
+        kind=kind,
+        weight=_weights(table, roles, runs.row, notes),
+        record=runs.record if roles.record or roles.ida else None,
+        other_intensities={} if roles.ida else _other_intensities(table, roles, runs.row),
+        source_row=runs.row,
+        notes=tuple(notes.sentences),
+    )
+
+
+def unfinished_counts(table: Table, roles: Roles) -> Unfinished:
+    """How many runs the choices `blank` and `unconverged` act on."""
+    roles = guess_roles(table, roles)
+    if roles.failures:
+        return Unfinished(0, 0)
+    runs = gather(table, roles, Notes(table))
+    if roles.ida:
+        runs = ida.without_trailing_blanks(runs)
+    return Unfinished(int(runs.blank.sum()), int(runs.unconverged.sum()))
+
+
+def _counts(table: Table, roles: Roles, notes: Notes) -> Dataset:
+    im, name = str(roles.im), str(roles.failures)
+    intensity, failures = meanings.sizes(table, im), _whole_numbers(table, name)
+    if isinstance(roles.trials, str):
+        trials = _whole_numbers(table, roles.trials)
+    else:
+        trials = np.full(len(table), float(roles.trials or 0))
+    remedy = "Fix the cell, or the number of runs (--trials)."
+    meanings.refuse(table, name, failures > trials, "is more than the runs at that level", remedy)
+    rows = np.arange(len(table))
+    rows = rows[usable_intensities(rows, intensity, notes)]
+    empty = np.isnan(failures[rows]) | ~(trials[rows] > 0)
+    notes.rows(rows[empty], "row", "has/have", "no count of failures, or no runs", ": left out")
+    rows = rows[~empty]
+    _require_rows(table, len(rows), notes)
+    count = np.column_stack([failures[rows], trials[rows] - failures[rows]]).ravel()
+    present = count > 0
+    failed, rows = np.tile([1.0, 0.0], len(rows))[present], np.repeat(rows, 2)[present]
+    return Dataset(
+        intensity[rows],
+        failed,
+        im_name=im,
+        demand_name=name,
+        kind="counts",
+        count=count[present],
+        weight=_weights(table, roles, rows, notes),
+        other_intensities=_other_intensities(table, roles, rows),
+        source_row=rows,
+        notes=tuple(notes.sentences),
+    )
+
+
+def _whole_numbers(table: Table, name: str) -> Floats:
+    values = meanings.sizes(table, name)
+    whole = np.round(values)
+    wrong = (values < 0) | (values > 1e9) | (np.abs(values - whole) > 1e-6)
+    remedy = "Give numbers of runs, not fractions."
+    meanings.refuse(table, name, wrong, "is not a whole number from 0 to a billion", remedy)
+    if name.endswith("(%)"):
+        meanings.refuse(table, name, values > 0, "is a percentage", remedy)
+    return whole
+
+
+def _require_rows(table: Table, rows: int | np.integer, notes: Notes) -> None:
+    if not rows:
+        reasons = " ".join(notes.sentences[len(table.notes) :])
+        raise InputError(f"{table.name} has no usable row. {reasons} Check the choice of columns.")
+
+
+def _kind(roles: Roles, runs: Runs, collapse: float) -> Kind:
+    if roles.outcome:
+        return "outcomes" if collapse == 1 else "states"
+    if roles.ida:
+        return "ida"
+    sizes = np.unique(ida.snapped(runs.intensity), return_counts=True)[1]
+    # A cloud with rounded IMs also repeats them, but thins out to single runs in its tails.
+    even = np.median(sizes) >= _FEWEST_PER_STRIPE and sizes.min() >= max(2, np.median(sizes) / 10)
+    return "stripes" if len(sizes) <= _MOST_STRIPES and even else "cloud"
+
+
+def _names(table: Table, roles: Roles) -> tuple[str, str]:
+    if is_wide(roles):
+        ims, demands = zip(*wide.record_columns(table, roles), strict=True)
+        return wide.common_name(list(ims), "IM"), wide.common_name(list(demands), "Demand")
+    if len(roles.edp) > 1:
+        shared = wide.common_name(list(roles.edp), "demand")
+        return str(roles.im), f"Largest {shared}"
+    return str(roles.im), roles.outcome or roles.edp[0]
+
+
+def _note_doubts(table: Table, roles: Roles, runs: Runs, notes: Notes) -> None:
+    """Say what was assumed about the data, and what looks odd in them."""
+    records = len(np.unique(runs.record))
+    single = "A fragility curve needs many records: this one shows no record-to-record scatter."
+    if (roles.record or roles.ida) and records == 1:
+        notes.add(f"All runs come from one single record. {single}")
+    elif roles.record and records < len(runs):
+        hint = (
+            ""
+            if roles.ida or roles.outcome or _same_levels(runs)
+            else (" If each was scaled until it collapsed, read the file as an IDA (--ida).")
+        )
+        notes.add(
+            f"{quoted(roles.record)} names {counted(records, 'record')}. "
+            f"The runs of each are resampled together.{hint}"
+        )
+    elif roles.edp and not roles.ida and _is_one_curve(runs):
+        notes.add(f"The demand rises with every step of IM, as from one single record. {single}")
+    if not roles.outcome:
+        notes.rows(
+            runs.row[runs.demand == 0],
+            "row",
+            "has/have",
+            "a demand of zero",
+            ": counted as below every threshold, but not in the regression",
+        )
+    if roles.edp and not roles.ida and not vocabulary.is_intensity(str(roles.im)):
+        unclear = len(table.numeric_columns) == 2 and len(table.sources) == 1
+        if unclear and not vocabulary.is_demand(roles.edp[0]):
+            notes.add(
+                f"The names do not say which column is which: {quoted(str(roles.im))} is used as "
+                f"the IM (--im) and {quoted(roles.edp[0])} as the demand (--edp)."
+            )
+    used = (roles.status, roles.collapse, roles.outcome, roles.im, *roles.edp)
+    for field, test in (
+        ("status", vocabulary.is_status),
+        ("collapse", vocabulary.is_collapse_flag),
+    ):
+        if getattr(roles, field) is None:
+            for name in table.columns:
+                if test(name) and name not in used and not roles.outcome:
+                    notes.add(
+                        f"{quoted(name)} may say how each run ended, but is not used because its "
+                        'values are not plain. Write "finished", "collapsed" or "not converged".'
+                    )
+
+
+def _same_levels(runs: Runs) -> bool:
+    return (
+        2 * len(np.unique(runs.intensity)) <= len(runs)
+        and len(np.unique(np.bincount(runs.record))) == 1
+    )
+
+
+def _is_one_curve(runs: Runs) -> bool:
+    standing = runs[np.isfinite(runs.demand)]
+    order = np.argsort(standing.intensity)
+    rising = (np.diff(standing.intensity[order]) > 0) & (np.diff(standing.demand[order]) > 0)
+    return len(standing) >= 6 and bool(rising.all())
+
+
+def _weights(table: Table, roles: Roles, rows: Integers, notes: Notes) -> Floats | None:
+    if not roles.weight:
+        seen = [name for name in table.numeric_columns if vocabulary.is_weight(name)]
+        if seen and roles.weight is None:
+            notes.add(
+                f"{quoted(seen[0])} is not used: every run counts the same. If it holds sampling "
+                "weights, choose it as the weight (--weight)."
+            )
+        return None
+    weights = meanings.sizes(table, roles.weight)
+    wrong = np.zeros(len(table), bool)
+    wrong[rows] = ~(weights[rows] > 0)
+    meanings.refuse(table, roles.weight, wrong, "is not a weight above zero")
+    if np.ptp(weights[rows]) > 0:
+        notes.add(f"Runs are weighted by {quoted(roles.weight)}.")
+    return weights[rows]
+
+
+def _other_intensities(table: Table, roles: Roles, rows: Integers) -> dict[str, Floats]:
+    taken = (roles.im, *roles.edp)
+    others = {
+        name: table[name].values[rows]
+        for name in table.side("im")
+        if name not in taken and vocabulary.is_intensity(name)
+    }
+    return {name: x for name, x in others.items() if (np.isfinite(x) & (x > 0)).all()}

@@ -1,0 +1,142 @@
+"""Text to a grid: the separator, the decimal mark, quotes and comment lines."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fragdash.errors import InputError
+from fragdash.readers.tables import numbers, spaced
+from fragdash.readers.tables.choices import Ambiguous, Layout
+from fragdash.readers.tables.grid import MAX_LINES, Grid, build, check_shape, too_many_rows
+
+COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]+[!?])|%+ *[^\W\d]|%% |% |//|! ")
+_SEPARATORS = ("\t", ";", "|", ",", " ")  # the rarer in ordinary text, the more telling
+_RUN_TOGETHER = re.compile(r"[-+.\deE%]*\d%?[\s,;|]+[-+.]*\d[-+.\deE%\s,;|]*")
+_SAMPLED_LINES = 60
+_SAMPLED_CELLS = 4_000
+
+
+def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
+    text = text.rstrip()
+    if text.count("\n") >= MAX_LINES:
+        raise too_many_rows(name)
+    lines = text.split("\n")
+    separator = layout.separator
+    if declared := re.fullmatch(r'"?sep=([,;|\t ])"?[,;\t]*', lines[0]):  # Excel's hint
+        separator, lines[0] = separator or declared[1], ""
+    comments = _comment_lines(lines)
+    sample = _sample([line for at, line in enumerate(lines) if at not in comments and line.strip()])
+    separator = separator or _detect_separator(sample, name, layout.decimal)
+    if len(longest := max(lines, key=len)) > MAX_LINES and separator != " ":
+        check_shape(1, longest.count(separator), name)
+    cells = [cell for line in sample for cell in split(line, separator)[:200]]
+    decimal = layout.decimal or numbers.detect_decimal(
+        cells[:: len(cells) // _SAMPLED_CELLS + 1], name, None if separator == ";" else "."
+    )
+    if separator == " ":
+        rows = spaced.rows(lines, comments, sample, name)
+    else:
+        rows = _rows(lines, comments, separator, name)
+    grid = replace(build(rows, name, decimal), separator=separator)
+    return grid, replace(layout, separator=separator, decimal=decimal)
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return spaced.split(line)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _comment_lines(lines: list[str]) -> set[int]:
+    marked = {
+        at
+        for at, line in enumerate(lines)
+        if line.lstrip()[:1] in "#%/!" and COMMENT.match(line.lstrip())
+    }
+    numbered = {at for at in marked if re.match(r"#\d", lines[at])}
+    return marked - numbered if 2 * len(numbered) > len(lines) else marked  # runs #1, #2, ...
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """The first lines, and others from all through the file."""
+    first, rest = lines[: _SAMPLED_LINES // 3], lines[_SAMPLED_LINES // 3 :]
+    return [line[:20_000] for line in first + rest[:: len(rest) // _SAMPLED_LINES + 1]]
+
+
+def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
+    lines = [line for line in sample if re.search(r"\d", line)]
+    if _is_one_column_of_decimal_commas(sample, name, decimal):
+        return ";"
+    scores = {}
+    for separator in _SEPARATORS:
+        rows = [split(line, separator)[:40] for line in lines]
+        found = [sum(map(numbers.is_number, row)) for row in rows]
+        joined = sum(
+            len(cell) < 200 and bool(_RUN_TOGETHER.fullmatch(cell.strip()))
+            for row in rows
+            for cell in row
+            if not numbers.is_number(cell)
+        )
+        divided = sum(len(row) > 1 and count > 0 for row, count in zip(rows, found, strict=True))
+        if 2 * divided > len(rows) and joined <= len(rows) / 5:
+            return " " if separator == "\t" and _tabs_only_align(lines) else separator
+        scores[separator] = sum(found) - joined
+    return max((",", ";", "\t", "|", " "), key=scores.__getitem__)
+
+
+def _tabs_only_align(lines: list[str]) -> bool:
+    """Whether runs of tabs pad equal rows, and so mark no empty cells."""
+    filled = {len(line.split()) for line in lines}
+    return len(filled) == 1 and len({line.rstrip().count("\t") for line in lines}) > 1
+
+
+def _is_one_column_of_decimal_commas(sample: list[str], name: str, decimal: str | None) -> bool:
+    pattern = re.compile(r"\s*[+-]?\d+,\d+(?:[eE][+-]?\d+)?\s*%?\s*")
+    pairs = [line for line in sample if pattern.fullmatch(line)]
+    others = [line for line in sample if "," in line and not pattern.fullmatch(line)]
+    if decimal == "." or others or 2 * len(pairs) <= len(sample):
+        return False
+    if decimal == "," or len(pairs) < len(sample):
+        return True
+    starts = Counter(line.strip().startswith("0,") for line in pairs)
+    if any(re.search(r",0\d", line) for line in pairs) or starts[True] > 1:
+        return True
+    raise Ambiguous(
+        f'{name}: "{pairs[0].strip()}" could be two whole numbers or one with a decimal comma. '
+        "Choose the decimal mark (--decimal point or --decimal comma).",
+        "decimal",
+        (".", ","),
+    )
+
+
+def _rows(lines: list[str], comments: set[int], separator: str, name: str) -> Iterator[list[str]]:
+    remarks = {at: lines[at].strip().rstrip(separator) for at in comments}
+    source = ("\n" if at in remarks else line + "\n" for at, line in enumerate(lines))
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    start = 0
+    try:
+        for row in reader:
+            if reader.line_num > start + 1 and _swallows_rows(row, separator):
+                raise csv.Error
+            yield [remarks[start]] if start in remarks else row
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"{name}, row {start + 1}: a quotation mark is never closed, or a cell is far too "
+            "long. Fix the row."
+        ) from None
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """A quoted cell may hold line breaks, but lines of numbers in one mean a stray quote."""
+    return any(
+        numbers.is_number(part.strip('" ')) and (separator in line or len(row) == 1)
+        for cell in row
+        for line in cell.split("\n")[1:]
+        for part in line.split(separator)
+    )

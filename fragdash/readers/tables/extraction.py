@@ -1,0 +1,151 @@
+"""A grid to a table, with a note for everything on the sheet that is left out."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fragdash.dataset import Integers
+from fragdash.errors import InputError
+from fragdash.limits import MAX_COLUMNS, MAX_ROWS
+from fragdash.readers.tables.choices import Layout
+from fragdash.readers.tables.grid import Grid, too_many_columns, too_many_rows
+from fragdash.readers.tables.headings import find_names
+from fragdash.readers.tables.orientation import runs_across
+from fragdash.readers.tables.regions import Cells, NoTable, Region, locate
+from fragdash.readers.tables.table import Source, Table, column_of, distinct_names
+from fragdash.readers.tables.wording import counted, listed, quoted
+
+_SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
+
+
+def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> Table:
+    cells, notes = Cells(grid), list(grid.notes)
+    comments = _leading_comments(cells)
+    transpose = runs_across(cells, name) if layout.transpose is None else layout.transpose
+    if transpose:
+        cells = Cells(_turned(cells, notes))
+        if layout.transpose is None:
+            notes.append("Each column was read as one run. If not, say so (--no-transpose).")
+    grid, line = cells.grid, "column" if transpose else "row"
+    if np.count_nonzero(cells.number.any(axis=0)) > MAX_COLUMNS:
+        raise too_many_columns(name)
+    if (layout.header_row or 0) >= max(len(grid.values), 1):
+        raise InputError(
+            f"{name} has nothing after {line} {layout.header_row}. "
+            "Choose an earlier header row (--header-row)."
+        )
+    region, aside = locate(cells, name, layout.header_row)
+    region, names, header = find_names(cells, region, layout.header_row is None)
+    if not len(region.body):
+        raise NoTable(f"{name} holds no rows of numbers. Check that it is the right file.")
+    if len(region.body) > MAX_ROWS:
+        raise too_many_rows(name)
+    if header and grid.lengths is not None and not cells.comment[header[0]]:
+        names = _match_lengths(cells, region, names, header[0], name, notes)
+    present = cells.filled[np.ix_(region.body, region.columns)].any(axis=0)
+    kept = np.flatnonzero(present | np.array([bool(heading) for heading in names]))
+    span = slice(kept[0], kept[-1] + 1)
+    headings = [heading or f"{unnamed}{at}" for at, heading in enumerate(names[span], 1)]
+    data = [
+        column_of(heading, grid.values[region.body, at], grid.codes[region.body, at], grid.labels)
+        for heading, at in zip(distinct_names(headings), region.columns[span], strict=True)
+    ]
+    unique = distinct_names([column.name for column in data])  # a unit may have been added
+    return Table(
+        name,
+        tuple(replace(column, name=heading) for column, heading in zip(data, unique, strict=True)),
+        (Source(name, len(data), region.body + 1, line),),
+        (*notes, *_left_out(cells, region, header, aside, line)),
+        comments,
+        replace(layout, header_row=header[0] + 1 if header else 0, transpose=transpose),
+    )
+
+
+def _leading_comments(cells: Cells) -> dict[str, str]:
+    comments = {}
+    for row in range(min(len(cells.comment), 1000)):
+        if not cells.filled[row].any():
+            continue
+        text = ", ".join(cells.grid.text(row, at) for at in np.flatnonzero(cells.filled[row])[:50])
+        if not text.startswith("#"):
+            break
+        if setting := _SETTING.fullmatch(text):
+            comments[setting[1]] = setting[2]
+    return comments
+
+
+def _turned(cells: Cells, notes: list[str]) -> Grid:
+    """The grid on its side, less the titles that would otherwise become columns."""
+    titles = np.flatnonzero((cells.filled.sum(axis=1) <= 1) & ~cells.number.any(axis=1))
+    if len(shown := titles[cells.filled[titles].any(axis=1)]):
+        notes.append(f"Text outside the table was left out: {_rows(cells, shown, 'row')}.")
+    grid = cells.grid
+    values, codes = np.delete(grid.values, titles, 0), np.delete(grid.codes, titles, 0)
+    return replace(grid, values=values, codes=codes).transposed()
+
+
+def _match_lengths(
+    cells: Cells, region: Region, names: list[str], header: int, name: str, notes: list[str]
+) -> list[str]:
+    """A line with more fields than the header has its values under the wrong names."""
+    assert cells.grid.lengths is not None
+    expected, body = int(cells.grid.lengths[header]), region.body
+    lengths = cells.grid.lengths[body]
+    if (lengths == expected + 1).all() and cells.filled[body, expected].any():
+        first = cells.grid.values[body, 0]
+        labels = cells.word[body, 0].all() or bool((np.diff(first) >= 1).all() and first[0] < 1e9)
+        if labels and not (first[np.isfinite(first)] % 1).any():
+            notes.append("The header is one name short, so the first column was read as an index.")
+            return ["", *names[:-1]]
+    longer = body[lengths > expected]
+    spilt = cells.number[longer, expected:].any(axis=1)
+    if expected <= cells.number.shape[1] and not cells.number[body, expected - 1].any():
+        spilt = cells.filled[longer, expected:].any(axis=1) & cells.filled[longer, expected - 1]
+    if spilt.any():
+        row = longer[spilt.argmax()]
+        raise InputError(
+            f"{name}, row {row + 1} has {cells.grid.lengths[row]} cells, but the header has "
+            f"{expected}. Look for a stray separator or a decimal comma, or name every column."
+        )
+    named = max((at for at, heading in enumerate(names, 1) if heading), default=0)
+    shorter = body[lengths < min(named, expected)]
+    if len(shorter) and named > 2:
+        notes.append(
+            f"{counted(len(shorter), 'row', 'has', 'have')} fewer cells than the header "
+            f"({listed(shorter + 1)}). The missing ones were taken to be the last."
+        )
+    return names
+
+
+def _left_out(
+    cells: Cells, region: Region, header: list[int], aside: Integers, line: str
+) -> list[str]:
+    notes = []
+    content = cells.filled[: region.body[0], region.columns].any(axis=1)
+    above = np.setdiff1d(np.flatnonzero(content & ~cells.comment[: len(content)]), header)
+    if len(above):
+        notes.append(f"Left out above the table: {_rows(cells, above, line)}.")
+    if header and cells.number[header[0], region.columns].any():
+        notes.append(
+            f"{line.title()} {header[0] + 1} was read as the header, though it holds numbers. "
+            "If it is a run, set the header row to 0 (--header-row 0)."
+        )
+    for place, rows in (
+        ("within", region.skipped[region.skipped < region.body[-1]]),
+        ("below", region.skipped[region.skipped > region.body[-1]]),
+    ):
+        if len(rows):
+            notes.append(f"Left out {place} the table: {_rows(cells, rows, line)}.")
+    if len(aside):
+        sample = cells.grid.text(int(cells.filled[:, aside[0]].argmax()), aside[0])
+        notes.append(
+            f"Left out beside the table: {counted(len(aside), 'column')} ({listed(aside + 1)}), "
+            f"starting {quoted(sample)}."
+        )
+    return notes
+
+
+def _rows(cells: Cells, rows: Integers, line: str) -> str:
+    texts = [cells.grid.text(rows[0], at) for at in np.flatnonzero(cells.filled[rows[0]])[:8]]
+    return f"{counted(len(rows), line)} ({listed(rows + 1)}), starting {quoted(', '.join(texts))}"

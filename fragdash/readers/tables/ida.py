@@ -1,0 +1,114 @@
+"""Incremental dynamic analyses: every record at every level, so that levels can be compared.
+
+Records stop where they collapse. Left so, the high levels would hold only the survivors.
+"""
+
+import numpy as np
+
+from fragdash.dataset import Floats, Integers
+from fragdash.errors import InputError
+from fragdash.limits import MAX_ROWS
+from fragdash.readers.tables.runs import Notes, Runs
+from fragdash.readers.tables.wording import counted
+
+_COMMON_LEVELS = 60
+_MOST_HOLES = 0.1  # share of runs missing below a record's last level, for levels to be shared
+
+
+def snapped(intensity: Floats) -> Floats:
+    """Make one level of those that differ only by rounding, such as 0.1 + 0.2 and 0.3."""
+    levels, index = np.unique(intensity, return_inverse=True)
+    starts = np.append(True, levels[1:] * (1 - 2e-7) > levels[:-1])
+    return levels[starts][np.cumsum(starts) - 1][index]
+
+
+def records_stop_early(record: Integers, intensity: Floats) -> bool:
+    """Whether all records climb one ladder of levels, and some leave it before the top."""
+    usable = np.isfinite(intensity) & (intensity > 0)
+    if not usable.any():
+        return False
+    record = np.unique(record[usable], return_inverse=True)[1]
+    level = np.unique(snapped(intensity[usable]), return_inverse=True)[1]
+    top = _last(record, level)
+    once = len(np.unique(record * (level.max() + 1) + level)) == len(level)
+    return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
+
+
+def without_trailing_blanks(runs: Runs) -> Runs:
+    """Empty cells after a record's last result are where it stopped, not gaps."""
+    last = np.zeros(runs.record.max(initial=0) + 1)
+    np.maximum.at(last, runs.record[~runs.blank], runs.intensity[~runs.blank])
+    started = last[runs.record] > 0
+    return runs[~(runs.blank & started & (runs.intensity > last[runs.record]))]
+
+
+def complete(runs: Runs, levels: Floats, collapse: float, name: str, notes: Notes) -> Runs:
+    """Add the collapses after each record's end. `levels` are all the IMs that the file lists."""
+    runs = runs[np.isin(runs.record, runs.record[~np.isnan(runs.demand)])]
+    runs = runs[np.lexsort((runs.intensity, runs.record))]
+    record = np.unique(runs.record, return_inverse=True)[1]
+    level = np.searchsorted(levels, runs.intensity)
+    repeated = (np.diff(record) == 0) & (np.diff(level) == 0)
+    if repeated.mean() > _MOST_HOLES if len(repeated) else False:
+        raise InputError(
+            f"{name}: a record has several runs at the IM {runs.intensity[repeated.argmax()]:g}, "
+            "so its curve is not one IDA. Choose a column that names each curve (--record), "
+            "or do not read the file as an IDA (--ida)."
+        )
+    shared = _share_levels(record, level)
+    if not shared:
+        levels = np.geomspace(levels[0], levels[-1], _COMMON_LEVELS)
+    if (record.max() + 1) * len(levels) > MAX_ROWS:
+        raise InputError(
+            f"{name}: {record.max() + 1:,} records at {len(levels):,} levels are more than the "
+            f"limit of {MAX_ROWS:,} rows. Use fewer records or levels."
+        )
+    curves = np.split(np.arange(len(runs)), np.flatnonzero(np.diff(record)) + 1)
+    if not shared:
+        return _interpolated([runs[curve] for curve in curves], levels, collapse, notes)
+    added = [_at(runs[curve], levels[level[curve[-1]] + 1 :], collapse) for curve in curves]
+    if stopped := sum(len(part) > 0 for part in added):
+        notes.add(
+            f"{stopped:,} of {counted(len(curves), 'record')} stop before the highest level, "
+            f"{levels[-1]:g}. A record that stops is taken to have collapsed from there on, "
+            f"which adds {counted(sum(map(len, added)), 'collapse')}."
+        )
+    return Runs.joined([runs, *added])
+
+
+def _last(record: Integers, level: Integers) -> Integers:
+    top = np.zeros(record.max() + 1, np.int64)
+    np.maximum.at(top, record, level)
+    return top
+
+
+def _share_levels(record: Integers, level: Integers) -> bool:
+    return bool(len(level) >= (1 - _MOST_HOLES) * (_last(record, level) + 1).sum())
+
+
+def _at(curve: Runs, levels: Floats, demand: Floats | float) -> Runs:
+    """New runs of one record, each traced to the nearest row at or above its level."""
+    nearest = curve[np.minimum(np.searchsorted(curve.intensity, levels), len(curve) - 1)]
+    unconverged = np.zeros(len(levels), bool)
+    return Runs(nearest.row, levels, np.full(len(levels), demand), unconverged, nearest.record)
+
+
+def _interpolated(curves: list[Runs], levels: Floats, collapse: float, notes: Notes) -> Runs:
+    parts = []
+    for curve in curves:
+        curve = curve[~np.isnan(curve.demand)]
+        standing = curve[np.cumsum(curve.demand >= collapse) == 0]
+        im, demand = np.append(0, standing.intensity), np.append(0, standing.demand)
+        end = im[-1] * (1 + 1e-9)
+        if len(standing) < len(curve):  # it fell somewhere between two runs
+            end = (im[-1] + curve.intensity[len(standing)]) / 2
+        between = np.interp(levels, im, demand)
+        if np.isfinite(collapse):
+            between = np.zeros(len(levels))
+        parts.append(_at(curve, levels, np.where(levels > end, collapse, between)))
+    notes.add(
+        f"The {len(curves):,} records were run at different IMs, so each curve was interpolated "
+        f"linearly, from the origin, at {len(levels)} common levels. A record is taken to have "
+        "collapsed from where it stops, or from midway to its first collapse."
+    )
+    return Runs.joined(parts)

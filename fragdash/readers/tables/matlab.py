@@ -1,0 +1,166 @@
+"""MATLAB files to tables. Variables of one length stand side by side."""
+
+import io
+import math
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fragdash.errors import InputError
+from fragdash.limits import MAX_UNPACKED_BYTES
+from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.grid import MAX_CELLS, check_shape
+from fragdash.readers.tables.wording import named
+
+ALL_VARIABLES = "all variables"
+
+_MATRIX, _COMPRESSED = 14, 15
+_PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
+_CELL, _STRUCT, _CHAR, _UINT64 = 1, 2, 4, 15
+_MOST_ELEMENTS = 500_000
+
+
+def read_variables(content: bytes, name: str) -> dict[str, NDArray[Any]]:
+    """The vectors and matrices in a file, with those in structures as ``results.drift``."""
+    if content.startswith(b"MATLAB 7.3"):
+        raise InputError(f"{name} is a version 7.3 file. In MATLAB, save it with the option '-v7'.")
+    from scipy.io import loadmat
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            loaded = loadmat(io.BytesIO(_Screen(content, name).readable()), simplify_cells=True)
+        variables = dict(_arrays("", {k: v for k, v in loaded.items() if not k.startswith("__")}))
+    except InputError:
+        raise
+    except Exception as error:  # SciPy raises a dozen kinds for a damaged file
+        raise InputError(f"{name} is a damaged MATLAB file. Save it again.") from error
+    if not variables:
+        raise InputError(
+            f"{name} holds no vector or two-dimensional matrix. Save plain arrays, or write a "
+            "MATLAB table to CSV with writetable."
+        )
+    for array in variables.values():
+        check_shape(len(array), array.size // len(array), name)
+    return variables
+
+
+def side_by_side(variables: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]] | None:
+    """All the variables with their shared length down the rows, if they have one."""
+    shared = set.intersection(*(set(array.shape) for array in variables.values()))
+    if not shared:
+        return None
+    first = next(iter(variables.values()))
+    rows = len(first) if len(first) in shared else max(shared)
+    return {key: array if len(array) == rows else array.T for key, array in variables.items()}
+
+
+def which_variable(name: str, choices: tuple[str, ...]) -> Ambiguous:
+    return Ambiguous(
+        f"{name} holds variables of different lengths: {named(choices)}. Choose one (--sheet), "
+        "or several joined by commas.",
+        "sheet",
+        choices,
+    )
+
+
+def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        value = {key: [item[key] for item in value] for key in value[0]}  # one element per run
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _arrays(f"{path}.{key}".lstrip("."), item)
+        return
+    if isinstance(value, list):
+        value = np.fromiter(value, object, len(value))
+    if not isinstance(value, np.ndarray) or value.ndim > 2 or value.size < 2:
+        return
+    if value.dtype.kind in "biuf":
+        yield path, value.astype(float)
+    elif value.dtype.kind in "UO" and all(np.size(cell) <= 1 for cell in value.flat):
+        cells = [np.asarray(cell).item() if np.size(cell) else "" for cell in value.flat]
+        yield path, np.array(cells, object).reshape(value.shape)
+    elif value.dtype.kind == "O" and value.ndim == 1:  # one curve per cell
+        for at, item in enumerate(value):
+            yield from _arrays(f"{path}{{{at + 1}}}", item)
+
+
+class _Screen:
+    """Unpacks a file within the limits, and passes on only well-formed variables.
+
+    SciPy trusts the sizes and type codes that a file states, and can crash on wrong ones.
+    """
+
+    def __init__(self, content: bytes, name: str) -> None:
+        self._content, self._name = content, name
+        self._order = "<" if content[126:128] == b"IM" else ">"
+        self._bytes, self._cells, self._elements = MAX_UNPACKED_BYTES, MAX_CELLS, _MOST_ELEMENTS
+
+    def readable(self) -> bytes:
+        kept: list[Any] = [self._content[:128]]
+        for kind, data in self._split(memoryview(self._content)[128:]):
+            if kind == _COMPRESSED:
+                ((kind, data),) = self._split(self._unpack(data))
+            if kind == _MATRIX and self._is_plain(data):
+                kept += [struct.pack(f"{self._order}II", kind, len(data)), data]
+        return b"".join(kept)
+
+    def _unpack(self, data: memoryview) -> memoryview:
+        start = zlib.decompressobj().decompress(data, 8)
+        size = 8 + struct.unpack(f"{self._order}II", start)[1]
+        self._bytes -= size
+        self._check()
+        stream = zlib.decompressobj()
+        unpacked = stream.decompress(data, size + 8)
+        if not stream.eof:
+            raise ValueError("longer or shorter than stated")
+        return memoryview(unpacked)
+
+    def _split(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
+        at = 0
+        while at + 8 <= len(data):
+            kind, size = struct.unpack_from(f"{self._order}II", data, at)
+            self._elements -= 1
+            self._check()
+            if kind >> 16:  # up to four bytes share a word with their tag
+                kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+            else:
+                start, end = at + 8, at + 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+            if start + size > min(end, len(data)):
+                raise ValueError("cut short")
+            yield kind, data[start : start + size]
+            at = end
+
+    def _is_plain(self, matrix: memoryview) -> bool:
+        """False for objects, functions, sparse and complex arrays. Raises if malformed."""
+        if not len(matrix):
+            return True
+        (_, flags), (_, shape), *parts = self._split(matrix)
+        flag, _ = struct.unpack(f"{self._order}II", flags)
+        kind = flag & 0xFF
+        if flag & 0x800 or not (kind in (_CELL, _STRUCT, _CHAR) or 6 <= kind <= _UINT64):
+            return False
+        size = math.prod(np.frombuffer(shape, f"{self._order}u4")[:33].tolist())
+        self._cells -= size
+        self._check()
+        leading, nested = {_CELL: (1, size), _STRUCT: (3, size)}.get(kind, (2, 0))
+        if kind == _STRUCT:
+            nested *= len(parts[2][1]) // struct.unpack(f"{self._order}I", parts[1][1])[0]
+        kinds = [part[0] for part in parts]
+        if len(parts) != leading + nested or not set(kinds[:leading]) <= set(_PLAIN_TYPES):
+            raise ValueError("wrong parts")
+        if set(kinds[leading:]) - {_MATRIX} or (kind != _STRUCT and size > len(matrix)):
+            raise ValueError("wrong parts")
+        return all(self._is_plain(data) for _, data in parts[leading:])
+
+    def _check(self) -> None:
+        if min(self._bytes, self._cells, self._elements) < 0:
+            raise InputError(
+                f"{self._name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB, "
+                "or holds too many cells. Save only the variables that are needed."
+            )

@@ -1,0 +1,136 @@
+"""A column read in one role: as sizes, demands, flags, damage states or the status of runs."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from fragdash.dataset import Floats
+from fragdash.errors import InputError
+from fragdash.readers.tables import numbers, vocabulary
+from fragdash.readers.tables.grid import Mask
+from fragdash.readers.tables.table import Column, Table
+from fragdash.readers.tables.vocabulary import COLLAPSED, FAILED, FINISHED, MISSING, NO, YES
+from fragdash.readers.tables.wording import quoted
+
+_NO_VALUE_CODES = (-99, -999, -9999, -99999, -999.9, -999.99, -9999.9)
+_STATE_SCALES = (
+    ("none", "slight", "moderate", "extensive", "complete"),
+    ("none", "minor", "moderate", "major", "collapse"),
+)
+
+
+class Status(NamedTuple):
+    collapsed: Mask
+    unconverged: Mask
+
+
+def refuse(table: Table, name: str, wrong: Mask, problem: str, remedy: str = "") -> None:
+    """Raise for the first wrong cell, if there is one."""
+    if not wrong.any():
+        return
+    row = int(wrong.argmax())
+    cell = table.cell(row, name)
+    if (number := numbers.parse(cell, ".")) and np.isnan(table[name].values[row]):
+        differs = "unit" if number.unit else "decimal mark"
+        problem = f"has a {differs} that the rest of the column or its heading does not"
+        remedy = "Write the whole column one way."
+    others = f" The same holds for {wrong.sum() - 1:,} more." if wrong.sum() > 1 else ""
+    raise InputError(
+        f"{table.where(row, name)}: {quoted(cell) if cell else 'an empty cell'} {problem}. "
+        f"{remedy or 'Fix the cell or delete the row.'}{others}"
+    )
+
+
+def sizes(table: Table, name: str) -> Floats:
+    """Finite numbers, with NaN for empty cells."""
+    column = table[name]
+    empty = column.says(["", "nan", "na", "#n/a"])
+    refuse(table, name, np.isnan(column.values) & ~empty, "is not a number")
+    refuse(table, name, np.isinf(column.values), "is not a finite number")
+    return column.values
+
+
+def demands(table: Table, name: str) -> tuple[Floats, Mask]:
+    """Signed demands, with inf for a collapse and NaN for none; and which did not converge."""
+    column = table[name]
+    collapsed, unconverged = column.says(COLLAPSED), _says_unconverged(column)
+    refuse(
+        table,
+        name,
+        np.isnan(column.values) & ~(collapsed | unconverged | column.says(MISSING)),
+        "is not a number",
+        'Write a number, "collapse" or "not converged", or leave the cell empty.',
+    )
+    values = np.where(no_value_codes(column), np.nan, column.values)
+    return np.where(collapsed, np.inf, values), unconverged
+
+
+def no_value_codes(column: Column) -> Mask:
+    """Cells such as -999, where the column's other negative values, if any, are far smaller."""
+    coded = np.isin(column.values, _NO_VALUE_CODES)
+    negative = column.values < 0
+    if (column.values[negative] == -1).all() and negative.sum() < len(negative):
+        return negative
+    return coded & (column.values < 10 * column.values[negative & ~coded].min(initial=0))
+
+
+def flags(column: Column) -> tuple[Floats, Mask]:
+    """1, 0 or NaN for each cell of a yes-or-no column; and the cells that are none of these."""
+    values = np.where(column.says(YES | COLLAPSED | FAILED), 1.0, column.values)
+    values[column.says(NO | FINISHED | vocabulary.SURVIVED)] = 0
+    return values, ~np.isin(values, (0, 1)) & ~column.says(MISSING)
+
+
+def states(column: Column) -> tuple[Floats, Mask, str]:
+    """Outcomes or damage states as numbers; the cells that are neither; how words were ranked."""
+    words = {word for word in column.words if word}
+    for scale in _STATE_SCALES:
+        ranks = {word: rank for rank, word in enumerate(scale)} | {"no damage": 0}
+        if len(words & set(scale[1:4])) and words <= set(ranks) | MISSING:
+            values = np.array([ranks.get(word, np.nan) for word in column.words])[column.codes]
+            key = ", ".join(f"{word} = {rank}" for rank, word in enumerate(scale))
+            return values, ~np.isnan(column.values), key
+    values, _ = flags(column)
+    numbered = [re.fullmatch(r"(?:ds|d|ls|dg) ?(\d)", word) for word in column.words]
+    rank = np.array([float(match[1]) if match else np.nan for match in numbered])[column.codes]
+    graded = np.fmax(rank, column.values)
+    if (graded > 1).any():  # among damage states, "collapse" or "yes" has no known rank
+        values = graded
+    values = np.fmax(values, rank)
+    whole = np.isfinite(values) & (values >= 0) & (values == np.round(values))
+    no_outcome = np.isnan(values) & (column.says(MISSING) | _says_unconverged(column))
+    return values, ~whole & ~no_outcome, ""
+
+
+def status(column: Column) -> tuple[Status, Mask]:
+    """What a status column says, and the cells whose meaning is not plain."""
+    collapsed, unconverged = column.says(COLLAPSED), _says_unconverged(column)
+    values = np.where(column.says(YES), 1, np.where(column.says(NO), 0, column.values))
+    name = vocabulary.words_of(column.name)
+    found = set(np.unique(values[~np.isnan(values)]).tolist())
+    good: float | None = None
+    if len(found) == 1 and (unconverged.any() or collapsed.any()):
+        good = min(found)
+    elif re.search(r"\b(?:non|un|not) ?conv|error|fail", name):
+        good = 0
+    elif column.says(YES | NO).any() or re.search("converged|success|finished|completed", name):
+        good = 1 if found <= {0, 1} else None
+    elif max(found, default=0) <= 0:
+        good = 0  # OpenSees returns 0, or a negative code
+    elif found == {1}:
+        good = 1
+    known = collapsed | unconverged | column.says(FINISHED | MISSING)
+    if good is not None:
+        known |= ~np.isnan(values)
+        unconverged = unconverged | (~np.isnan(values) & (values != good))
+    return Status(collapsed, unconverged), ~known
+
+
+def _says_unconverged(column: Column) -> Mask:
+    return column.says(filter(vocabulary.is_unconverged, column.words))
+
+
+def unconverged_outcomes(column: Column) -> Mask:
+    """In a column of outcomes, "failed" speaks of the structure and not of the solver."""
+    return _says_unconverged(column) & ~column.says(FAILED)

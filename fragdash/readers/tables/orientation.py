@@ -1,0 +1,41 @@
+"""Whether a sheet has one run per row, as is usual, or one per column."""
+
+import numpy as np
+
+from fragdash.limits import MAX_COLUMNS
+from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.regions import Cells
+
+
+def runs_across(cells: Cells, name: str) -> bool:
+    per_row = cells.number.sum(axis=1)
+    if (width := int(per_row.max(initial=0))) < 3:
+        return False
+    rows = np.flatnonzero(per_row >= max(2, width / 4))
+    if len(rows) > MAX_COLUMNS:
+        return False
+    grid = cells.grid
+    first = int(cells.filled[rows].any(axis=0).argmax())
+    labels = [grid.text(row, first) for row in rows if cells.word[row, first]]
+    above = np.flatnonzero(2 * cells.strange[: rows[0]].sum(axis=1) >= width)[-3:]
+    headings = [text for row in above for text in grid.row(row)[first + 1 : first + 200]]
+    if any(vocabulary.is_intensity(text) or vocabulary.is_result(text) for text in headings):
+        return False
+    if len(labels) >= len(rows) - 1 and len(set(labels)) == len(labels) > len(rows) / 2:
+        if any(map(vocabulary.is_intensity, labels)):
+            return True
+        if width > 2 * len(rows) and (any(map(vocabulary.is_result, labels)) or not headings):
+            return True
+    if headings or labels or width < 6 or width <= 2 * len(rows):
+        return False
+    if len(rows) <= 2 or width > MAX_COLUMNS:
+        return True
+    if len(rows) > 4 and (np.diff(grid.values[rows, first]) > 0).all():
+        return False  # levels down the first column, and a record in each of the others
+    raise Ambiguous(
+        f"{name} has {len(rows)} rows of {width:,} numbers and no names. Say whether each run is "
+        "a column (--transpose) or a row (--no-transpose).",
+        "transpose",
+        (True, False),
+    )

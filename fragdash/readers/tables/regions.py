@@ -1,0 +1,245 @@
+"""Where the table stands on a sheet, among titles, side notes and totals."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fragdash.dataset import Integers
+from fragdash.errors import InputError
+from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.delimited import COMMENT
+from fragdash.readers.tables.grid import Grid, Mask
+from fragdash.readers.tables.wording import listed
+
+_SMALLEST_RIVAL = 4  # rows that a second table needs before the user is asked to choose
+_MOST_HEADINGS = 2_000
+_MISTYPED_NUMBER = re.compile(r"[<>~≈]?.?[\d.,]*\d[\d.,]*.{0,2}")
+
+
+class NoTable(InputError):
+    """A sheet without numbers."""
+
+
+class Cells:
+    """What sort of thing each cell of a grid holds."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self.words = [vocabulary.word_of(label) for label in grid.labels]
+        number = ~np.isnan(grid.values)
+        word = (grid.codes > 0) & ~number
+        self.filled = number | word
+        first = grid.codes[np.arange(len(number)), self.filled.argmax(axis=1)]
+        marked = np.array([bool(COMMENT.match(label)) for label in grid.labels])[first]
+        # A marked row of several cells is a header behind #, or a run labelled #12.
+        self.comment = marked & (self.filled.sum(axis=1) == 1)
+        self.number = number
+        self.word = word & ~self.comment[:, None]
+        known = np.array([vocabulary.stands_for_a_value(word) for word in self.words])
+        self.strange = self.word & ~known[grid.codes]
+
+
+@dataclass(frozen=True)
+class Region:
+    columns: Integers
+    headings: Integers  # the rows of text just above the data
+    body: Integers
+    skipped: Integers  # rows among or below the data that hold something, but no run
+
+
+class Block:
+    """Some columns of a grid, with each row sorted into heading, run or neither."""
+
+    def __init__(self, cells: Cells, columns: Integers) -> None:
+        self.cells, self.columns = cells, columns
+        number, strange = cells.number[:, columns], cells.strange[:, columns]
+        numbered = number.any(axis=1)
+        found = number.sum(axis=0)
+        numeric = (found > 0) & (found >= strange[numbered].sum(axis=0))
+        self.numeric = columns[numeric]
+        self.numbers = number[:, numeric].sum(axis=1)
+        self.strange = strange[:, numeric].sum(axis=1)
+        self.words = cells.word[:, self.numeric].sum(axis=1)
+        self.filled = (number | cells.word[:, columns]).sum(axis=1)
+        self.usual = int(np.median(self.numbers[self.numbers > 0])) if numeric.any() else 0
+        self.full = (self.numbers >= max(min(2, self.usual), 1)) & (self.numbers > self.strange)
+
+    @cached_property
+    def heading(self) -> Mask:
+        named = self.cells.strange[:, self.columns].any(axis=1)
+        alone = self.filled < min(2, self.usual)
+        if self.usual == 2 and len(self.columns) == 2:  # an unnamed index and one column
+            alone &= ~self.cells.word[:, self.columns[1]]
+        enough = (2 * self.words >= self.usual) & (self.words > self.numbers)
+        labelled = np.where(self.strange > 0, True, named & (np.cumsum(self.full) == 0))
+        return enough & labelled & ~alone & ((self.numbers == 0) | (np.cumsum(self.full) == 0))
+
+    def region(self, name: str, header_row: int | None) -> Region:
+        sections = self._sections()
+        if header_row:
+            start = header_row
+            end = next((top for top, _, _ in sections if top >= start), len(self.full))
+            if not self.full[start:end].any():
+                end = len(self.full)
+            while start < end and self.heading[start]:
+                start += 1
+            return self._trim(np.arange(header_row - 1, start), start, end)
+        sizes = [int(self.full[start:end].sum()) for _, start, end in sections]
+        top, start, end = sections[int(np.argmax(sizes))]
+        if header_row == 0:
+            top, start, end = sections[0] if sizes[0] >= _SMALLEST_RIVAL else (start, start, end)
+        elif (
+            len(
+                rivals := [
+                    s
+                    for s, n in zip(sections, sizes, strict=True)
+                    if n >= min(_SMALLEST_RIVAL, max(sizes)) and n
+                ]
+            )
+            > 1
+        ):
+            rows = [self._last_heading(top, start) + 1 for top, start, _ in rivals]
+            raise Ambiguous(
+                f"{name} holds {len(rows)} tables, one below another, with their headers in rows "
+                f"{listed(rows)}. Choose the header row (--header-row).",
+                "header_row",
+                rows,
+            )
+        return self._trim(top + np.flatnonzero(self.heading[top:start]), start, end)
+
+    def _last_heading(self, top: int, start: int) -> int:
+        rows = [top + int(at) for at in np.flatnonzero(self.heading[top:start])]
+        while len(rows) > 1 and all(vocabulary.is_unit(c) for c in self.texts(rows[-1]) if c):
+            rows.pop()
+        return rows[-1] if rows else -1
+
+    def texts(self, row: int) -> list[str]:
+        return [self.cells.grid.text(row, column) for column in self.columns]
+
+    def _sections(self) -> list[tuple[int, int, int]]:
+        """Each table's first heading row, first row after the headings, and end."""
+        seen = np.cumsum((self.numbers > 0) & ~self.heading)
+        runs = np.cumsum(self.full)
+        groups: list[list[int]] = []
+        for row in np.flatnonzero(self.heading)[:_MOST_HEADINGS].tolist():
+            if groups and seen[row] == seen[groups[-1][-1]]:
+                groups[-1].append(row)
+            else:
+                groups.append([row])
+        starts = [(0, 0)]
+        for group in groups:
+            top = group[0]
+            set_apart = top == 0 or self.numbers[top - 1] == 0
+            is_header = any(map(vocabulary.is_intensity, self.texts(group[-1])))
+            repeated = len(starts) > 1 and self.texts(top) == self.texts(starts[-1][0])
+            titled = self.filled[max(top - 2, 0) : top][self.numbers[max(top - 2, 0) : top] == 0]
+            if repeated and not titled.any():
+                continue  # files were appended to one another
+            if set_apart or is_header or runs[top] < _SMALLEST_RIVAL:
+                starts.append((top, group[-1] + 1))
+        ends = [top for top, _ in starts[1:]] + [len(self.full)]
+        return [(top, start, end) for (top, start), end in zip(starts, ends, strict=True)]
+
+    def _trim(self, headings: Integers, start: int, end: int) -> Region:
+        rows = np.arange(start, end)
+        stand_in = (self.words > 0) & (self.strange == 0)
+        lone_remark = (self.numbers == 0) & ~stand_in & (self.filled == 1) & (self.usual > 1)
+        rows = rows[(self.filled[rows] > 0) & ~lone_remark[rows]]
+        if len(headings):
+            codes = self.cells.grid.codes
+            candidates = rows[self.numbers[rows] == 0]
+            for heading in headings[-3:]:
+                again = codes[np.ix_(candidates, self.columns)] == codes[heading, self.columns]
+                rows = np.setdiff1d(rows, candidates[again.all(axis=1)], assume_unique=True)
+        else:
+            rows = rows[np.cumsum((self.numbers[rows] > 0) | stand_in[rows]) > 0]
+        last = len(rows)
+        while last and not self._is_run(rows[:last]):
+            last -= 1
+        body = rows[:last]
+        below = (self.filled > 0) | self.cells.comment
+        below[: body[0] if last else start] = False
+        below[body] = False
+        return Region(self.columns, headings, body, np.flatnonzero(below))
+
+    def _is_run(self, rows: Integers) -> bool:
+        """Whether the last of these rows is a run, and not a total or a note under the table."""
+        row, cells = rows[-1], self.cells
+        for column in self.columns[cells.word[row, self.columns]]:
+            code = cells.grid.codes[row, column]
+            if vocabulary.is_summary(cells.words[code]):
+                above = cells.grid.codes[rows[:-1], column]
+                if column in self.numeric or not (above == code).any():
+                    return False
+        adjacent = len(rows) == 1 or rows[-2] == row - 1
+        if not self.strange[row]:
+            values = self.numbers[row] + self.words[row]
+            return bool(values >= min(2, self.usual) or (adjacent and values > 0))
+        if self.numbers[row] > self.strange[row] and cells.number[row, self.numeric[0]]:
+            return True
+        odd = self.numeric[cells.strange[row, self.numeric]]
+        mistyped = all(_MISTYPED_NUMBER.fullmatch(cells.grid.text(row, column)) for column in odd)
+        return adjacent and bool(mistyped or cells.number[row, self.numeric[0]])
+
+
+def locate(cells: Cells, name: str, header_row: int | None) -> tuple[Region, Integers]:
+    """The table, and the columns beside it that hold something else."""
+    content = cells.number | cells.word
+    numbered = cells.number.any(axis=1)
+    if not numbered.any():
+        raise NoTable(
+            f"{name} holds no table of numbers. Check that it is the right file, "
+            "or choose the separator (--separator)."
+        )
+    used = np.flatnonzero(content.any(axis=0))
+    busy = np.flatnonzero(content[numbered].any(axis=0))
+    # Only a column without a heading parts two blocks: an empty one with a name belongs.
+    above = content[max(int(numbered.argmax()) - 1, 0)]
+    parts = np.union1d(busy, np.flatnonzero(above))
+    blocks = [Block(cells, run) for run in np.split(parts, np.flatnonzero(np.diff(parts) > 1) + 1)]
+    blocks = [block for block in blocks if block.usual]
+    if len(blocks) > 1:
+        blocks = _belonging(blocks)
+        columns = np.concatenate([block.columns for block in blocks])
+        aside = np.setdiff1d(parts, columns)
+        columns = np.setdiff1d(np.arange(columns[0], columns[-1] + 1), aside)
+    else:
+        columns, aside = _with_labels(cells, blocks, used)
+    if not len(columns):
+        raise NoTable(f"{name} holds no column of numbers. Check that it is the right file.")
+    same = len(blocks) == 1 and np.array_equal(blocks[0].columns, columns)
+    return (blocks[0] if same else Block(cells, columns)).region(name, header_row), aside
+
+
+def _with_labels(cells: Cells, blocks: list[Block], used: Integers) -> tuple[Integers, Integers]:
+    """With one block of numbers, columns of words can only label its rows, and are kept."""
+    if not blocks:
+        return used[:0], used
+    return np.arange(used[0], used[-1] + 1), used[:0]
+
+
+def _belonging(blocks: list[Block]) -> list[Block]:
+    """The main block, and those that continue it beyond an empty column."""
+
+    def merit(block: Block) -> tuple[bool, int]:
+        rows = np.flatnonzero(block.heading)[:20]
+        names = [text for row in rows for text in block.texts(row)]
+        named = any(map(vocabulary.is_intensity, names)) and any(map(vocabulary.is_result, names))
+        return named and block.full.sum() > 1, int(block.numbers.sum())
+
+    main = max(blocks, key=merit)
+    rows = main.numbers + main.words - main.strange > 0
+
+    def belongs(block: Block) -> bool:
+        own = block.numbers > 0
+        start, main_start = block.full.argmax(), main.full.argmax()
+        row_for_row = not (own & ~rows).any() and 2 * own.sum() > main.full.sum()
+        twin = len(block.numeric) == len(main.numeric) > 1 and start == main_start
+        return block is main or bool(
+            row_for_row or twin or (main.usual == 1 and start == main_start)
+        )
+
+    return list(filter(belongs, blocks))
