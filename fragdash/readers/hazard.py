@@ -23,7 +23,7 @@ from fragdash.readers.text import check_size, decode
 
 MAX_CURVES = 10_000
 
-_ROUNDING = 1e-3  # a rate may rise by this share and still count as tied
+_LARGEST_RISE = 1.25  # curves pieced together from fits have small steps; more is a mistake
 _PERIOD = re.compile(r"return|\b(?:rp|tr|mri)\b|recurrence|retorno|ritorno|retour")
 _RATE = re.compile(r"rate|freq|lambda|λ|\b(?:ma[fr]e?|afe|afoe)\b")
 _PROBABILITY = re.compile(r"prob|\b(?:poe|pe|aep|apoe)\b")
@@ -151,13 +151,16 @@ def _curve(
     if len(levels) < 2:
         return _NoHazard(f"{where} has fewer than two levels with a rate above zero.")
     falling = np.minimum.accumulate(rates)
-    if (rises := rates * (1 - _ROUNDING) > falling).any():
+    if (rises := rates / _LARGEST_RISE > falling).any():
         raise InputError(
             f"{where}: the rate rises at the level {levels[rises.argmax()]:g}. A rate of "
             "exceedance can only fall: fix the value, or check that this is a hazard curve."
         )
     if (rates > falling).any():
-        notes.append(f"Rises of under {_ROUNDING:.1%} in the rate were levelled, as rounding.")
+        notes.append(
+            f"The rate rises, by up to {(rates / falling).max() - 1:.1%}, first at the level "
+            f"{levels[(rates > falling).argmax()]:g}. It was held level there, as it cannot rise."
+        )
     return HazardCurve(*label, tuple(levels.tolist()), tuple(falling.tolist()), tuple(notes))
 
 
@@ -216,9 +219,8 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
     parsed = [numbers.parse(heading.removeprefix("poe-"), ".") for heading in headings]
     columns = [at for at, number in enumerate(parsed) if number]
     for at, heading in enumerate(headings):
-        if at > columns[0] if columns else True:
-            if not parsed[at] and heading.startswith("poe"):
-                raise InputError(f"{name}, row {header + 1}: {quoted(heading)} names no level.")
+        if not parsed[at] and heading.startswith("poe"):
+            raise InputError(f"{name}, row {header + 1}: {quoted(heading)} names no level. Fix it.")
     levels = np.array([number.value for number in parsed if number])
     above = " ".join(" ".join(grid.row(row)) for row in range(header))
     stated = re.search(r"""imt\s*=\s*['"]*([^'"\s,]+)""", above)

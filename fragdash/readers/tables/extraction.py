@@ -122,8 +122,9 @@ def _left_out(
     cells: Cells, region: Region, header: list[int], aside: Integers, line: str
 ) -> list[str]:
     notes = []
-    content = cells.filled[: region.body[0], region.columns].any(axis=1)
-    above = np.setdiff1d(np.flatnonzero(content & ~cells.comment[: len(content)]), header)
+    top = region.body[0]
+    content = cells.filled[:top, region.columns].any(axis=1) & ~cells.comment[:top]
+    above = np.setdiff1d(np.flatnonzero(content), np.array(header, np.int64))
     if len(above):
         notes.append(f"Left out above the table: {_rows(cells, above, line)}.")
     if header and cells.number[header[0], region.columns].any():
