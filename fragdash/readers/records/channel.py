@@ -1,0 +1,77 @@
+"""One component as its file states it, and the checks that make it an accelerogram."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragdash.dataset import Floats
+from fragdash.errors import InputError
+from fragdash.limits import MAX_ROWS
+from fragdash.motions import Accelerogram
+from fragdash.readers.records.directions import Label, points_down
+from fragdash.readers.records.units import UNITS
+
+SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.1  # s
+_LARGEST_PGA = 10.0  # g
+_LARGEST_OFFSET = 0.1  # mean over peak
+_PEAK_TOLERANCE = 0.01
+
+
+class Unusable(InputError):
+    """Why one file is left out. The message does not name it, so that like files share a note."""
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """The numbers of one component. ``dt`` and ``unit`` are None where the file gives none."""
+
+    values: Floats
+    dt: float | None
+    unit: str | None
+    label: Label
+    stated_peak: float | None = None  # in the unit of the values
+    remarks: tuple[str, ...] = ()
+
+    def accelerogram(self, dt: float | None, unit: str | None) -> Accelerogram:
+        """In g, with up positive. The arguments stand in for what the file does not give."""
+        dt, unit = (dt if self.dt is None else self.dt), self.unit or unit
+        if dt is None or unit is None:
+            wanted = [("time step", "in seconds (--dt)")] if dt is None else []
+            wanted += [("unit", f"(--unit): {', '.join(UNITS)}")] if unit is None else []
+            raise Unusable(
+                f"no {' or '.join(what for what, _ in wanted)} is stated. "
+                f"Give {' and '.join(f'the {what} {how}' for what, how in wanted)}."
+            )
+        if not SHORTEST_STEP <= dt <= LONGEST_STEP:
+            raise Unusable(
+                f"the time step is {dt:g} s, outside {SHORTEST_STEP:g} to {LONGEST_STEP:g} s. "
+                "Write times in seconds."
+            )
+        if not 2 <= len(self.values) <= MAX_ROWS:
+            raise Unusable(f"a record needs from 2 to {MAX_ROWS:,} values. Check the file.")
+        acceleration = self.values * UNITS[unit]
+        peak = np.abs(acceleration).max()
+        if peak > _LARGEST_PGA:
+            raise Unusable(
+                f"read in {unit}, the PGA is {peak:.4g} g, above {_LARGEST_PGA:g} g. "
+                "Check the unit."
+            )
+        if peak == 0:
+            raise Unusable("every value is zero. Check the file.")
+        return Accelerogram(-acceleration if points_down(self.label) else acceleration, dt)
+
+    def doubts(self, dt: float | None, unit: str | None) -> list[str]:
+        """What the user should know about a channel that is used all the same."""
+        doubts, peak = list(self.remarks), np.abs(self.values).max()
+        if dt and self.dt and not np.isclose(dt, self.dt):
+            doubts.append(f"the file's own time step, {self.dt:g} s, is used instead of {dt:g} s.")
+        if unit and self.unit and unit != self.unit:
+            doubts.append(f"the file's own unit, {self.unit}, is used instead of {unit}.")
+        if self.stated_peak and not np.isclose(peak, self.stated_peak, _PEAK_TOLERANCE, 1e-3):
+            doubts.append(
+                f"the header gives a peak of {self.stated_peak:g} {self.unit}, but the values, "
+                f"which are used, reach {peak:g}. Check that the file is as it was published."
+            )
+        if abs(self.values.mean()) > _LARGEST_OFFSET * peak:
+            doubts.append("the mean is far from zero, and is not removed. Check the baseline.")
+        return doubts

@@ -1,0 +1,164 @@
+"""Puts the components of each recording together as one motion."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from fragdash.limits import MAX_ROWS
+from fragdash.motions import Accelerogram, GroundMotion
+from fragdash.readers.records.directions import Label, is_vertical
+from fragdash.readers.records.notes import Notes, natural_order
+
+_PARTS = ("first horizontal", "second horizontal", "vertical")
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """An accelerogram, with where it came from."""
+
+    file: str
+    label: Label
+    history: Accelerogram
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.file).name
+
+    @property
+    def vertical(self) -> bool:
+        return is_vertical(self.label.direction)
+
+
+def group(components: Iterable[Component], notes: Notes) -> tuple[GroundMotion, ...]:
+    """Motions in the order of their names. Each is named after its first horizontal's file."""
+    ordered = sorted(components, key=_order)
+    sets = [
+        sorted(members, key=lambda component: component.vertical)
+        for recording in _split(ordered, lambda component: component.label.recording)
+        for members in _sets(_without_copies(recording, notes), notes)
+    ]
+    for members in sets:
+        if members[0].vertical:
+            notes.leave_out(members[0].file, "this vertical has no horizontal. Add one.")
+    sets = sorted((s for s in sets if not s[0].vertical), key=lambda members: _order(members[0]))
+    motions = tuple(
+        _motion(name, members, notes) for name, members in zip(_names(sets), sets, strict=True)
+    )
+    _remark_on_the_whole(motions, notes)
+    return motions
+
+
+def _order(component: Component) -> tuple:
+    return natural_order(component.name), component.file
+
+
+def _split(
+    components: Iterable[Component], key: Callable[[Component], Hashable]
+) -> list[list[Component]]:
+    groups = defaultdict(list)
+    for component in components:
+        groups[key(component)].append(component)
+    return list(groups.values())
+
+
+def _fingerprint(history: Accelerogram) -> Hashable:
+    return history.dt, history.acceleration.tobytes()
+
+
+def _without_copies(components: Sequence[Component], notes: Notes) -> list[Component]:
+    alike = _split(components, lambda c: (c.label.direction, _fingerprint(c.history)))
+    for _, *copies in alike:
+        for copy in copies:
+            notes.leave_out(copy.file, "this repeats a component that is already read.")
+    return [first for first, *_ in alike]
+
+
+def _sets(components: list[Component], notes: Notes) -> Iterator[list[Component]]:
+    """One set if the components fit together; failing that one a folder, or else one each."""
+    if _fit_together(components):
+        yield components
+        return
+    for members in _split(components, lambda component: PurePosixPath(component.file).parent):
+        if _fit_together(members):
+            yield members
+            continue
+        for member in members:
+            numbered = member.label.from_name and member.label.direction.isdigit()
+            if not (member.vertical or numbered):
+                notes.remark(
+                    member.file,
+                    "it is unclear which components belong together, so each horizontal runs "
+                    "alone. Keep two horizontals and one vertical of a recording in a folder.",
+                )
+            yield [member]
+
+
+def _fit_together(components: Sequence[Component]) -> bool:
+    horizontals = [c.label.direction for c in components if not c.vertical]
+    if len(horizontals) > 2 or len(components) - len(horizontals) > 1:
+        return False
+    if len(horizontals) < 2:
+        return True
+    first, second = horizontals
+    if components[0].label.from_name and (first.isdigit() or second.isdigit()):
+        # run_001 and run_002 are two motions, where site_000 and site_090 are one.
+        return (first + second).isdigit() and (int(first) - int(second)) % 180 == 90
+    return first != second or (not first and not components[0].label.from_name)
+
+
+def _names(sets: Sequence[Sequence[Component]]) -> Iterator[str]:
+    """File names, with their folders or a number where they would be the same."""
+    shared, used = Counter(members[0].name for members in sets), Counter[str]()
+    for first, *_ in sets:
+        name = first.name if shared[first.name] == 1 else first.file
+        used[name] += 1
+        yield name if used[name] == 1 else f"{name} ({used[name]})"
+
+
+def _motion(name: str, members: Sequence[Component], notes: Notes) -> GroundMotion:
+    if len(members) > 1 and members[0].label.from_name:
+        notes.remark(name, "the components are put together by the endings of their files' names.")
+    dt = min(member.history.dt for member in members)
+    if any((len(member.history) - 1) * member.history.dt / dt > MAX_ROWS for member in members):
+        for member in members[1:]:
+            notes.leave_out(member.file, "its time step is far from the others'. Resample it.")
+        members, dt = members[:1], members[0].history.dt
+    histories = [_resampled(member.history, dt) for member in members]
+    if any(not np.isclose(member.history.dt, dt) for member in members):
+        notes.remark(name, "the components' time steps differ; all are interpolated to the least.")
+    longest = max(map(len, histories))
+    if any(len(history) < longest for history in histories):
+        notes.remark(name, "the components differ in length; the shorter are padded with zeros.")
+    padded = [
+        history if len(history) == longest else history.padded(longest) for history in histories
+    ]
+    vertical = padded.pop() if members[-1].vertical else None
+    second = padded[1] if len(padded) > 1 else None
+    return GroundMotion(name, padded[0], second, vertical, members[0].label.rsn)
+
+
+def _resampled(history: Accelerogram, dt: float) -> Accelerogram:
+    if history.dt == dt:
+        return history
+    times = np.arange(round(history.time[-1] / dt) + 1) * dt
+    return Accelerogram(np.interp(times, history.time, history.acceleration), dt)
+
+
+def _remark_on_the_whole(motions: Sequence[GroundMotion], notes: Notes) -> None:
+    for parts, title in zip(
+        zip(*(m.components for m in motions), strict=True), _PARTS, strict=False
+    ):
+        if any(part is not None for part in parts):
+            for motion, part in zip(motions, parts, strict=True):
+                if part is None:
+                    notes.remark(
+                        motion.name, f"there is no {title}, though other motions have one."
+                    )
+    seen: dict[int, str] = {}
+    for motion in motions:
+        original = seen.setdefault(hash(_fingerprint(motion.first)), motion.name)
+        if original != motion.name:
+            notes.remark(motion.name, f"the values are those of {original}. Both are run.")

@@ -1,0 +1,77 @@
+"""What a header in free text says about the numbers below it."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from fragdash.readers.records.channel import Unusable
+from fragdash.readers.records.units import SPELLING, unit_named
+
+_UNIT = re.compile(
+    rf"[(\[]\s*({SPELLING})\s*[)\]]"
+    r"|(?:\bunits?(?:\s+(?:of|are|is|in))*\s*[:=]?\s*|\bin\s+|\bacc[a-z]*[\s_,;]+)"
+    rf"({SPELLING})(?=\s*(?:$|[,;\"')]|\.(?!\d))|\s+(?!x\b|times\b)[a-z])",
+    re.IGNORECASE,
+)
+_MULTIPLIER = re.compile(r"(?:[x×*]\s*10|10\s*(?:\^|\*\*)|scal(?:e|ing) factor|multipl)", re.I)
+_ABOUT_A_PEAK = re.compile(r"\b(?:pg[avd]|peak|max|maximum|rms|vs_?30|shear|sa)(?![a-z])", re.I)
+_STEP = re.compile(
+    r"\b(?:dt|delta[ _]?t|time[ _]?(?:step|interval|increment)|sampling[ _](?:interval|period))"
+    r"\s*(?:[(\[](?P<before>\w+)[)\]])?[\s:=,;]*(?P<step>\d*[.,]?\d+(?:e[-+]?\d+)?)(?![\d/])"
+    r"\s*(?P<after>ms|milli)?",
+    re.IGNORECASE,
+)
+_OTHER_QUANTITIES = {
+    "velocity": r"vel(?:oc\w*)?|vt2|(?:units of|[(\[])\s*(?:[cm]?m|in)/s(?:ec)?(?=[.)\]]|\s*$)",
+    "displacement": r"dis|disp|displ\w*|dt2|(?:units of|[(\[])\s*cm(?=[.)\]]|\s*$)",
+    "a spectrum": r"spectr\w*|psa|(?<!sampling )period",
+}
+
+
+def stated_unit(header: Sequence[str]) -> str | None:
+    """The unit of the values, if the header states just one. That of a quoted peak is not it."""
+    units = {
+        unit_named(match[1] or match[2])
+        for line in header
+        if not _ABOUT_A_PEAK.search(line)
+        for match in _UNIT.finditer(line)
+    }
+    return units.pop() if len(units) == 1 else None
+
+
+def stated_step(header: Sequence[str]) -> float | None:
+    """The time step in seconds, if the header states just one."""
+    steps = {
+        float(match["step"].replace(",", "."))
+        / (1000 if match["after"] or (match["before"] or "").lower().startswith("m") else 1)
+        for line in header
+        for match in _STEP.finditer(line)
+    }
+    return steps.pop() if len(steps) == 1 else None
+
+
+def scaling_remarks(header: Sequence[str]) -> tuple[str, ...]:
+    if any(_MULTIPLIER.search(line) for line in header):
+        return ("the header mentions a factor, which is not applied. Check the PGA.",)
+    return ()
+
+
+def require_acceleration(header: Sequence[str], name: str) -> None:
+    """Refuse another quantity. The line nearest to the values decides, and the name comes last."""
+    lines = [line for line in reversed(header) if not _ABOUT_A_PEAK.search(line)]
+    path = PurePosixPath(name)
+    for line in [*lines, path.suffix, path.stem]:
+        found = [
+            quantity
+            for quantity, words in _OTHER_QUANTITIES.items()
+            if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", line, re.IGNORECASE)
+        ]
+        is_acceleration = re.search(r"(?<![a-z])(?:acc|at2)", line, re.I) or _UNIT.search(line)
+        if "a spectrum" in found or (found and not is_acceleration):
+            raise not_acceleration(found[-1])
+        if is_acceleration:
+            return
+
+
+def not_acceleration(quantity: str) -> Unusable:
+    return Unusable(f"this is {quantity}, not an acceleration history. Use the acceleration file.")
