@@ -80,6 +80,8 @@ def fit_counts(
     used = mass.any(axis=1)
     failed = np.arange(2 * len(u)) < len(u)
     theta = np.full((2, failures.shape[1]), np.nan)
+    if not overlap.any():
+        return theta
     if start is None:
         start = np.zeros(2)
     theta[:, overlap] = _fit_line(np.tile(u, 2)[used], failed[used], mass[used], start, link, 1e-4)
