@@ -5,8 +5,12 @@ import re
 import threading
 from collections.abc import Callable
 from importlib.metadata import version
+from typing import Any
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from fragdash.exports.exported import Exported
 from fragdash.exports.lettering import Lettering
@@ -28,18 +32,18 @@ def drawn(
     """`kind` is ``svg`` or ``png``. The same drawing always gives the same bytes."""
     buffer, lettering = io.BytesIO(), Lettering()
     maker = f"fragdash {version('fragdash')}"
-    metadata = {"Creator": maker, "Date": None} if kind == "svg" else {"Software": maker}
+    metadata: dict[str, Any] = {"Description": writable(description)}
     with _ONE_AT_A_TIME:
-        figure = Figure(size, layout="constrained", facecolor="white")
+        figure = Figure(size, DPI, layout="constrained", facecolor="white")
         draw(figure, lettering)
-        figure.savefig(
-            buffer,
-            format=kind,
-            dpi=DPI,
-            facecolor="white",
-            transparent=False,
-            metadata=metadata | {"Description": writable(description)},
-        )
+        for text in figure.findobj(Text):  # ticks that are made later copy the first
+            text.set_usetex(False)
+        # Not savefig, which would follow the user's own settings for cropping and colour.
+        if kind == "svg":
+            metadata |= {"Creator": maker, "Date": None}
+            FigureCanvasSVG(figure).print_svg(buffer, metadata=metadata)
+        else:
+            FigureCanvasAgg(figure).print_png(buffer, metadata=metadata | {"Software": maker})
     content = buffer.getvalue()
     if kind == "svg":
         ids: dict[bytes, bytes] = {}

@@ -22,9 +22,11 @@ from fragdash.exports.tabulation import (
 
 MOST_OVERLAP = 0.001  # lognormals that cross by more than this probability are tabulated
 LARGE_CHANGE = 0.05
+LARGEST_BETA = 5.0  # past this, P stays between 16% and 84% over four decades of IM
 
 _POINTS = 1900
 _NEARBY = 0.25  # in ln IM
+_SIDES = np.array([-5e-5, 5e-5])  # of a jump, in ln IM
 _NO_BANDS = Bootstrap(0)
 
 
@@ -46,7 +48,8 @@ def is_lognormal(curve: Curve) -> bool:
     return (
         curve.method in ("mle", "lr")
         and "collapse_intercept" not in curve.parameters
-        and bool(curve.median and curve.beta)
+        and curve.median is not None
+        and 0 < (curve.beta or 0) <= LARGEST_BETA
     )
 
 
@@ -62,11 +65,9 @@ def function_of(
     if all(map(is_lognormal, curves)):
         states = tuple(_lognormal(curve, im.factor) for curve in curves)
         overlap, where = _overlap(states, im.unit)
-        if tabulated:
-            pass
-        elif overlap > MOST_OVERLAP:
+        if overlap > MOST_OVERLAP:
             notes.append(f"Warning: it is tabulated, since as lognormals {where}.")
-        else:
+        elif not tabulated:
             crossing = (f"Its betas differ, so {where}. That is left as fitted.",)
             return Function(estimator.key, states, crossing if overlap > TAIL else ())
     elif estimator.key == "lr" and "collapse_intercept" in curves[0].parameters:
@@ -74,7 +75,7 @@ def function_of(
 
     if estimator.parametric:
         log_im, fitted = _sampled(dataset, estimator, curves)
-        rising = np.array([make_rising(row, np.ones(len(row))) for row in fitted])
+        rising = np.array([make_rising(row, np.gradient(log_im)) for row in fitted])
     else:
         log_im, fitted, rising = _filled(dataset, curves)
         notes += _filling_notes(dataset, curves, im)
@@ -125,26 +126,20 @@ def _sampled(
         return np.array([fit.probability.filled() for fit in fits])
 
     ends = np.log([dataset.intensity.min() / 1e6, dataset.intensity.max() * 1e6])
-    log_im = np.linspace(*ends.clip(-200, 200), _POINTS)
-    if at_zero := _falling_start(at(log_im), log_im, dataset):
-        log_im = log_im[at_zero:]
+    log_im = np.linspace(ends[0], ends[1], _POINTS)
+    coarse = at(log_im)
+    # A collapse fit that falls as the IM rises would give certain failure at no shaking at all.
+    below_data = coarse[0, log_im <= np.log(dataset.intensity.min())]
+    start = int(below_data.argmin())
+    log_im, coarse = log_im[start:], coarse[:, start:]
     # Spread the points evenly along the curves' length in (ln IM, probit).
-    probits = ndtri(at(log_im).clip(TAIL / 2, 1 - TAIL / 2))
+    probits = ndtri(coarse.clip(TAIL / 2, 1 - TAIL / 2))
     length = np.append(0, np.cumsum(np.abs(np.diff(probits)).max(axis=0) + np.diff(log_im) / 20))
     log_im = np.interp(np.linspace(0, length[-1], _POINTS), length, log_im)
     if jump := curves[0].parameters.get("break_im"):
-        log_im = np.append(log_im[np.abs(log_im - np.log(jump)) > 1e-5], np.log(jump) + _SIDES)
+        log_im = np.append(log_im[np.abs(log_im - np.log(jump)) > 1e-4], np.log(jump) + _SIDES)
         log_im.sort()
     return log_im, at(log_im)
-
-
-_SIDES = np.array([-5e-6, 5e-6])
-
-
-def _falling_start(table: Floats, log_im: Floats, dataset: Dataset) -> int:
-    """A collapse fit that falls with the IM would give certain failure at no shaking at all."""
-    below = int(np.searchsorted(log_im, np.log(dataset.intensity.min())))
-    return int(table[0, :below].argmin()) if table[0, 0] > TAIL and below else 0
 
 
 def _shape(dataset: Dataset, curve: Curve) -> Lognormal | None:

@@ -10,7 +10,7 @@ from fragdash.analysis.verdict import judge_one
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Bootstrap, Curve
-from fragdash.exports.functions import Function, function_of
+from fragdash.exports.functions import LARGEST_BETA, Function, function_of
 from fragdash.exports.model_options import ModelIntensity
 from fragdash.studies.settings import Threshold
 from fragdash.studies.study import Study
@@ -63,7 +63,8 @@ def _why_unusable(dataset: Dataset, curve: Curve) -> str | None:
     if not curve.exists:
         return curve.note
     if METHODS[curve.method].parametric:
-        return None
+        flat = curve.median is None or (curve.beta or 0) > LARGEST_BETA
+        return "The curve hardly rises with the IM. Check the IM column." if flat else None
     # A fitted line can be carried past the data. A share of runs that is 0 everywhere cannot.
     if curve.failures in (0, dataset.runs):
         which = "Every run" if curve.failures else "No run"

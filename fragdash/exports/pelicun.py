@@ -11,6 +11,7 @@ from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Function, Table
 from fragdash.exports.model import model_of
 from fragdash.exports.model_options import ModelOptions, model_intensity
+from fragdash.exports.tabulation import TAIL
 from fragdash.exports.text import identifier
 from fragdash.studies.study import Study
 
@@ -20,7 +21,9 @@ _DEMAND_TYPES = {
     "SA": "Spectral Acceleration",
 }
 _UNITS = {"g": "g", "cm/s": "cmps"}
-_STEP = 1e-7  # the least rise that pelicun takes for one
+_SIXTH_DIGIT = 2e-5  # a relative step that rounding to six digits cannot undo
+_NEAR_ONE = 2e-6  # likewise, for a probability
+_LEAST_LEVEL_STEP = 2e-6  # in g or cm/s
 
 
 def pelicun_model(study: Study, options: ModelOptions) -> Exported:
@@ -53,10 +56,14 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
 
     notes = [*model.notes, f"In pelicun the components are {', '.join(ids)}."]
     if tables := [f.form for f in model.functions if isinstance(f.form, Table)]:
-        change = max(np.abs(_strict(t.probability) - t.probability).max() for t in tables)
+        change = max(
+            np.abs(np.interp(levels, *_strict(levels, row)) - row).max()
+            for levels, rows in tables
+            for row in rows
+        )
         notes.append(
-            f"{'Warning: ' * (change > 0.001)}pelicun needs a table to rise at every step, from "
-            f"exactly 0 to exactly 1. That moves no probability by more than {change:.1g}."
+            f"{'Warning: ' * bool(change > 0.01)}pelicun needs a table to rise at every step, from "
+            f"exactly 0 to exactly 1. That moves a probability by up to {change:.2g}."
         )
     return Exported(buffer.getvalue().encode(), tuple(notes))
 
@@ -64,10 +71,8 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
 def _limit_states(function: Function) -> dict[str, str]:
     form = function.form
     if isinstance(form, Table):
-        levels = _numbers(form.levels)
-        states = [
-            ("multilinear_CDF", f"{levels}|{_numbers(p)}", "") for p in _strict(form.probability)
-        ]
+        tables = (_strict(form.levels, row) for row in form.probability)
+        states = [("multilinear_CDF", f"{_numbers(x)}|{_numbers(p)}", "") for x, p in tables]
     else:
         states = [("lognormal", f"{median:.10g}", f"{beta:.10g}") for median, beta in form]
     return {
@@ -77,13 +82,22 @@ def _limit_states(function: Function) -> dict[str, str]:
     }
 
 
-def _strict(table: Floats) -> Floats:
-    """Each row from exactly 0 to exactly 1, rising at every step. Their order is kept."""
-    ramp = 2 * _STEP * np.arange(table.shape[1])
-    strict = table * (1 - ramp[-1]) + ramp
-    strict[:, 0], strict[:, -1] = 0, 1
-    return strict
+def _strict(levels: Floats, probability: Floats) -> tuple[list[float], list[float]]:
+    """The part of a curve from exactly 0 to exactly 1, with both lists rising at every step.
+
+    pelicun rounds a table to six digits as it converts the unit, and then takes a step of 1e-8
+    for none. So each step is made large enough to outlast both.
+    """
+    first = int(np.clip(np.searchsorted(probability, TAIL) - 1, 0, len(levels) - 2))
+    x, p = [float(levels[first])], [0.0]
+    for level, value in zip(levels[first + 1 :], probability[first + 1 :], strict=True):
+        x.append(max(level, x[-1] * (1 + _SIXTH_DIGIT) + _LEAST_LEVEL_STEP))
+        p.append(max(value, p[-1] + np.clip(p[-1] * _SIXTH_DIGIT, TAIL, _NEAR_ONE)))
+        if p[-1] > 1 - _NEAR_ONE:
+            break
+    p[-1] = 1.0
+    return x, p
 
 
-def _numbers(values: Floats) -> str:
-    return ",".join(f"{value:.10g}" for value in values)
+def _numbers(values: list[float]) -> str:
+    return ",".join(f"{value:.8g}" for value in values)

@@ -122,9 +122,8 @@ def _surface(results: Results) -> dict[str, Any] | None:
     formula = ""
     if surface.coefficients:
         c0, c1, c2 = surface.coefficients
-        formula = (
-            f"P = Φ({c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name})"
-        )
+        terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"
+        formula = f"P = Φ({terms})"
     return {
         "maps": _Figure(
             heat_maps(dataset, surface),

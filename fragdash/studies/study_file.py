@@ -42,7 +42,8 @@ def study_to_bytes(study: Study) -> bytes:
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("study.json"), json.dumps(description, indent=1))
+        text = json.dumps(description, indent=1, default=lambda numpy_number: numpy_number.item())
+        archive.writestr(zipfile.ZipInfo("study.json"), text)
         archive.writestr(zipfile.ZipInfo("table"), source.table.to_bytes(), zipfile.ZIP_DEFLATED, 1)
     return buffer.getvalue()
 

@@ -1,0 +1,65 @@
+"""The probabilities come back from pelicun's damage calculation.
+
+pelicun needs older pandas and SciPy than fragdash is tested with, so it gets an environment of
+its own, whose interpreter FRAGDASH_PELICUN_PYTHON names.
+"""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fragdash import analyse, export
+from fragdash.exports import ModelOptions, render
+from tests.exports.reading import nrml_functions, nrml_probability
+from tests.exports.tables import FLAGS, saved, study_of, table_of
+
+LEVELS = np.array([0.2, 0.45, 0.7, 1.0, 1.8])  # in the data's unit
+CASES = [  # the kind, the options, pelicun's demand and its unit, and the data's unit in the NRML's
+    ("cloud", ModelOptions(), "PGA", "g", 1),
+    ("collapses", ModelOptions("SA", 0.61, "m/s2"), "SA_0.61", "mps2", 1 / 9.80665),
+    ("counts", ModelOptions("PGV", im_unit="m/s", tabulated=True), "PGV", "mps", 100),
+]
+
+
+@pytest.fixture
+def pelicun_python():
+    python = os.environ.get("FRAGDASH_PELICUN_PYTHON")
+    if not python:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("set FRAGDASH_PELICUN_PYTHON to the interpreter of an environment that has pelicun")
+    return python
+
+
+def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):
+    studies, requests = [], []
+    for kind, options, demand, unit, _ in CASES:
+        source = saved(table_of(kind), tmp_path, f"{kind}-runs.csv")
+        studies.append(study_of(source, *FLAGS[kind].split(), "--bootstrap", 0))
+        path = tmp_path / f"{kind}.pelicun.csv"
+        export(studies[-1], path, options)
+        requests.append({"path": str(path), "demand": demand, "unit": unit, "levels": list(LEVELS)})
+    done = subprocess.run(
+        [pelicun_python, "-I", Path(__file__).with_name("pelicun_damage.py")],
+        input=json.dumps(requests),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+
+    answers = json.loads(done.stdout.splitlines()[-1])
+    for (_, options, _, _, size), study, answer in zip(CASES, studies, answers, strict=True):
+        analysis = analyse(study.dataset, study.settings, at=LEVELS)
+        tables = nrml_functions(render(study, ".xml", options).content)
+        assert len(answer) == len(analysis.settings.methods)
+        for component, shares in answer.items():
+            method = component.rpartition("_")[2]
+            expected = [curve.probability for curve in analysis.curves if curve.method == method]
+            if method in ("bmcs", "kde"):  # these were made to rise
+                expected = nrml_probability(tables[method], LEVELS * size)
+            # Four standard errors of 20,000 samples.
+            assert np.transpose(shares) == pytest.approx(np.array(expected), abs=0.014), component

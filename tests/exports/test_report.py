@@ -1,0 +1,98 @@
+import base64
+import json
+import shlex
+from dataclasses import replace
+from html.parser import HTMLParser
+from importlib.metadata import version
+from xml.etree import ElementTree
+
+import pytest
+
+from fragdash import Study, analyse, export
+from fragdash.analysis.results import compute_results
+from fragdash.cli import main
+from fragdash.exports import render
+from fragdash.studies.options import OPTIONS
+from tests.exports.tables import HOSTILE, hostile_study, study_of, study_of_kind
+
+HAZARD = "0.01 0.1\n0.1 0.01\n0.5 0.001\n1 0.0002\n4 0.000001\n"
+
+
+class Page(HTMLParser):
+    def __init__(self, content):
+        super().__init__()
+        self.elements, self.text, self.command = [], "", ""
+        self.feed(content.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+        if self.lasttag == "pre":
+            self.command += data
+
+    def values(self, tag, attribute):
+        return [attributes[attribute] for name, attributes in self.elements if name == tag]
+
+
+def test_a_full_report_is_self_contained_and_names_stay_text(tmp_path):
+    words = ("--power-law", "1e-4,2", "--inspect", 0.5, "--second-im", 2, "--bootstrap", 20)
+    page = Page(render(hostile_study(tmp_path, *words), ".html").content)
+    sections = ["data", "curves", "risk", "assumptions", "surface", "settings", "reproduce"]
+    assert page.values("h2", "id") == sections
+    assert not {tag for tag, _ in page.elements} & {"script", "link", "iframe", "a", "object"}
+    assert not any(key.startswith("on") for _, attributes in page.elements for key in attributes)
+    assert "url(" not in page.text
+    images = page.values("img", "src")
+    assert len(images) == 10
+    for address in images:
+        kind, _, content = address.partition(",")
+        assert kind == "data:image/svg+xml;base64"
+        assert ElementTree.fromstring(base64.b64decode(content)).tag.endswith("svg")
+    for text in (*HOSTILE, f"fragdash {version('fragdash')}", *(f"--{o.name}" for o in OPTIONS)):
+        assert text in page.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("cloud", "--threshold 'Life safety=2.5' --seed 7 --level 0.9 --band percentile "
+         "--bandwidth 0.04,0.03,0.05 --bin-width 0.3 --hazard 'site hazard.txt'"),
+        ("ida", "--method kde --method lr --bandwidth plugin --power-law 2e-4,3 --panels"),
+        ("counts", "--bootstrap 30 --inspect 0.5"),
+    ],
+)  # fmt: skip
+def test_the_reports_command_gives_its_numbers(tmp_path, monkeypatch, capsys, kind, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "site hazard.txt").write_text(HAZARD)
+    study = study_of_kind(kind, tmp_path, *shlex.split(words))
+    page = Page(render(study, ".html", at=[0.4, 0.9]).content)
+
+    program, *arguments = shlex.split(page.command)
+    assert (program, main([*arguments, "--json"])) == ("fragdash", 0)
+    printed, results = json.loads(capsys.readouterr().out), compute_results(study, at=[0.4, 0.9])
+    for again, curve in zip(printed["curves"], results.analysis.curves, strict=True):
+        assert curve.to_dict().items() <= again.items()
+        shown = [f"{again['median']:#.4g}", *(f"{p:.4f}" for p in again["probability"] if p)]
+        shown += [f"{again['annual_rate']:.2e}"] if results.risks else []
+        assert all(text in page.text for text in shown)
+    for text in (*printed["notes"], *(verdict["text"] for verdict in printed["verdicts"])):
+        assert text in page.text
+
+
+def test_data_that_were_never_a_file_are_reproduced_from_the_study(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    opened = study_of("known-truth", "--runs", 100, "--method", "lr", "--threshold", 0.9)
+    study = Study(replace(opened.source, words=(), example=None), opened.settings)
+    page = Page(render(study, ".html").content)
+    assert "first export the study" in page.text
+    export(study, "study.fragdash")
+    assert main([*shlex.split(page.command)[1:], "--json"]) == 0
+    (curve,) = json.loads(capsys.readouterr().out)["curves"]
+    assert curve["median"] == analyse(study.dataset, study.settings).curves[0].median
+
+
+def test_a_report_without_any_curve_says_why(tmp_path):
+    study = study_of("known-truth", "--runs", 3, "--power-law", "1e-4,2", "--inspect", 1)
+    assert "A curve needs at least 5 runs" in Page(render(study, ".html").content).text
