@@ -11,6 +11,7 @@ from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import label_from_name
 from fragdash.readers.records.numbers import counted, read_numbers, without_closing
 from fragdash.readers.records.prose import (
+    header_of,
     require_acceleration,
     scaling_remarks,
     stated_step,
@@ -39,16 +40,18 @@ def read(lines: Sequence[str], name: str) -> list[Channel]:
     if start is None:
         raise Unusable(
             "no accelerogram is recognised. Use PEER AT2, ESM, K-NET, CSMIP V2, or text with "
-            "one or two columns of numbers."
+            "one or two columns that hold numbers alone."
         )
-    header = [line for line in lines[:start] if line.strip()]
+    header = header_of(lines[:start])
     require_acceleration(header, name)
     table = _table(without_closing(lines[start:]), start + 1)
     values, remarks, text = table[:, -1], scaling_remarks(header), "\n".join(header)
-    _require_shaking(values)
     dt = stated_step(header)
     if table.shape[1] == 2:
         dt = _step(table[:, 0] / (1000 if _MILLISECONDS.search(text) else 1), dt)
+    _require_shaking(values)
+    if header and _is_spoilt_row(header[-1]):
+        remarks += (f'"{header[-1][:40]}" is taken for a header, but may be a spoilt sample.',)
     if count := _COUNT.search(text):
         values, extra = counted(values, int(count[1]))
         remarks += extra
@@ -60,6 +63,12 @@ def read(lines: Sequence[str], name: str) -> list[Channel]:
 
 def _is_row(line: str) -> bool:
     return bool(_ROW.fullmatch(re.sub(_CELL_ERROR, "nan", line))) and not _DATE.fullmatch(line)
+
+
+def _is_spoilt_row(line: str) -> bool:
+    few_letters = sum(map(str.isalpha, line)) <= 8
+    is_statement = line.lstrip().startswith("#") or stated_step([line]) or stated_unit([line])
+    return few_letters and not is_statement and bool(re.search(r"(?i)\d[.,]\d|\bn/?a\b", line))
 
 
 def _table(lines: Sequence[str], first_line: int) -> Floats:
@@ -96,7 +105,7 @@ def _has_decimal_commas(text: str) -> bool:
         return False
     if re.search(r'[\d"][;\t ]+[-+\d"]|"[-+]?\d+,\d', text):
         return True
-    before = re.findall(r"^\s*([-+]?\d+),", text, re.MULTILINE)
+    before = re.findall(r"^[ \t]*([-+]?\d{1,15}),", text, re.MULTILINE)
     return not (len(before) > 1 and (np.diff(np.array(before, dtype=float)) > 0).all())
 
 

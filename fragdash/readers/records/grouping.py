@@ -12,6 +12,7 @@ from fragdash.motions import Accelerogram, GroundMotion
 from fragdash.readers.records.directions import Label, is_vertical
 from fragdash.readers.records.notes import Notes, natural_order
 
+_LARGEST_STEP_RATIO = 10  # between the components of a motion
 _PARTS = ("first horizontal", "second horizontal", "vertical")
 
 
@@ -122,7 +123,9 @@ def _motion(name: str, members: Sequence[Component], notes: Notes) -> GroundMoti
     if len(members) > 1 and members[0].label.from_name:
         notes.remark(name, "the components are put together by the endings of their files' names.")
     dt = min(member.history.dt for member in members)
-    if any((len(member.history) - 1) * member.history.dt / dt > MAX_ROWS for member in members):
+    if any(
+        m.history.dt / dt > min(_LARGEST_STEP_RATIO, MAX_ROWS / len(m.history)) for m in members
+    ):
         for member in members[1:]:
             notes.leave_out(member.file, "its time step is far from the others'. Resample it.")
         members, dt = members[:1], members[0].history.dt

@@ -7,7 +7,12 @@ from dataclasses import replace
 from fragdash.readers.records.channel import Channel
 from fragdash.readers.records.directions import Label, is_direction, is_vertical, label_from_name
 from fragdash.readers.records.numbers import NUMBER, counted, read_numbers
-from fragdash.readers.records.prose import require_acceleration, scaling_remarks, stated_unit
+from fragdash.readers.records.prose import (
+    header_of,
+    require_acceleration,
+    scaling_remarks,
+    stated_unit,
+)
 
 _LONGEST_HEADER = 60  # lines
 _SIZES = (
@@ -20,7 +25,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     """The file's one channel, or None if it has another format."""
     for index, line in enumerate(lines[:_LONGEST_HEADER]):
         if sizes := _SIZES[0].match(line) or _SIZES[1].match(line):
-            header = [line for line in lines[:index] if line.strip()]
+            header = header_of(lines[:index])
             require_acceleration(header, name)
             values, remarks = counted(read_numbers(lines[index + 1 :], index + 2), int(sizes[1]))
             remarks += scaling_remarks(header)

@@ -28,6 +28,11 @@ _OTHER_QUANTITIES = {
 }
 
 
+def header_of(lines: Sequence[str]) -> list[str]:
+    """The lines that say something, cut to a length that is quick to search."""
+    return [" ".join(line[:1000].split()) for line in lines if line.strip()]
+
+
 def stated_unit(header: Sequence[str]) -> str | None:
     """The unit of the values, if the header states just one. That of a quoted peak is not it."""
     units = {

@@ -1,10 +1,12 @@
 """From files to motions. A file that cannot be used is named, and the rest are read."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from fragdash.errors import InputError
+from fragdash.limits import MAX_ROWS
 from fragdash.motions import GroundMotion
 from fragdash.readers.records import columns, csmip, esm, knet, peer
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP, Channel, Unusable
@@ -17,6 +19,7 @@ from fragdash.readers.records.units import UNITS, unit_named
 from fragdash.readers.text import decode
 
 _FORMATS = (peer.read, esm.read, knet.read, csmip.read)
+_MOST_WORDS = 4 * MAX_ROWS
 _MOST_REASONS = 5  # in the error that says why nothing could be read
 
 
@@ -109,8 +112,18 @@ def _channels(name: str, content: bytes | Unusable) -> list[Channel]:
         text, _ = decode(content, name)
     except InputError:
         raise Unusable("this is not a text file. Export the record as ASCII text.") from None
-    lines = text.replace("−", "-").split("\n")
+    if _too_long(text):
+        raise Unusable(f"the file has far more than {MAX_ROWS:,} samples. Shorten it.")
+    lines = unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
     found = (channels for read in _FORMATS if (channels := read(lines, name)))
     channels = next(found, None) or columns.read(lines, name)
     check_last_number(lines)
     return channels
+
+
+def _too_long(text: str) -> bool:
+    """Whether splitting the text into its numbers would take undue memory."""
+    return len(text) > _MOST_WORDS and (
+        max(map(text.count, "\n,;-")) > _MOST_WORDS
+        or len(text.split(maxsplit=_MOST_WORDS)) > _MOST_WORDS
+    )

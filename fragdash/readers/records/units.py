@@ -16,7 +16,7 @@ UNITS = {
 
 _SECOND = r"s(?:ec)?"
 _PER_SECOND_SQUARED = (
-    rf"(?:\s*/\s*{_SECOND}(?:\s*/\s*{_SECOND}|(?:\^|\*\*)?[2²])|[ .·*]?s\^?(?:-2|⁻²)|_s_?2|ps2)"
+    rf"(?:\s*/\s*{_SECOND}(?:\s*/\s*{_SECOND}|(?:\^|\*\*)?[2²])|[ .·*]?s\^?-2|_s_?2|ps2)"
 )
 SPELLING = rf"(?:g(?:'?s)?|gals?|(?:m|cm|mm|in|ft){_PER_SECOND_SQUARED})"
 

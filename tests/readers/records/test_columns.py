@@ -49,6 +49,7 @@ def test_an_impossible_step_or_unit(read, at2, options):
     "write",
     [
         lambda v: table(v, "t,acc_g\n", ","),
+        lambda v: table(v, "時間（s）,加速度（g）\n", ","),
         lambda v: table(v, "t;a [g]\n", ";").replace(".", ","),
         lambda v: table(v, "t\ta [g]\n", "\t").replace(".", ","),
         lambda v: (
@@ -118,3 +119,13 @@ def test_a_name_can_show_another_quantity(refusal, wave, name):
 def test_an_offset_or_a_factor_is_noted(read, wave):
     assert "baseline" in read({"a": table(wave + 0.1)}, unit="g").notes[0]
     assert "factor" in read({"a": table(wave, "Scale factor 2\n")}, unit="g").notes[0]
+
+
+@pytest.mark.parametrize("row", ["n/a -0.002", "about 0.000 -0.002"])
+def test_a_spoilt_first_row_does_not_pass_for_a_header_in_silence(read, wave, row):
+    (note,) = read({"a": table(wave, f"t a(g)\n{row}\n")}).notes
+    assert f'"{row}" is taken for a header' in note
+
+
+def test_a_file_of_too_many_numbers_is_refused(refusal):
+    assert "1,000,000" in refusal("1\n-1\n" * 2_000_001, dt=0.01, unit="g")

@@ -146,3 +146,9 @@ def test_fema_has_fifty_pairs_with_the_published_peaks():
             pair = motions[row.RecordSequenceNumber].components[:2]
             peak = max(np.abs(part.acceleration).max() for part in pair)
             assert peak == pytest.approx(row.PGAmax, abs=0.0051)
+
+
+def test_a_step_far_from_the_others_is_left_out(read, at2):
+    records = read({"a": at2("0", dt=0.1), "b": at2("UP", dt=0.001)})
+    assert records.motions[0].first.dt == 0.1
+    assert records.notes[0].startswith("Left out b: its time step")
