@@ -1,10 +1,12 @@
 """The flags of ``fragdash fit`` that write files."""
 
 import argparse
+import os
 from pathlib import Path
 
 from fragdash.errors import InputError
 from fragdash.exports import FORMATS, IM_TYPES, ModelOptions, ending_of, render
+from fragdash.exports.model_options import model_intensity
 from fragdash.files import write_atomically
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.study import Study
@@ -28,20 +30,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--tabulated", action="store_true", help="write mle and lr as tables too")
 
 
+def check(study: Study, arguments: argparse.Namespace) -> None:
+    """Refuse what can be refused before any curve is fitted."""
+    options = _model_options(arguments)
+    for path in arguments.export:
+        if FORMATS[ending_of(path)].needs_model_options:
+            model_intensity(study.source, options)
+        _require_writable(path, arguments)
+
+
 def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     """Write each file, and return the notes made on the way. If one is refused, none is written."""
-    options = ModelOptions(
-        arguments.im_type,
-        arguments.period,
-        arguments.im_unit,
-        arguments.model_name,
-        arguments.tabulated,
-    )
-    endings = {path: ending_of(path) for path in arguments.export}
-    for path in endings:
-        _require_writable(path, arguments)
-    # Models come first: they are quick, and the ones that may have to ask for more.
-    wanted = sorted(set(endings.values()), key=lambda e: (not FORMATS[e].needs_model_options, e))
+    check(study, arguments)
+    options, endings = _model_options(arguments), {p: ending_of(p) for p in arguments.export}
+    wanted = dict.fromkeys(endings.values())
     files = {ending: render(study, ending, options, at=arguments.at) for ending in wanted}
 
     files_of_note: dict[str, list[str]] = {}
@@ -58,6 +60,16 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     return notes
 
 
+def _model_options(arguments: argparse.Namespace) -> ModelOptions:
+    return ModelOptions(
+        im_type=arguments.im_type,
+        period=arguments.period,
+        im_unit=arguments.im_unit,
+        name=arguments.model_name,
+        tabulated=arguments.tabulated,
+    )
+
+
 def _require_writable(path: Path, arguments: argparse.Namespace) -> None:
     source = None if arguments.source in EXAMPLES else arguments.source
     inputs = {"data": source, "demand": arguments.edp_file, "hazard": arguments.hazard}
@@ -66,6 +78,8 @@ def _require_writable(path: Path, arguments: argparse.Namespace) -> None:
             raise InputError(f"{path} is a folder. Give --export the name of a file.")
         if not path.parent.is_dir():
             raise InputError(f"There is no folder {path.parent} for {path.name}. Make it first.")
+        if not os.access(path.parent, os.W_OK):
+            raise InputError(f"The folder {path.parent} is read-only. Export to another.")
         for role, name in inputs.items():
             if name and path.exists() and path.samefile(name):
                 raise InputError(

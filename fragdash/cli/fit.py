@@ -60,6 +60,7 @@ def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = N
 def run(arguments: argparse.Namespace) -> None:
     with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
         study = study_from(arguments)
+        export_options.check(study, arguments)
         results = compute_results(study, at=arguments.at)
         notes = export_options.write_exports(study, arguments)
     if arguments.json:

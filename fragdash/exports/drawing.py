@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from fragdash.exports.lettering import Lettering
-from fragdash.plots.chart import DASHES, INK, Axis, Chart, Key, Style
+from fragdash.plots.chart import DASHES, INK, Area, Axis, Chart, Key, Label, Style
 
 _POINTS_PER_PIXEL = 0.6
 _MARKERS = {"circle": "o", "triangle": "^"}
@@ -26,9 +27,7 @@ def draw_chart(axes: Axes, chart: Chart, lettering: Lettering, size: tuple[float
     """`size` is the room in inches, to which long names are wrapped."""
     draw_frame(axes, chart, lettering, size)
     axes.grid(color=_RULE, linewidth=0.5)
-    for area in chart.areas:
-        for x, y in area.outlines():
-            axes.fill(x, y, color=area.colour, alpha=area.opacity, linewidth=0, zorder=1)
+    _draw_areas(axes, chart.areas)
     for points in chart.points:
         axes.plot(
             points.x,
@@ -40,16 +39,7 @@ def draw_chart(axes: Axes, chart: Chart, lettering: Lettering, size: tuple[float
     for line in chart.lines:
         axes.plot(line.x, line.y, **_stroke(line.style), zorder=3)
     for label in chart.labels:
-        axes.text(
-            label.x,
-            label.y,
-            **_worded("s", lettering, label.text, 8),
-            color=label.colour,
-            horizontalalignment=label.align,
-            verticalalignment="bottom" if label.above else "top",
-            zorder=4,
-            in_layout=False,
-        )
+        _draw_label(axes, label, lettering, leader=chart.x.low < label.x < chart.x.high)
 
 
 def draw_frame(axes: Axes, chart: Chart, lettering: Lettering, size: tuple[float, float]) -> None:
@@ -92,8 +82,42 @@ def draw_legend(figure: Figure, keys: Sequence[Key], lettering: Lettering) -> No
         text.set(**lettering.style(8), color=INK)
 
 
-def wrapped(text: str, inches: float, lines: int = 4) -> str:
-    return textwrap.fill(text, int(inches * _CHARACTERS_PER_INCH), max_lines=lines, placeholder="…")
+def wrapped(text: str, inches: float) -> str:
+    return textwrap.fill(text, int(inches * _CHARACTERS_PER_INCH), max_lines=4, placeholder="…")
+
+
+def _draw_areas(axes: Axes, areas: Sequence[Area]) -> None:
+    """Areas of one shade are filled as one, or a dozen bands would add up to black."""
+    outlines: dict[tuple[str, float], list[Path]] = {}
+    for area in areas:
+        for x, y in area.outlines():
+            ring = np.column_stack([np.append(x, x[0]), np.append(y, y[0])])
+            outlines.setdefault((area.colour, area.opacity), []).append(Path(ring, closed=True))
+    for shade, paths in outlines.items():
+        whole = Path.make_compound_path(*paths)
+        axes.add_artist(PathPatch(whole, facecolor=shade, edgecolor=shade, linewidth=0.4, zorder=1))
+
+
+def _draw_label(axes: Axes, label: Label, lettering: Lettering, *, leader: bool) -> None:
+    """A leader shows which curve is meant where the label has to stand on others."""
+    side, rise = (1 if label.align == "left" else -1), (1 if label.above else -1)
+    marked: dict[str, Any] = {
+        "bbox": {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0},
+        "arrowprops": {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0},
+    }
+    axes.annotate(
+        **_worded("text", lettering, label.text.strip() if leader else label.text, 8),
+        xy=(label.x, label.y),
+        xytext=(9 * side, 2 * rise) if leader else (0, rise),
+        textcoords="offset points",
+        color=label.colour,
+        horizontalalignment=label.align,
+        verticalalignment="bottom" if label.above else "top",
+        zorder=4,
+        in_layout=False,
+        annotation_clip=False,
+        **(marked if leader else {}),
+    )
 
 
 def _worded(argument: str, lettering: Lettering, text: str, size: float) -> dict[str, Any]:
@@ -101,7 +125,7 @@ def _worded(argument: str, lettering: Lettering, text: str, size: float) -> dict
 
 
 def _set_ticks(drawn: MatplotlibAxis, axis: Axis, inches: float) -> None:
-    room = int(np.clip(inches * 2, 3, 9))
+    room = int(np.clip(inches * 2.4, 4, 9))
     if axis.log:
         drawn.set_major_locator(FixedLocator(_log_ticks(axis, room)))
         drawn.set_minor_locator(LogLocator(subs="auto"))
@@ -120,7 +144,7 @@ def _log_ticks(axis: Axis, room: int) -> list[float]:
         if len(ticks) <= room:
             break
     if len(ticks) < 2:
-        return list(MaxNLocator(3).tick_values(axis.low, axis.high).clip(axis.low / 2))
+        return [x for x in MaxNLocator(3).tick_values(axis.low, axis.high) if x >= axis.low]
     return ticks[:: int(np.ceil(len(ticks) / room))]
 
 

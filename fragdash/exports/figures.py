@@ -17,7 +17,7 @@ from fragdash.plots.cloud import runs_chart
 from fragdash.plots.fragility import fragility_charts
 from fragdash.studies.study import Study
 
-_MOST_CURVES = 24  # in one chart, before they are hard to tell apart
+_MOST_CURVES = 20  # in one chart, before they are hard to tell apart
 _LONGEST_LABEL = 28  # characters beside a curve
 
 
@@ -44,10 +44,13 @@ def curves_figure(analysis: Analysis, kind: str, *, truth: bool) -> Exported:
         notes.append("So many curves are easier to read with one panel per threshold (--panels).")
     if any(len(label.text) > _LONGEST_LABEL for label in charts[0].labels):
         ordered = sorted(settings.thresholds, key=lambda threshold: threshold.value)
-        names = ";  ".join(f"{t.amount(dataset)}: {t.name}" for t in ordered if t.name)
+        names = "\n".join(f"{t.amount(dataset)}: {t.name}" for t in ordered if t.name)
         bare = tuple(replace(threshold, name="") for threshold in settings.thresholds)
         analysis = replace(analysis, settings=replace(settings, thresholds=bare))
         charts = fragility_charts(analysis, truth=truth)
+    if settings.display.log_axis:  # one axis for all panels, so that they can be compared
+        widest = min((chart.x for chart in charts), key=lambda axis: axis.low)
+        charts = tuple(replace(chart, x=widest) for chart in charts)
     if dataset.kind == "counts":
         stripes = runs_chart(dataset)
         charts = tuple(
@@ -71,7 +74,6 @@ def chart_figure(
     rows = -(-len(charts) // columns)
     panel = ((width - 0.6) / columns, {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns])
     keys = tuple(dict.fromkeys(key for chart in charts for key in chart.legend))
-    above = wrapped(heading, 1.15 * width, lines=20)
 
     def draw(figure: Figure, lettering: Lettering) -> None:
         for index, chart in enumerate(charts):
@@ -83,10 +85,10 @@ def chart_figure(
                 axes.tick_params(labelleft=False)
             draw_chart(axes, chart, lettering, panel)
         draw_legend(figure, keys, lettering)
-        if above:
-            text = lettering.drawable(above)
+        if heading:
+            text = lettering.drawable(heading)
             figure.suptitle(text, x=0.01, ha="left", color=INK, **lettering.style(8))
 
     titles = max(len(wrapped(chart.title, panel[0]).splitlines()) for chart in charts)
-    height = rows * (panel[1] + 0.14 * titles) + 0.14 * len(above.splitlines()) + 0.8
+    height = rows * (panel[1] + 0.14 * titles) + 0.14 * len(heading.splitlines()) + 0.8
     return drawn(draw, (width, height), kind, description)

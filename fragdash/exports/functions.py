@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from fragdash.dataset import Dataset, Floats
 from fragdash.estimators import Bootstrap, Curve, Estimator, MaximumLikelihood, fit_curve
+from fragdash.estimators.estimate import NoEstimate
 from fragdash.exports.model_options import ModelIntensity
 from fragdash.exports.tabulation import (
     TAIL,
@@ -21,10 +22,12 @@ from fragdash.exports.tabulation import (
 )
 
 MOST_OVERLAP = 0.001  # lognormals that cross by more than this probability are tabulated
-LARGE_CHANGE = 0.05
+LARGE_CHANGE = 0.05  # in probability; past these two, a note is a warning
+LARGE_EXTENSION = 0.2
 LARGEST_BETA = 5.0  # past this, P stays between 16% and 84% over four decades of IM
 
 _POINTS = 1900
+_NEAR_AN_END = 0.001  # how near to 0 and to 1 a table must come
 _NEARBY = 0.25  # in ln IM
 _SIDES = np.array([-5e-5, 5e-5])  # of a jump, in ln IM
 _NO_BANDS = Bootstrap(0)
@@ -60,7 +63,7 @@ def function_of(
     im: ModelIntensity,
     tabulated: bool,
 ) -> Function:
-    """`curves` all exist, and are in the order of their thresholds."""
+    """`curves` all exist, and are in the order of their thresholds. May raise `NoEstimate`."""
     notes = []
     if all(map(is_lognormal, curves)):
         states = tuple(_lognormal(curve, im.factor) for curve in curves)
@@ -79,15 +82,15 @@ def function_of(
     else:
         log_im, fitted, rising = _filled(dataset, curves)
         notes += _filling_notes(dataset, curves, im)
+    if fitted[:, 0].max() > _NEAR_AN_END or fitted[:, -1].min() < 1 - _NEAR_AN_END:
+        raise NoEstimate(
+            "It does not run from 0 at no shaking to 1 at the strongest, as happens when "
+            "collapses or failures hardly depend on the IM."
+        )
     # A curve with few failures, or few survivals, gives way to one that has many of both.
     final = uncross(rising, [1 + c.failures * (1 - c.failures / dataset.runs) for c in curves])
     levels = np.exp(log_im) * im.factor
     notes.append(_change_note(np.abs(final - fitted), levels, im.unit))
-    if final[0, 0] > 0.001:
-        notes.append(
-            f"Warning: it starts at a probability of {final[0, 0]:.3g}, and is 0 below its "
-            f"first level, {levels[0]:.3g} {im.unit}."
-        )
     kept = _kept(levels, final)
     return Function(estimator.key, Table(levels[kept], final[:, kept]), tuple(notes))
 
@@ -127,13 +130,8 @@ def _sampled(
 
     ends = np.log([dataset.intensity.min() / 1e6, dataset.intensity.max() * 1e6])
     log_im = np.linspace(ends[0], ends[1], _POINTS)
-    coarse = at(log_im)
-    # A collapse fit that falls as the IM rises would give certain failure at no shaking at all.
-    below_data = coarse[0, log_im <= np.log(dataset.intensity.min())]
-    start = int(below_data.argmin())
-    log_im, coarse = log_im[start:], coarse[:, start:]
     # Spread the points evenly along the curves' length in (ln IM, probit).
-    probits = ndtri(coarse.clip(TAIL / 2, 1 - TAIL / 2))
+    probits = ndtri(at(log_im).clip(TAIL / 2, 1 - TAIL / 2))
     length = np.append(0, np.cumsum(np.abs(np.diff(probits)).max(axis=0) + np.diff(log_im) / 20))
     log_im = np.interp(np.linspace(0, length[-1], _POINTS), length, log_im)
     if jump := curves[0].parameters.get("break_im"):
@@ -175,12 +173,11 @@ def _filling_notes(dataset: Dataset, curves: Sequence[Curve], im: ModelIntensity
     places = np.flatnonzero(known)
     low, high = curves[0].im[places[[0, -1]]] * im.factor
     first = max(float(curve.probability[places[0]]) for curve in curves)
-    last = min(float(curve.probability[places[-1]]) for curve in curves)
-    warning = "Warning: the" if first > 0.5 or last < 0.5 else "The"
+    last = max(1 - float(curve.probability[places[-1]]) for curve in curves)
     notes = [
-        f"{warning} data give it from {low:.3g} {im.unit}, where no probability is above "
-        f"{first:.2f}, to {high:.3g} {im.unit}, where none is below {last:.2f}. Beyond, it is "
-        "carried on to 0 and 1 in the shape of the MLE lognormal, scaled to meet it."
+        f"{'Warning: the' if max(first, last) > LARGE_EXTENSION else 'The'} data give it from "
+        f"{low:.3g} to {high:.3g} {im.unit}. Beyond, it is extended in the shape of the MLE "
+        f"lognormal, which supplies up to {first:.0%} of the rise below and {last:.0%} above."
     ]
     if bare := [str(n) for n, c in enumerate(curves, 1) if _shape(dataset, c) is None]:
         notes.append(

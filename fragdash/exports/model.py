@@ -10,6 +10,7 @@ from fragdash.analysis.verdict import judge_one
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Bootstrap, Curve
+from fragdash.estimators.estimate import NoEstimate
 from fragdash.exports.functions import LARGEST_BETA, Function, function_of
 from fragdash.exports.model_options import ModelIntensity
 from fragdash.studies.settings import Threshold
@@ -38,23 +39,22 @@ def model_of(study: Study, im: ModelIntensity, tabulated: bool) -> Model:
 
     functions, left_out = [], []
     for method in settings.methods:
-        curves, label = [c for c in analysis.curves if c.method == method], METHODS[method].label
-        unusable = [
-            f"{label} has no usable curve at {state.label(dataset)}. {reason}"
-            for state, curve in zip(states, curves, strict=True)
-            if (reason := _why_unusable(dataset, curve))
-        ]
-        if unusable:
-            left_out.append(unusable[0])
-            notes.append(f"Warning: {method} is left out of the model. {unusable[0]}")
+        curves = [curve for curve in analysis.curves if curve.method == method]
+        try:
+            for state, curve in zip(states, curves, strict=True):
+                if why := _why_unusable(dataset, curve):
+                    raise NoEstimate(f"It has no usable curve at {state.label(dataset)}. {why}")
+            function = function_of(dataset, settings.estimator(method), curves, im, tabulated)
+        except NoEstimate as reason:
+            left_out.append(f"{method} is left out of the model. {reason}")
+            notes.append(f"Warning: {left_out[-1]}")
             continue
-        function = function_of(dataset, settings.estimator(method), curves, im, tabulated)
         functions.append(function)
         notes += [_about(method, note) for note in (*function.notes, *_cautions(dataset, curves))]
     if not functions:
         raise InputError(
-            "No method has a curve at every threshold, so there is no model. "
-            + " ".join([*left_out[:1], "Remove that threshold or turn on another method."])
+            "No method has a usable curve at every threshold, so there is no model. "
+            + " ".join([*left_out[:1], "Change the thresholds, or turn on another method."])
         )
     return Model(states, tuple(functions), tuple(notes), analysis.notes)
 

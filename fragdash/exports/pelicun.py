@@ -23,7 +23,7 @@ _DEMAND_TYPES = {
 _UNITS = {"g": "g", "cm/s": "cmps"}
 _SIXTH_DIGIT = 2e-5  # a relative step that rounding to six digits cannot undo
 _NEAR_ONE = 2e-6  # likewise, for a probability
-_LEAST_LEVEL_STEP = 2e-6  # in g or cm/s
+_LEAST_LEVEL_STEP = {"g": 2e-9, "cm/s": 2e-6}  # 2e-8 in SI units
 
 
 def pelicun_model(study: Study, options: ModelOptions) -> Exported:
@@ -46,7 +46,7 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
         "Demand-Directional": 1,  # with 0, pelicun multiplies the demand by 1.2
     }
     rows = [
-        {"ID": function_id} | demand | _limit_states(function)
+        {"ID": function_id} | demand | _limit_states(function, im.unit)
         for function, function_id in zip(model.functions, ids, strict=True)
     ]
     buffer = io.StringIO()
@@ -57,7 +57,7 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
     notes = [*model.notes, f"In pelicun the components are {', '.join(ids)}."]
     if tables := [f.form for f in model.functions if isinstance(f.form, Table)]:
         change = max(
-            np.abs(np.interp(levels, *_strict(levels, row)) - row).max()
+            np.abs(np.interp(levels, *_strict(levels, row, im.unit)) - row).max()
             for levels, rows in tables
             for row in rows
         )
@@ -68,10 +68,10 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
     return Exported(buffer.getvalue().encode(), tuple(notes))
 
 
-def _limit_states(function: Function) -> dict[str, str]:
+def _limit_states(function: Function, unit: str) -> dict[str, str]:
     form = function.form
     if isinstance(form, Table):
-        tables = (_strict(form.levels, row) for row in form.probability)
+        tables = (_strict(form.levels, row, unit) for row in form.probability)
         states = [("multilinear_CDF", f"{_numbers(x)}|{_numbers(p)}", "") for x, p in tables]
     else:
         states = [("lognormal", f"{median:.10g}", f"{beta:.10g}") for median, beta in form]
@@ -82,7 +82,7 @@ def _limit_states(function: Function) -> dict[str, str]:
     }
 
 
-def _strict(levels: Floats, probability: Floats) -> tuple[list[float], list[float]]:
+def _strict(levels: Floats, probability: Floats, unit: str) -> tuple[list[float], list[float]]:
     """The part of a curve from exactly 0 to exactly 1, with both lists rising at every step.
 
     pelicun rounds a table to six digits as it converts the unit, and then takes a step of 1e-8
@@ -91,7 +91,7 @@ def _strict(levels: Floats, probability: Floats) -> tuple[list[float], list[floa
     first = int(np.clip(np.searchsorted(probability, TAIL) - 1, 0, len(levels) - 2))
     x, p = [float(levels[first])], [0.0]
     for level, value in zip(levels[first + 1 :], probability[first + 1 :], strict=True):
-        x.append(max(level, x[-1] * (1 + _SIXTH_DIGIT) + _LEAST_LEVEL_STEP))
+        x.append(max(level, x[-1] * (1 + _SIXTH_DIGIT) + _LEAST_LEVEL_STEP[unit]))
         p.append(max(value, p[-1] + np.clip(p[-1] * _SIXTH_DIGIT, TAIL, _NEAR_ONE)))
         if p[-1] > 1 - _NEAR_ONE:
             break

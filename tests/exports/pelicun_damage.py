@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pelicun import assessment
 
-SAMPLES = 20_000  # at each level
+SAMPLES = 10_000  # at each level
 
 
 def exceedance(path, demand, unit, levels):

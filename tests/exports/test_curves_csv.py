@@ -25,7 +25,9 @@ def test_every_point_and_band_comes_back_and_gaps_are_empty(tmp_path):
         assert key == (curve.threshold, curve.method)
         assert rows["median"].to_numpy() == pytest.approx(curve.median)
         for name in ("im", "probability", "lower", "upper"):
-            np.testing.assert_allclose(rows[name], np.ma.filled(getattr(curve, name), np.nan), rtol=1e-10)
+            np.testing.assert_allclose(
+                rows[name], np.ma.filled(getattr(curve, name), np.nan), rtol=1e-10
+            )
 
 
 def test_parameters_and_rates_match_closed_forms(tmp_path):

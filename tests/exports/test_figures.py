@@ -12,7 +12,7 @@ from PIL import Image
 from fragdash import InputError
 from fragdash.exports import render
 from fragdash.exports.figures import chart_figure
-from fragdash.plots.chart import Axis, Chart, Line, Style
+from fragdash.plots.chart import Area, Axis, Chart, Line, Style
 from tests.exports.tables import hostile_study, study_of_kind
 
 
@@ -83,3 +83,12 @@ render(study, ".html")
 assert not {"matplotlib.pyplot", "panel", "bokeh", "holoviews"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_bands_that_overlap_do_not_darken():
+    def middle(bands):
+        areas = tuple(Area([0, 1], 0.1, 0.9, "#000000") for _ in range(bands))
+        chart = Chart(Axis("IM", 0, 1), Axis("P", 0, 1), areas=areas)
+        return np.median(pixels(chart_figure([chart], "png", width=3).content)[200:300, 400:500])
+
+    assert middle(12) == middle(1) < 255

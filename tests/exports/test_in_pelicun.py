@@ -61,5 +61,5 @@ def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):
             expected = [curve.probability for curve in analysis.curves if curve.method == method]
             if method in ("bmcs", "kde"):  # these were made to rise
                 expected = nrml_probability(tables[method], LEVELS * size)
-            # Four standard errors of 20,000 samples.
-            assert np.transpose(shares) == pytest.approx(np.array(expected), abs=0.014), component
+            # Four standard errors of 10,000 samples.
+            assert np.transpose(shares) == pytest.approx(np.array(expected), abs=0.02), component

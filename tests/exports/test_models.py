@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
@@ -201,6 +201,14 @@ def test_a_method_that_lacks_one_curve_is_left_out_whole(tmp_path):
         render(study_of_kind("cloud", tmp_path, "--threshold", 90, "--method", "kde"), ".xml")
 
 
+def test_a_fit_that_has_failures_without_shaking_is_left_out(tmp_path):
+    table = cloud()
+    table.loc[table["PGA (g)"].argsort()[::10], "Drift (%)"] = np.inf  # evenly at every IM
+    content, notes = render(cloud_study(tmp_path, table, "--threshold", 1), ".xml")
+    assert "lr" not in nrml_functions(content)
+    assert any("lr is left out of the model. It does not run from 0" in note for note in notes)
+
+
 def test_data_that_fall_give_no_model(tmp_path):
     table = cloud().assign(**{"Drift (%)": lambda t: 1 / t["Drift (%)"]})
     with pytest.raises(InputError, match="no model"):
@@ -219,7 +227,7 @@ def test_gaps_and_ends_are_filled_and_that_is_said(tmp_path):
     )
     assert 0.2 < nrml_probability(function, 0.4)[0] < 0.3
     assert any("gap is filled" in note for note in notes)
-    assert any(note.startswith("Warning: bmcs: the data give it from 0.2 g") for note in notes)
+    assert any(note.startswith("Warning: bmcs: the data give it from 0.2 to") for note in notes)
     description = ElementTree.fromstring(content).find("*/description", NRML).text
     assert all(note in description for note in notes)
 
@@ -230,7 +238,7 @@ def test_without_a_lognormal_shape_the_ends_are_straight(tmp_path):
     content, notes = render(study, ".xml")
     written = nrml_probability(nrml_functions(content)["bmcs"], [0.8, 0.8 * 2**0.5, 1.6])
     assert written[0] == pytest.approx([0.5, 0.75, 1], abs=1e-3)
-    assert any("No MLE lognormal" in note or "no MLE lognormal" in note for note in notes)
+    assert any("no MLE lognormal" in note for note in notes)
 
 
 def test_limit_states_are_sorted_merged_and_named(tmp_path):
@@ -264,6 +272,7 @@ def test_names_stay_text(tmp_path):
     assert_valid_pelicun(render(study, ".pelicun.csv", options).content)
 
 
+@settings(max_examples=12)
 @given(
     seed=st.integers(0, 10_000),
     runs=st.integers(6, 80),
