@@ -80,9 +80,10 @@ def fit_surface(
             return np.full((len(at), 1), np.nan)
         return np.where(np.isnan(like)[:, None], np.nan, ndtr(theta[0] + at @ theta[1:]))
 
-    slice_at = settings.slice_at or float(
-        np.exp(np.median(ims[failed if failures else ~failed, 1]))
-    )
+    # By default, through the runs that are nearest the threshold.
+    close = np.argsort(np.abs(runs.demand - threshold), kind="stable")[: max(len(runs) // 200, 15)]
+    typical = np.median(ims[close if runs.has_demands else slice(None), 1])
+    slice_at = settings.slice_at or float(f"{np.exp(typical):.2g}")
     u = np.linspace(axes[0][0], axes[0][-1], _SLICE_POINTS)
     line = np.column_stack([u, np.full_like(u, np.log(slice_at))])
     share, effective = kernel.tail(line, resamples)

@@ -1,7 +1,7 @@
 """Bandwidth matrices for Gaussian kernels, in one to three dimensions.
 
 The data are sphered and binned, and one periodogram |φ(t)|² serves every data-driven selector.
-With q = tᵀHt/2, each minimises the kernel's variance term plus (2π)⁻ᵈ ∫ |φ|² exp(−g²|t|²/2) b(q) dt,
+With q = tᵀHt/2, each minimises the variance term plus (2π)⁻ᵈ ∫ |φ|² exp(−g²|t|²/2) b(q) dt,
 where g is a pilot bandwidth and b depends on the selector.
 """
 

@@ -54,9 +54,10 @@ class BilinearRegression:
 
         def standing(at: Floats) -> Estimate:
             along = np.log(at)[:, None] - lines.break_u
-            margin = side(along > 0, lines.slopes) * along - rise
+            past = along > 1e-9  # an IM on the break is below it, whatever the rounding
+            margin = side(past, lines.slopes) * along - rise
             return Estimate(
-                probability=ndtr(margin / side(along > 0, zetas)),
+                probability=ndtr(margin / side(past, zetas)),
                 log_median=lines.break_u + rise / side(rise > 0, lines.slopes),
                 beta=side(rise > 0, zetas / lines.slopes),
                 parameters={

@@ -74,10 +74,11 @@ def fit_curve(
             outcome = "so there is no band" if np.isnan(lower).all() else "and are left out"
             notes.append(f"{failed} of {bootstrap.replicates} replicates have no fit, {outcome}.")
         if median is not None:
-            centred = log_medians
+            centred, ends = log_medians, None
             if bootstrap.band == "corrected" and estimate.corrected is not None:
                 centred = log_crossing(runs.grid, estimate.corrected[on_grid])
-            known |= _median_spread(log_medians, centred, bootstrap)
+                ends = _band_crossings(runs.grid, lower[on_grid], upper[on_grid], log_medians[0])
+            known |= _median_spread(log_medians, centred, ends, bootstrap)
             if endless := int(np.isinf(log_medians[1:]).sum()):
                 notes.append(f"{endless} of {bootstrap.replicates} replicates have no median.")
     elif bootstrap.replicates:
@@ -130,9 +131,11 @@ def band(estimate: Estimate, bootstrap: Bootstrap, independent: int) -> Floats:
         # Resampling cannot invent a failure that the data lack, so with few failures (or few
         # survivals) the band is too narrow. The Wilson interval of the nearby runs is not.
         runs = np.clip(estimate.effective_runs, 1, independent)
-        low, high = _wilson(value, runs, -ndtri(tail))
-        lower = np.minimum(lower, np.where((1 - value) * runs < FEW_FAILURES, low, value))
-        upper = np.maximum(upper, np.where(value * runs < FEW_FAILURES, high, value))
+        low, high = _wilson(value, _pooled_at_the_ends(runs, value), -ndtri(tail))
+        # It counts in full up to 10 failures nearby, and fades out by 20.
+        scarce = np.clip(2 - np.array([1 - value, value]) * runs / FEW_FAILURES, 0, 1)
+        lower = np.minimum(lower, value + scarce[0] * (low - value))
+        upper = np.maximum(upper, value + scarce[1] * (high - value))
     return np.clip([lower, middle, upper], 0, 1)
 
 
@@ -148,18 +151,44 @@ def checked_intensities(at: ArrayLike) -> Floats:
     return im
 
 
+def _pooled_at_the_ends(runs: Floats, value: Floats) -> Floats:
+    """Below the first failure, runs that survive stronger shaking speak for the weaker too.
+
+    Likewise above the last survival. Otherwise the band would flare out in the thin tails of the
+    data, where nothing is in doubt.
+    """
+    pooled = runs.copy()
+    for share, along in ((value, slice(None)), (1 - value, slice(None, None, -1))):
+        clear = np.logical_and.accumulate(~(share * runs >= 0.01)[along])
+        counted = np.where(np.isnan(value), 1, runs)[along][clear]
+        pooled[along][clear] = np.maximum.accumulate(counted[::-1])[::-1]
+    return pooled
+
+
 def _wilson(share: Floats, runs: Floats, z: float) -> tuple[Floats, Floats]:
     half = z * np.sqrt(share * (1 - share) / runs + z**2 / (4 * runs**2))
     centre, scale = share + z**2 / (2 * runs), 1 + z**2 / runs
     return np.minimum((centre - half) / scale, share), np.maximum((centre + half) / scale, share)
 
 
-def _median_spread(plain: Floats, centred: Floats, bootstrap: Bootstrap) -> dict[str, Any]:
+def _band_crossings(im: Floats, lower: Floats, upper: Floats, log_median: float) -> Floats:
+    """In ln IM, the stretch around the median over which the band holds 0.5. It may be open."""
+    u = np.log(im)
+    start = np.flatnonzero((upper < 0.5) & (u <= log_median)).max(initial=0)
+    low = log_crossing(im[start:], upper[start:, None])[0]
+    start = np.flatnonzero((lower < 0.5) & (u <= log_median)).max(initial=0)
+    high = log_crossing(im[start:], lower[start:, None])[0]
+    return np.array([np.fmin(low, log_median), np.fmax(high, log_median)])
+
+
+def _median_spread(
+    plain: Floats, centred: Floats, ends: Floats | None, bootstrap: Bootstrap
+) -> dict[str, Any]:
     """A replicate that never crosses 0.5 counts as infinite, so it opens the interval's end."""
     tail = (1 - bootstrap.level) / 2
     low, high = quantiles(centred[1:], [tail, 1 - tail])
-    if centred is not plain:
-        low, high = np.minimum(low, plain[0]), np.maximum(high, plain[0])
+    if ends is not None:  # with few failures the band is wider than the replicates' spread
+        low, high = np.fmin(low, ends[0]), np.fmax(high, ends[1])
     finite = plain[1:][np.isfinite(plain[1:])]
     enough = len(finite) >= max(2, bootstrap.replicates / 2)
     return {

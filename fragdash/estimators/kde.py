@@ -179,7 +179,7 @@ class KernelDensity:
 def gaussian_neighbourhood(
     x: Floats, at: Floats, variance: float, scale: str
 ) -> tuple[Neighbourhood, Floats]:
-    """Kernel weights relative to the nearest run's, so that they never underflow, and ln of that."""
+    """Weights relative to the nearest run's, so that they never underflow, and ln of that."""
     after = np.clip(np.searchsorted(x, at), 1, len(x) - 1)
     nearest = np.minimum((x[after] - at) ** 2, (x[after - 1] - at) ** 2)
     reach = np.sqrt(nearest + _REACH**2 * variance) * (1 + 1e-9)

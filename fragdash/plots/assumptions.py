@@ -9,7 +9,7 @@ from contourpy import contour_generator
 from fragdash.analysis.assumptions import DemandAt, demand_at, joint_density, residuals
 from fragdash.dataset import Dataset, Floats
 from fragdash.estimators.runs import runs_of
-from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Line, Points, Style
+from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Label, Line, Points, Style
 from fragdash.plots.cloud import runs_chart, thinned
 from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
 from fragdash.studies.settings import Settings
@@ -35,8 +35,8 @@ def assumption_views(dataset: Dataset, settings: Settings) -> tuple[View, ...]:
         ),
         View(
             _bin(dataset, near, settings),
-            "Each run of the bin is slid to this IM as if demand grew in proportion to it. "
-            "Look at whether the bin holds enough runs, and whether the cloud follows that slope.",
+            "Each run is slid to this IM as if demand were proportional to it. Look at whether "
+            "the cloud has that slope, and the bin enough runs.",
         ),
         View(
             _contours(dataset, near.im, settings),
@@ -82,7 +82,6 @@ def _histogram(dataset: Dataset, near: DemandAt, threshold: float) -> Chart:
         areas.append(Area(tail, 0, height, line.style.colour, 0.2))
     top = 1.08 * max(near.histogram.max(initial=0), *(np.max(line.y) for line in lines))
     lines.append(Line([threshold] * 2, [0, top], GUIDE, "Threshold"))
-    legend.append(Key("Threshold", GUIDE))
     if near.collapses:
         legend.append(Key(f"{near.collapses:,} collapsed, not drawn", Style(COLLAPSES), "triangle"))
     return Chart(
@@ -91,6 +90,7 @@ def _histogram(dataset: Dataset, near: DemandAt, threshold: float) -> Chart:
         f"The demand at {_at(dataset, near.im)}",
         areas=tuple(areas),
         lines=tuple(lines),
+        labels=(Label(threshold, float(top), " Threshold", MUTED, above=False),),
         legend=tuple(legend),
     )
 

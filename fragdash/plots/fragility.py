@@ -115,8 +115,10 @@ def _im_axis(analysis: Analysis, curves: Sequence[Curve], reach: float) -> Axis:
         whole = Axis.around(dataset.im_name, dataset.intensity, log=True)
         # Far below the rise of every curve there is nothing to see.
         starts = [_first_above(curve, 0.002) for curve in curves if curve.exists]
-        low = max(whole.low, min(starts, default=0) / 4)
-        return replace(whole, low=float(max(whole.low, 10 ** np.floor(np.log10(low)))))
+        low = max(whole.low, min(starts, default=0) / 2)
+        decade = 10 ** np.floor(np.log10(low))
+        low = max(step * decade for step in (0, 1, 3) if step * decade <= low)
+        return replace(whole, low=float(max(whole.low, 0.97 * low)))
     ends = [_first_above(curve, 0.98) for curve in curves if curve.exists]
     high = max(1.6 * max(ends, default=np.inf), reach)
     return Axis(dataset.im_name, 0.0, float(min(high, 1.02 * dataset.intensity.max())))

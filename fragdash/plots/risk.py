@@ -36,16 +36,22 @@ def risk_charts(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> 
     legend += [Key("Outside the data", Style(MUTED), "area")] if outside else []
     sources = Chart(
         x,
-        Axis("Annual rate per unit of ln IM", 0, top),
+        Axis("Rate per unit ln IM", 0, top),
         f"Where the risk comes from: {threshold.label(dataset)}",
         areas=outside,
         lines=tuple(lines),
         legend=tuple(legend),
     )
     hazard = np.exp(np.interp(np.log(im), u, np.log(rate), left=np.nan, right=np.nan))
-    y = Axis.around("Annual rate of exceeding the IM", hazard, log=True)
+    y = Axis.around("Annual rate", hazard, log=True)
     curve = Line(im, hazard, Style(), "Hazard")
-    return sources, Chart(x, y, "Hazard", _outside(dataset, x, y.low, y.high), lines=(curve,))
+    return sources, Chart(
+        x,
+        y,
+        "Hazard: how often the IM is exceeded",
+        _outside(dataset, x, y.low, y.high),
+        lines=(curve,),
+    )
 
 
 def _outside(dataset: Dataset, x: Axis, low: float, high: float) -> tuple[Area, ...]:

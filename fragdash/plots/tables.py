@@ -10,6 +10,8 @@ from fragdash.analysis.verdict import Verdict
 from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS, Curve
 from fragdash.plots.grid import Grid, Group, Heading, Row
+from fragdash.plots.markup import render
+from fragdash.plots.palette import SHORT_NAMES
 from fragdash.studies.settings import Settings
 
 _NONE = "–"
@@ -52,6 +54,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
                 remark, outcome = (
                     (verdict.text, verdict.outcome) if verdict else ("Testing…", "pending")
                 )
+            remark = re.sub(r"\(p (.) ", "(p\u00a0\\1\u00a0", remark)  # keep it on one line
             rows.append(
                 Row(METHODS[curve.method].label, cells, curve.method, remark, outcome, caution)
             )
@@ -105,6 +108,23 @@ def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
     return Grid((Heading("Method"), *(Heading(f"At {im:g}") for im in at)), groups)
 
 
+def verdict_strip(analysis: Analysis, verdicts: Sequence[Verdict]) -> str:
+    """HTML with a few words for each threshold, to be read at a glance."""
+    judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
+    cards = [
+        (
+            _title(threshold.label(analysis.dataset)),
+            [
+                (SHORT_NAMES[curve.method], judged.get((curve.method, curve.threshold)))
+                for curve in curves
+                if METHODS[curve.method].parametric
+            ],
+        )
+        for threshold, curves in analysis.by_threshold()
+    ]
+    return render("verdicts.html", cards=[card for card in cards if card[1]])
+
+
 def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> Grid:
     """`settings` must be complete, and `risks` in its order."""
     groups, each = [], len(settings.methods)
@@ -126,7 +146,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         Heading("Return period (yr)", "One over the annual rate, with its interval."),
         Heading(
             f"In {YEARS} years",
-            f"The probability of at least one exceedance in {YEARS} years, with its interval.",
+            f"The chance of exceeding it in {YEARS} years, with its interval.",
         ),
         Heading(
             "Error",
@@ -138,7 +158,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
             "The share of the rate that comes from where this curve has no value and was filled in.",
         ),
     )
-    return Grid(headings, tuple(groups), Heading("Cautions"))
+    return Grid(headings, tuple(groups))
 
 
 def efficiency_table(ranked: Sequence[Efficiency]) -> Grid:

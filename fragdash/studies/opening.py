@@ -60,13 +60,35 @@ def is_stored(source: str | Path) -> bool:
 
 
 def with_columns(study: Study, roles: Roles) -> Study:
-    """The study with other roles, less the settings that were in a replaced column's unit."""
     old = study.source
     if roles == old.roles:
         return study
-    source, settings = change_roles(old, guess_roles(old.table, roles)), study.settings
+    return with_source(study, change_roles(old, guess_roles(old.table, roles)))
+
+
+def with_source(study: Study, source: Source) -> Study:
+    """The study with other data, less the settings that were in a replaced column's unit."""
+    old, settings = study.source, study.settings
+    if source.table is not old.table:
+        return Study(source, Settings(bootstrap=settings.bootstrap))
     if any(getattr(source.roles, role) != getattr(old.roles, role) for role in _ANSWERS):
         settings = replace(settings, thresholds=(), focus=1)
+    if source.dataset.has_demands != old.dataset.has_demands:
+        settings = replace(settings, methods=Settings().methods)
     if source.roles.im != old.roles.im:
         settings = replace(settings, inspect=None, second_im=None, slice_at=None)
     return Study(source, settings)
+
+
+def column_choices(source: Source) -> tuple[tuple[str, list[str]], tuple[str, list[str]]]:
+    """For the IM and for the result: the current column, and those that could take its place."""
+    table, roles, dataset = source.table, source.roles, source.dataset
+    result = roles.failures or roles.outcome or (roles.edp[0] if len(roles.edp) == 1 else None)
+    if roles.ida and not (roles.record or result):  # a column or two for each record
+        return (dataset.im_name, [dataset.im_name]), (dataset.demand_name, [dataset.demand_name])
+    taken = {*roles.edp, *(value for value in asdict(roles).values() if isinstance(value, str))}
+    free = set(table.numeric_columns) - taken
+    im = roles.im or dataset.im_name
+    ims = [name for name in table.side("im") if name in free or name == im]
+    results = [name for name in table.side("demand") if name in free or name == result]
+    return (im, ims), (result, results) if result else (dataset.demand_name, [dataset.demand_name])

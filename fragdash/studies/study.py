@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from fragdash.dataset import Dataset
 from fragdash.measures import Measure, measure_of
-from fragdash.readers.tables import Roles, Table, to_dataset
+from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
 from fragdash.studies.settings import Settings
 
 
@@ -19,9 +19,11 @@ class Source:
     words: tuple[str, ...] = ()
     example: str | None = None
     dataset: Dataset = field(init=False, repr=False)
+    unfinished: Unfinished = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dataset", to_dataset(self.table, self.roles))
+        object.__setattr__(self, "unfinished", unfinished_counts(self.table, self.roles))
 
     def with_roles(self, roles: Roles) -> "Source":
         return self if roles == self.roles else replace(self, roles=roles)

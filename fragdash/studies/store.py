@@ -1,0 +1,115 @@
+"""Studies kept on the server: a visitor's own, for a reload, and shared ones, for a link.
+
+A visitor's own studies make way for newer ones when the store is full. A shared study is never
+removed, so sharing is refused instead.
+"""
+
+import hashlib
+import os
+import re
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from fragdash.errors import InputError
+from fragdash.files import write_atomically
+from fragdash.studies.study import Study
+from fragdash.studies.study_file import ENDING, study_from_bytes, study_to_bytes
+
+_DEFAULT_MEGABYTES = 1024  # for each of the two kinds
+_TOKEN = re.compile(r"[0-9a-f]{32}")
+
+
+def new_token() -> str:
+    return secrets.token_hex(16)
+
+
+def is_token(text: str) -> bool:
+    return bool(_TOKEN.fullmatch(text))
+
+
+def store_folder() -> Path:
+    return Path(os.environ.get("FRAGDASH_STORE") or platformdirs.user_data_path("fragdash"))
+
+
+def store_limit() -> int:
+    """Bytes."""
+    return int(float(os.environ.get("FRAGDASH_STORE_MB") or _DEFAULT_MEGABYTES) * 2**20)
+
+
+def keep(study: Study, visitor: str) -> str:
+    """Store a study so that only this visitor can `recall` it by the returned key."""
+    key, content, folder = new_token(), study_to_bytes(study), _folder("private")
+    if len(content) > store_limit():
+        raise InputError("They are larger than the server's store.")
+    files = _oldest_first(folder)
+    used = sum(size for _, size in files) + len(content)
+    for path, size in files:
+        if used <= store_limit():
+            break
+        with suppress(OSError):
+            path.unlink()
+        used -= size
+    write_atomically(folder / _private_name(key, visitor), content)
+    return key
+
+
+def recall(key: str, visitor: str) -> Study:
+    path = store_folder() / "private" / _private_name(key, visitor)
+    with suppress(OSError):
+        os.utime(path)  # in use, so it is the last to make way
+    return _read(
+        path,
+        "The data of this link were uploaded in another browser, or are no longer stored. "
+        "Open the file again, or ask its owner for a link made with Share.",
+    )
+
+
+def share(study: Study) -> str:
+    """Store a study for anyone who has the returned token."""
+    token, content, folder = new_token(), study_to_bytes(study), _folder("shared")
+    if sum(size for _, size in _oldest_first(folder)) + len(content) > store_limit():
+        raise InputError(
+            "The server has no room for more shared studies. Export a study file and send that, "
+            "or ask the server's owner to raise FRAGDASH_STORE_MB."
+        )
+    write_atomically(folder / f"{token}{ENDING}", content)
+    return token
+
+
+def open_shared(token: str) -> Study:
+    missing = "This server has no shared study under that link. Check that the link is whole."
+    if not is_token(token):
+        raise InputError(missing)
+    return _read(store_folder() / "shared" / f"{token}{ENDING}", missing)
+
+
+def _private_name(key: str, visitor: str) -> str:
+    return hashlib.sha256(f"{visitor}/{key}".encode()).hexdigest() + ENDING
+
+
+def _read(path: Path, missing: str) -> Study:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        raise InputError(missing) from None
+    return study_from_bytes(content, "The stored study")
+
+
+def _folder(kind: str) -> Path:
+    folder = store_folder() / kind
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The server cannot store studies: {error.strerror}.") from None
+    return folder
+
+
+def _oldest_first(folder: Path) -> list[tuple[Path, int]]:
+    found = []
+    for path in folder.glob(f"*{ENDING}"):
+        with suppress(OSError):  # another process has just removed it
+            found.append((path.stat(), path))
+    return [(path, stat.st_size) for stat, path in sorted(found, key=lambda f: f[0].st_mtime_ns)]

@@ -1,0 +1,1 @@
+"""The dashboard: one view for each tab, card and dialog. No mathematics."""

@@ -1,0 +1,48 @@
+"""Keeps the address bar in step with the study, so that a reload restores the view."""
+
+from functools import partial
+from typing import Any
+
+from fragdash.errors import InputError
+from fragdash.models.workspace import Workspace
+from fragdash.studies import store
+from fragdash.studies.link import Anchor, example_anchor, to_query
+from fragdash.studies.study import Study
+from fragdash.ui.background import SLOW, Latest
+from fragdash.ui.browser import Browser
+
+
+class Address:
+    def __init__(self, workspace: Workspace, browser: Browser) -> None:
+        self._workspace, self._browser = workspace, browser
+        self._storing = Latest(self._not_stored)
+        self._tried: Anchor | None = None  # being stored, or refused
+        self.anchor: Anchor | None = None
+        self.tab = ""
+        workspace.param.watch(self.update, "study")
+
+    def query(self, study: Study, anchor: Anchor) -> str:
+        return to_query(study, anchor) + (f"&tab={self.tab}" if self.tab else "")
+
+    def update(self, *_: Any) -> None:
+        study = self._workspace.study
+        if self.anchor is not None and self.anchor.kind != "start" and self.anchor.holds(study):
+            self._browser.query = self.query(study, self.anchor)
+        elif self._tried is None or not self._tried.holds(study):
+            self._tried = Anchor("upload", "", study)
+            self._storing.submit(partial(self._anchor_for, study), self._anchored, SLOW)
+
+    def _anchor_for(self, study: Study) -> Anchor:
+        return example_anchor(study) or Anchor(
+            "upload", store.keep(study, self._browser.visitor), study
+        )
+
+    def _anchored(self, anchor: Anchor) -> None:
+        self.anchor, self._tried = anchor, None
+        self.update()
+
+    def _not_stored(self, error: InputError) -> None:
+        self._browser.query = ""
+        self._workspace.message = (
+            f"These data will not survive a reload. {error} Export a study file to keep them."
+        )

@@ -1,0 +1,55 @@
+"""The page's hold on the visitor's browser, and the one dialog that it shows over the page."""
+
+import base64
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from fragdash.studies.store import is_token, new_token
+from fragdash.ui.controls import button, line, stack
+from fragdash.ui.text import ASSETS, markup
+
+_COOKIE = "fragdash_visitor"
+
+
+class Browser(JSComponent):
+    cookie = param.String()
+    query = param.String(doc="Of the address bar.")
+    dialog_open = param.Boolean()
+
+    _esm = (ASSETS / "browser.js").read_text(encoding="utf-8")
+
+    def __init__(self) -> None:
+        # A secret of this browser's, without which its uploads cannot be found again.
+        visitor = pn.state.cookies.get(_COOKIE, "")
+        visitor = visitor if is_token(visitor) else new_token()
+        super().__init__(cookie=f"{_COOKIE}={visitor}", margin=0)
+        self.visitor = visitor
+        self.dialog = stack(gap=12)
+        self._on_close: Callable[[], None] | None = None
+
+    def download(self, name: str, content: bytes) -> None:
+        self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
+
+    def open_dialog(
+        self, title: str, body: Any, on_close: Callable[[], None] | None = None
+    ) -> None:
+        self.close_dialog()
+        self._on_close = on_close
+        top = line(markup(f"<h1>{escape(title)}</h1>"), button("Close", self.close_dialog))
+        self.dialog.objects = [top, body]
+        self.dialog_open = True
+
+    def close_dialog(self) -> None:
+        on_close, self._on_close = self._on_close, None
+        self.dialog_open = False
+        self.dialog.objects = []
+        if on_close is not None:
+            on_close()
+
+    def _handle_msg(self, data: Any) -> None:
+        self.close_dialog()  # the Escape key

@@ -1,0 +1,141 @@
+"""The Curves tab: the overlay, the cloud, the verdicts and the table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import panel as pn
+
+from fragdash.analysis.curves import Analysis, analyse
+from fragdash.analysis.verdict import Verdict, judge
+from fragdash.models.workspace import Workspace
+from fragdash.plots.chart import Chart
+from fragdash.plots.cloud import cloud_chart
+from fragdash.plots.fragility import fragility_charts
+from fragdash.plots.markup import legend_html
+from fragdash.plots.palette import SHORT_NAMES
+from fragdash.plots.tables import curve_table, verdict_strip
+from fragdash.studies.study import Source, Study
+from fragdash.ui.background import LATER, Latest, pool_for
+from fragdash.ui.controls import line, stack
+from fragdash.ui.live_chart import LiveChart
+from fragdash.ui.tab import ResultTab
+from fragdash.ui.text import markup, note_list
+
+_SETTLE_MS = 300  # a verdict waits until the slider has rested for this long
+_CHART_HEIGHT = "clamp(330px, 50vh, 640px)"
+
+
+class _Drawn(NamedTuple):
+    analysis: Analysis
+    notes: tuple[str, ...]
+    curves: tuple[Chart, ...]
+    cloud: Chart
+
+
+class CurvesTab(ResultTab):
+    def __init__(self, workspace: Workspace, open_run: Callable[[int], None]) -> None:
+        super().__init__(workspace)
+        display = workspace.display
+        shades = {f"Band of {name}": key for key, name in SHORT_NAMES.items()}
+        shade = pn.widgets.Select(
+            options=shades | {"All bands": "all", "No band": "none"}, width=170, margin=0
+        )
+        self.toolbar.objects = [
+            line(
+                self.controls.link(shade, display, "shade"),
+                *(
+                    self.controls.checkbox(display, n)
+                    for n in ("log_axis", "panels", "bootstrap_median")
+                ),
+                gap=18,
+                styles={"flex-wrap": "wrap", "align-items": "center"},
+            )
+        ]
+        self._legend, self._results = markup(marks=True), markup(marks=True)
+        self._notes = markup(visible=False)
+        self._panels: list[LiveChart] = []
+        self._grid = pn.Column(sizing_mode="stretch_both", margin=0, css_classes=["fragility"])
+        self._cloud = LiveChart(on_pick=open_run, styles={"flex": "2 1 0", "min-width": "0"})
+        curves = stack(
+            self._legend,
+            self._grid,
+            gap=2,
+            sizing_mode="stretch_both",
+            styles={"flex": "3 1 0", "min-width": "0"},
+        )
+        self._charts = line(
+            curves, self._cloud.view, gap=14, styles={"height": _CHART_HEIGHT, "flex": "none"}
+        )
+        self.body.objects = [self._notes, self._charts, self._results]
+
+        self._judging = Latest(workspace.refuse)
+        self._verdicts: dict[tuple[str, float], Verdict] = {}
+        self._analysis: Analysis | None = None
+        self._reach: tuple[Source | None, float] = (None, 0.0)
+
+    def compute(self, study: Study) -> _Drawn:
+        analysis = analyse(study.dataset, study.settings)
+        # The IM axis may grow with a threshold, but it does not shrink under a moving hand.
+        source, reach = self._reach
+        reach = reach if source is study.source else 0.0
+        charts = fragility_charts(analysis, truth=study.source.has_truth, reach=reach)
+        if len(charts) == 1 and not charts[0].x.log:
+            self._reach = (study.source, charts[0].x.high)
+        return _Drawn(analysis, analysis.notes, charts, cloud_chart(analysis))
+
+    def show(self, study: Study, result: _Drawn) -> None:
+        subject = study.dataset.fingerprint
+        if self._analysis is None or self._analysis.dataset is not study.dataset:
+            self._verdicts = {}
+        self._analysis = result.analysis
+        self._notes.param.update(object=note_list(result.notes), visible=bool(result.notes))
+        self._legend.object = legend_html(max((chart.legend for chart in result.curves), key=len))
+        self._show_panels(result.curves, subject)
+        self._cloud.show(result.cloud, subject)
+        self._show_table()
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            pn.state.curdoc.add_timeout_callback(partial(self._judge, study), _SETTLE_MS)
+        else:
+            self._judge(study)
+
+    def _show_panels(self, charts: tuple[Chart, ...], subject: str) -> None:
+        count = len(charts)
+        while len(self._panels) < count:
+            self._panels.append(
+                LiveChart(legend=False, styles={"min-width": "0", "min-height": "0"})
+            )
+        for panel, chart in zip(self._panels, charts, strict=False):
+            small = replace(chart, y=replace(chart.y, label="Probability"))
+            panel.show(small if count > 1 else chart, subject)
+        if count != len(self._grid):
+            columns = 1 if count == 1 else 2 if count <= 4 else 3
+            rows = -(-count // columns)
+            self._grid.param.update(
+                objects=[panel.view for panel in self._panels[:count]],
+                styles={
+                    "display": "grid",
+                    "grid": f"repeat({rows}, 1fr) / repeat({columns}, 1fr)",
+                    "min-height": "0",
+                },
+            )
+            self._charts.styles = self._charts.styles | {
+                "height": f"max({_CHART_HEIGHT}, {rows * 215}px)"
+            }
+
+    def _judge(self, study: Study) -> None:
+        if study is self.workspace.study:
+            work = partial(judge, study.dataset, study.settings)
+            self._judging.submit(work, partial(self._judged, study), pool_for(study, LATER))
+
+    def _judged(self, study: Study, verdicts: list[Verdict]) -> None:
+        if self._analysis is not None and self._analysis.dataset is study.dataset:
+            self._verdicts = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
+            self._show_table()
+
+    def _show_table(self) -> None:
+        assert self._analysis is not None
+        verdicts = list(self._verdicts.values())
+        strip = verdict_strip(self._analysis, verdicts)
+        self._results.object = strip + curve_table(self._analysis, verdicts).to_html()

@@ -1,0 +1,124 @@
+"""The data: an example or a file, and its IM and demand columns."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.models.workspace import Workspace
+from fragdash.plots.tables import describe
+from fragdash.studies.examples import EXAMPLES, open_example
+from fragdash.studies.opening import column_choices, with_columns, with_source
+from fragdash.studies.study import Source, Study
+from fragdash.studies.study_file import ENDING, study_from_bytes
+from fragdash.ui.background import SLOW, Latest
+from fragdash.ui.browser import Browser
+from fragdash.ui.controls import WIDE, Echo, button, cells, line, stack, text_button
+from fragdash.ui.picker import FilePicker, Upload
+from fragdash.ui.text import markup, paragraph
+from fragdash.ui.unfinished import UnfinishedChoices
+from fragdash.ui.upload_dialog import UploadDialog
+
+_OWN = "own"
+_EXAMPLES_TIP = "\n\n".join(f"**{item.title}.** {item.summary}" for item in EXAMPLES.values())
+
+
+class DataCard:
+    def __init__(self, workspace: Workspace, browser: Browser) -> None:
+        self._workspace, self._browser, self._echo = workspace, browser, Echo()
+        self._latest = Latest(self._refuse, lambda busy: setattr(self.view, "loading", busy))
+        self._own: Study | None = None  # the visitor's last data, kept while an example is shown
+        select = partial(pn.widgets.Select, **WIDE)
+        self._data = select(label="Data", description=_EXAMPLES_TIP)
+        self._im = select(
+            label="Intensity (IM)", description="The column with the strength of shaking."
+        )
+        self._demand = select(
+            label="Demand", description="The column with the structure's response."
+        )
+        self._echo.on_change(self._data, self._choose_data)
+        self._echo.on_change(self._im, lambda name: self._change_roles(im=name))
+        self._echo.on_change(self._demand, self._choose_result)
+        self._unfinished = UnfinishedChoices(self._change_roles)
+        self._summary = markup()
+        picker = FilePicker(
+            self._receive,
+            workspace.refuse,
+            most_files=2,
+            whole_page=True,
+            label="Open or drop a file…",
+            sizing_mode="stretch_width",
+            tip="CSV, text, Excel, MATLAB or a .fragdash study. "
+            "Choose two files if the IMs and the demands are apart.",
+        )
+        self.view = stack(
+            self._data,
+            line(picker, button("Paste cells", lambda: self._dialog.open_paste())),
+            cells(self._im, self._demand, columns=2, gap="6px"),
+            *self._unfinished.widgets,
+            line(
+                self._summary,
+                text_button("Columns…", lambda: self._dialog.open_source(workspace.source)),
+            ),
+        )
+        workspace.param.watch(self._follow, "source")
+        workspace.param.watch(self._remember, "study")
+        self._follow()
+        self._remember()
+
+    @cached_property
+    def _dialog(self) -> UploadDialog:
+        return UploadDialog(self._browser, self._accept)
+
+    def _remember(self, *_: Any) -> None:
+        if self._workspace.source.example not in EXAMPLES:
+            self._own = self._workspace.study
+
+    def _follow(self, *_: Any) -> None:
+        source: Source = self._workspace.source
+        example = EXAMPLES.get(source.example or "")
+        own = source if example is None else self._own and self._own.source
+        options = {item.title: name for name, item in EXAMPLES.items()}
+        options |= {f"Yours: {own.table.name}": _OWN} if own else {}
+        with self._echo.muted():
+            self._data.param.update(options=options, value=source.example if example else _OWN)
+            for select, (current, names) in zip(
+                (self._im, self._demand), column_choices(source), strict=True
+            ):
+                select.param.update(options=names, value=current, disabled=len(names) < 2)
+        self._unfinished.show(source)
+        self._summary.object = paragraph(describe(source.dataset))
+
+    def _choose_data(self, name: str) -> None:
+        own = self._own
+        self._load((lambda: own) if name == _OWN else partial(open_example, name))
+
+    def _choose_result(self, name: str) -> None:
+        roles = self._workspace.source.roles
+        role = "failures" if roles.failures else "outcome" if roles.outcome else "edp"
+        self._change_roles(**{role: (name,) if role == "edp" else name})
+
+    def _change_roles(self, **changes: Any) -> None:
+        study = self._workspace.study
+        work = partial(with_columns, study, replace(study.source.roles, **changes))
+        # Settings that change while the columns are read are kept.
+        self._latest.submit(work, lambda new: self._accept(new.source), SLOW)
+
+    def _receive(self, files: list[Upload]) -> None:
+        name, content = files[0]
+        if name.lower().endswith(ENDING):
+            self._load(partial(study_from_bytes, content, name))
+        else:
+            self._dialog.open_files(files)
+
+    def _load(self, work: Callable[[], Any]) -> None:
+        self._latest.submit(work, self._workspace.load, SLOW)
+
+    def _accept(self, source: Source) -> None:
+        self._workspace.load(with_source(self._workspace.study, source))
+
+    def _refuse(self, error: Any) -> None:
+        self._follow()
+        self._workspace.refuse(error)

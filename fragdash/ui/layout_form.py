@@ -1,0 +1,102 @@
+"""The upload dialog's questions on how the file is laid out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.readers.tables import Ambiguous, Layout
+from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
+from fragdash.studies.draft import Draft
+from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
+
+_ENCODINGS = {
+    "UTF-8": "utf-8",
+    "UTF-16": "utf-16",
+    "Western European": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Chinese": "gb18030",
+    "Japanese": "cp932",
+    "Korean": "cp949",
+}
+_FIELDS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "separator": (
+        "Separator",
+        "What stands between a row's cells.",
+        {name.title(): mark for name, mark in SEPARATORS.items()},
+    ),
+    "decimal": (
+        "Decimal mark",
+        "Whether a half is written 0.5 or 0,5.",
+        {name.title(): mark for name, mark in DECIMALS.items()},
+    ),
+    "encoding": ("Encoding", "Change it if the letters of the names look wrong.", _ENCODINGS),
+    "header_row": (
+        "Header",
+        "The row with the columns' names.",
+        {"No header": 0} | {f"Row {number}": number for number in range(1, 51)},
+    ),
+    "transpose": (
+        "Runs",
+        "Which way the table lies.",
+        {"One per row": False, "One per column": True},
+    ),
+}
+_DETECT = "detect"
+
+
+def answer_label(field: str, value: Any) -> str:
+    """A choice for one of the layout's fields, in the form's own words."""
+    options = _FIELDS[field][2] if field in _FIELDS else {}
+    return next((label for label, option in options.items() if option == value), str(value))
+
+
+class LayoutForm:
+    def __init__(self, change: Callable[[Layout], None]) -> None:
+        self._change, self._echo, self._layout = change, Echo(), Layout()
+        self.sheet = pn.widgets.Select(
+            label="Sheet",
+            description="The worksheet or MATLAB variable to read.",
+            width=240,
+            margin=0,
+        )
+        self._selects = {"sheet": self.sheet} | {
+            field: pn.widgets.Select(label=label, description=tip, **WIDE)
+            for field, (label, tip, _) in _FIELDS.items()
+        }
+        for field, select in self._selects.items():
+            self._echo.on_change(select, partial(self._set, field))
+        rare = [self._selects[field] for field in _FIELDS]
+        self.view = stack(fold("File layout", lambda: cells(*rare, columns=5)))
+
+    def show(self, draft: Draft) -> None:
+        self._layout, problem = draft.layout, draft.problem
+        found = draft.table.layout if draft.table is not None else Layout()
+        sheets = draft.table.sheets if draft.table is not None else ()
+        if isinstance(problem, Ambiguous) and problem.field == "sheet":
+            sheets = problem.choices
+        elif draft.table is None and draft.layout.sheet:  # that sheet failed: keep the others
+            sheets = tuple(name for name in self.sheet.values if name != _DETECT)
+        self.view.visible = bool(draft.files)
+        self.sheet.visible = bool(draft.files) and len(sheets) > 1
+        with self._echo.muted():
+            for field, select in self._selects.items():
+                given, detected = getattr(draft.layout, field), getattr(found, field)
+                named = given is None and detected is not None
+                options = {
+                    f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT
+                }
+                options |= (
+                    {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
+                )
+                if given is not None and given not in options.values():
+                    options[str(given)] = given
+                select.param.update(options=options, value=_DETECT if given is None else given)
+
+    def _set(self, field: str, value: Any) -> None:
+        self._change(replace(self._layout, **{field: None if value == _DETECT else value}))

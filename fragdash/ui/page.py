@@ -1,0 +1,144 @@
+"""The page: a header, a sidebar of controls, and one tab at a time. Each visitor gets their own."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import panel as pn
+from bokeh.models import CustomJS
+from threadpoolctl import threadpool_limits
+
+from fragdash.errors import InputError
+from fragdash.models.workspace import Workspace
+from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
+from fragdash.studies.link import Anchor, from_query
+from fragdash.studies.study import Study
+from fragdash.ui.address import Address
+from fragdash.ui.assumptions_tab import AssumptionsTab
+from fragdash.ui.background import SLOW, Latest
+from fragdash.ui.browser import Browser
+from fragdash.ui.controls import button, line, stack
+from fragdash.ui.curves_tab import CurvesTab
+from fragdash.ui.data_card import DataCard
+from fragdash.ui.export_dialog import ExportDialog
+from fragdash.ui.methods_card import MethodsCard
+from fragdash.ui.risk_tab import RiskTab
+from fragdash.ui.share_dialog import ShareDialog
+from fragdash.ui.surface_tab import SurfaceTab
+from fragdash.ui.text import ASSETS, markup, paragraph
+from fragdash.ui.thresholds_card import ThresholdsCard
+from fragdash.ui.tour import Tour
+
+_TEMPLATE = (ASSETS / "page.html").read_text(encoding="utf-8")
+_NAV_STYLE = [(ASSETS / "nav.css").read_text(encoding="utf-8")]
+_FIRST_PAINT = 0.25  # seconds that a new page may hold up the server, to arrive with its curves
+
+
+def open_page(start: Study | None = None) -> pn.Template:
+    """The page for the current visitor. It opens on what the address names, or else on `start`."""
+    _prepare_process()
+    return Page(start or open_example(DEFAULT_EXAMPLE)).template
+
+
+@cache
+def _prepare_process() -> None:
+    pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
+    threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
+
+
+class Page:
+    def __init__(self, start: Study) -> None:
+        workspace = self.workspace = Workspace(start)
+        browser = self.browser = Browser()
+        self._address = Address(workspace, browser)
+        self._makers: dict[str, Callable[[], Any]] = {
+            "curves": partial(CurvesTab, workspace, self._open_run),
+            "assumptions": partial(AssumptionsTab, workspace),
+            "risk": partial(RiskTab, workspace),
+            "surface": partial(SurfaceTab, workspace),
+        }
+        self._tabs: dict[str, Any] = {}
+        self._nav = pn.widgets.RadioButtonGroup(
+            options={name.title(): name for name in self._makers}, stylesheets=_NAV_STYLE, margin=0
+        )
+        self._shown = stack(markup(paragraph("Opening…")))
+        self._message = markup(
+            visible=False, styles={"position": "sticky", "top": "0", "z-index": "20"}
+        )
+        workspace.param.watch(self._show_message, "message")
+        tour = Tour(workspace, self.show_tab)
+        share = ShareDialog(browser, self._address)
+        action = partial(button, stylesheets=_NAV_STYLE)
+        self._side = stack(
+            DataCard(workspace, browser).view,
+            ThresholdsCard(workspace).view,
+            MethodsCard(workspace).view,
+            gap=10,
+            visible=False,
+        )
+        roots = {
+            "nav": line(
+                self._nav,
+                pn.Spacer(sizing_mode="stretch_width"),
+                action("Tour", tour.start),
+                action("Export", lambda: ExportDialog(workspace, browser).open()),
+                action("Share", lambda: share.open(workspace.study)),
+                gap=0,
+            ),
+            "side": self._side,
+            "main": stack(self._message, tour.view, self._shown, gap=8),
+            "dialog": browser.dialog,
+            "browser": browser,
+        }
+        self.template = pn.Template(_TEMPLATE, items=roots)
+        self._follow_address(start)
+        if pn.state.curdoc is not None:
+            lost = CustomJS(code="document.body.classList.add('disconnected')")
+            pn.state.curdoc.js_on_event("connection_lost", lost)
+
+    def show_tab(self, name: str) -> None:
+        self._nav.value = name
+
+    def _follow_address(self, start: Study) -> None:
+        query = {
+            name: [value.decode(errors="replace") for value in values]
+            for name, values in pn.state.session_args.items()
+        }
+        if (tab := query.get("tab", [""])[-1]) in self._makers:
+            self._nav.value = tab
+
+        def opened(found: tuple[Study, Anchor]) -> None:
+            study, self._address.anchor = found
+            if study.source is not start.source or study.settings != start.settings:
+                self.workspace.load(study)
+            self._begin()
+
+        def refused(error: InputError) -> None:
+            self._begin()
+            name = start.source.example or start.source.table.name
+            self.workspace.message = f"The link cannot be opened, so this is {name}. {error}"
+
+        work = partial(from_query, query, self.browser.visitor, start)
+        stored = "upload" in query or "shared" in query
+        Latest(refused).submit(work, opened, *([SLOW] if stored else []), patience=_FIRST_PAINT)
+
+    def _begin(self) -> None:
+        self._side.visible = True
+        self._switch(_FIRST_PAINT)
+        self._nav.param.watch(lambda _: (self._switch(), self._address.update()), "value")
+
+    def _switch(self, patience: float = 0.0) -> None:
+        """A tab is built when it is first shown, and computes only while it is."""
+        name = self._nav.value
+        if name not in self._tabs:
+            self._tabs[name] = self._makers[name]()
+        for key, tab in self._tabs.items():
+            tab.activate(key == name, patience)
+        self._shown.objects = [self._tabs[name].view]
+        self._address.tab = "" if name == "curves" else name
+
+    def _open_run(self, row: int) -> None:
+        """A click on the cloud."""
+
+    def _show_message(self, event: Any) -> None:
+        self._message.param.update(object=paragraph(event.new, "problem"), visible=bool(event.new))

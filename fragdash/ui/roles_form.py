@@ -1,0 +1,161 @@
+"""The upload dialog's questions on what the columns mean."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.errors import InputError
+from fragdash.readers.tables import Roles, Table
+from fragdash.studies.draft import Draft
+from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
+from fragdash.ui.text import markup, paragraph
+from fragdash.ui.unfinished import UnfinishedChoices
+
+_KINDS = {
+    "Cloud or stripes": "edp",
+    "Incremental (IDA)": "ida",
+    "Counts of failures": "failures",
+    "0/1, or damage states": "outcome",
+}
+_RUNS = ("edp", "ida", "outcome")
+_DEMANDS, _COUNTS = ("edp", "ida"), ("failures",)
+_COLUMNS = {  # label, tooltip, and the kinds of data that have it
+    "im": ("Intensity (IM)", "The strength of shaking, such as PGA or Sa.", (*_RUNS, *_COUNTS)),
+    "edp": ("Demand", "The structure's response, such as drift.", _DEMANDS),
+    "failures": ("Failures", "How many runs failed at each level.", _COUNTS),
+    "trials": ("Runs", "How many runs each level has.", _COUNTS),
+    "outcome": ("Outcome", "1 or 0 for failed or not, or a damage state.", ("outcome",)),
+    "record": ("Record", "Names each run's motion; its runs are resampled together.", _RUNS),
+    "collapse": ("Collapse flag", "Marks the runs that collapsed: they always fail.", _RUNS),
+    "status": ("Status", "Says which runs did not converge.", _RUNS),
+    "weight": ("Weight", "The inverse of each run's chance of being sampled.", _RUNS),
+}
+_WRAPPING = ".bk-input-group.bk-inline { flex-wrap: wrap; gap: 2px 14px; white-space: normal; }"
+_RARE = ("record", "collapse", "status", "weight")
+_NO_COLUMN = dict.fromkeys(_RARE, "None") | {
+    "edp": "One column per record",
+    "trials": "The same at each level",
+}
+
+
+class RolesForm:
+    def __init__(
+        self, change: Callable[[Roles], None], refuse: Callable[[InputError], None]
+    ) -> None:
+        self._change, self._refuse, self._echo = change, refuse, Echo()
+        self._draft = Draft()
+        self._kind = pn.widgets.Select(
+            label="Kind of data",
+            options=_KINDS,
+            description="What each row of the table holds.",
+            **WIDE,
+        )
+        self._echo.on_change(self._kind, self._choose_kind)
+        self._columns = {
+            role: pn.widgets.Select(label=label, description=tip, **WIDE)
+            for role, (label, tip, _) in _COLUMNS.items()
+        }
+        for role, select in self._columns.items():
+            self._echo.on_change(select, partial(self._choose_column, role))
+        # Not a MultiChoice, which would read the columns' names as HTML.
+        self._more = pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPING], **WIDE)
+        largest = markup(paragraph("A run's demand is the largest absolute value among them."))
+        self._storeys = fold(
+            "More demand columns, such as one per storey", lambda: stack(self._more, largest)
+        )
+        self._echo.on_change(
+            self._more, lambda _: self._choose_column("edp", self._columns["edp"].value)
+        )
+        self._trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
+        self._echo.on_change(self._trials, lambda count: self._set(trials=count))
+        self._limit = pn.widgets.TextInput(
+            label="Collapse above",
+            placeholder="No limit",
+            description="A demand above this limit counts as a collapse.",
+            **WIDE,
+        )
+        self._echo.on_change(self._limit, self._type_limit)
+        self._unfinished = UnfinishedChoices(self._set)
+        main = [self._columns[role] for role in ("im", "edp", "failures", "trials", "outcome")]
+        rare = [self._columns[role] for role in _RARE]
+        self._rare = fold(
+            "Records, collapses and weights", lambda: cells(*rare, self._limit, columns=5)
+        )
+        self.view = stack(
+            cells(self._kind, *main, self._trials, *self._unfinished.widgets, columns=4),
+            self._storeys,
+            self._rare,
+        )
+
+    def show(self, draft: Draft) -> None:
+        self._draft, roles = draft, draft.roles
+        self.view.visible = draft.table is not None
+        if draft.table is None:
+            return
+        kind = next((k for k in ("failures", "outcome", "ida") if getattr(roles, k)), "edp")
+        with self._echo.muted():
+            self._kind.value = kind
+            for role, select in self._columns.items():
+                kinds, none = _COLUMNS[role][2], _NO_COLUMN.get(role)
+                value = roles.edp[0] if role == "edp" and roles.edp else getattr(roles, role)
+                value = value if value in draft.table.columns else ""
+                none = None if (role, kind) == ("edp", "edp") else none
+                options = {f"({none or 'Choose'})": ""} if none or not value else {}
+                options |= {name: name for name in _candidates(draft.table, role)}
+                select.param.update(options=options, value=value, visible=kind in kinds)
+            others = [
+                n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])
+            ]
+            more = [name for name in roles.edp[1:] if name in others]
+            self._more.param.update(options=others, value=more)
+            self._storeys.visible = bool(roles.edp and others)
+            counted = kind == "failures" and not isinstance(roles.trials, str)
+            self._trials.param.update(visible=counted, value=roles.trials if counted else None)
+            self._limit.visible = kind in ("edp", "ida")
+            self._limit.value = f"{roles.collapse_above:g}" if roles.collapse_above else ""
+        self._rare.visible = kind != "failures"
+        if draft.source is not None:
+            self._unfinished.show(draft.source)
+
+    def _choose_kind(self, kind: str) -> None:
+        roles, table = self._draft.roles, self._draft.table
+        assert table is not None
+        self._unfinished.hide()
+        if kind == "ida":
+            self._change(Roles(ida=True))
+            return
+        free = [name for name in _candidates(table, kind) if name != roles.im]
+        column = next(filter(None, (*roles.edp, roles.failures, roles.outcome, *free[-1:])), None)
+        result: Any = (column,) if kind == "edp" and column else column or ()
+        self._change(Roles(im=roles.im, **{kind: result} if column else {}))
+
+    def _choose_column(self, role: str, name: str) -> None:
+        if role == "edp":
+            self._set(edp=tuple(dict.fromkeys([name, *self._more.value])) if name else ())
+        elif role == "trials" and not name:
+            self._columns["trials"].value, self._trials.visible = "", True
+        else:
+            self._set(**{role: name})
+
+    def _type_limit(self, text: str) -> None:
+        try:
+            limit = float(text) if text.strip() else None
+        except ValueError:
+            self._refuse(InputError(f'The collapse limit "{text}" is not a number, such as 0.1.'))
+        else:
+            self._set(collapse_above=limit)
+
+    def _set(self, **changes: Any) -> None:
+        try:
+            self._change(replace(self._draft.roles, **changes))
+        except InputError as error:
+            self._refuse(error)
+
+
+def _candidates(table: Table, role: str) -> tuple[str, ...]:
+    if role == "im":
+        return table.side("im")
+    return table.side("demand" if role in ("edp", "failures", "outcome") else "any")

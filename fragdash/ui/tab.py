@@ -1,0 +1,82 @@
+"""What the tabs that show results have in common: they follow the study while they are shown."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.errors import InputError
+from fragdash.models.workspace import Workspace
+from fragdash.studies.study import Study
+from fragdash.ui.background import Latest, pool_for
+from fragdash.ui.controls import Controls, Echo, stack
+from fragdash.ui.text import markup, paragraph
+
+
+class ResultTab:
+    """A subclass fills `toolbar` and `body`, and gives `compute` and `show`."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.controls = workspace, Controls(workspace)
+        self.toolbar = stack()
+        self.body = stack(gap=8)
+        self._problem = markup(visible=False)
+        self.view = stack(self.toolbar, self._problem, self.body, gap=8)
+        self._latest = Latest(self._fail, self._busy)
+        self._asked: Study | None = None
+        self._active = False
+        self._followers: list[Callable[[Study], None]] = []
+        workspace.param.watch(lambda _: self._refresh(), "study")
+
+    def compute(self, study: Study) -> Any:
+        """Runs off the event loop, so it must touch no widget."""
+        raise NotImplementedError
+
+    def show(self, study: Study, result: Any) -> None:
+        raise NotImplementedError
+
+    def activate(self, active: bool, patience: float = 0.0) -> None:
+        self._active = active
+        self._refresh(patience)
+
+    def threshold_select(self) -> Any:
+        """A choice of the threshold in focus."""
+        choices, echo = self.workspace.choices, Echo()
+        focus = choices.param.focus
+        select = pn.widgets.Select(label=focus.label, description=focus.doc, width=190, margin=0)
+
+        def follow(study: Study) -> None:
+            thresholds = study.settings.thresholds
+            # Spaces after a label, which do not show, keep equal labels apart.
+            options = {t.label(study.dataset) + " " * n: n for n, t in enumerate(thresholds, 1)}
+            with echo.muted():
+                select.param.update(options=options, value=min(study.settings.focus, len(options)))
+
+        self.while_shown(follow)
+        echo.on_change(select, lambda number: self.controls.change(choices, focus=number))
+        return select
+
+    def while_shown(self, follow: Callable[[Study], None]) -> None:
+        """Keep a control in step with the study, at no cost while the tab is hidden."""
+        self._followers.append(follow)
+
+    def _refresh(self, patience: float = 0.0) -> None:
+        study = self.workspace.study
+        if self._active and study is not self._asked:
+            self._asked = study
+            for follow in self._followers:
+                follow(study)
+            work, show = partial(self.compute, study), partial(self._show, study)
+            self._latest.submit(work, show, pool_for(study), patience=patience)
+
+    def _show(self, study: Study, result: Any) -> None:
+        self.show(study, result)
+        self._problem.visible, self.body.visible = False, True
+
+    def _fail(self, error: InputError) -> None:
+        self._problem.param.update(object=paragraph(str(error), "problem"), visible=True)
+        self.body.visible = False  # what it shows is not what the controls say
+
+    def _busy(self, busy: bool) -> None:
+        self.body.loading = busy

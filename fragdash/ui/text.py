@@ -1,0 +1,39 @@
+"""Panes of text. Whatever may come from a user goes through `escape` or a template."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from fragdash.plots.markup import STYLESHEET
+
+ASSETS = Path(__file__).with_name("assets")
+_TEXT_STYLE = (ASSETS / "text.css").read_text(encoding="utf-8")
+
+
+def markup(html: str = "", *, marks: bool = False, **params: Any) -> pn.pane.HTML:
+    """A pane for HTML that is already safe. `marks` adds the styles of legends and tables."""
+    params = {"sizing_mode": "stretch_width", "margin": 0} | params
+    styles = [_TEXT_STYLE, STYLESHEET] if marks else [_TEXT_STYLE]
+    return pn.pane.HTML(html, stylesheets=styles, disable_math=True, **params)
+
+
+def paragraph(text: str, kind: str = "muted") -> str:
+    """`kind` is a class of text.css: muted, plain or problem."""
+    role = ' role="alert"' if kind == "problem" else ""
+    return f'<p class="{kind}"{role}>{escape(text)}</p>' if text else ""
+
+
+def heading(text: str, unit: str = "") -> str:
+    """A card's title. It is set in capitals, but its unit is not."""
+    return f"<h2>{escape(text)}<span>{escape(unit)}</span></h2>"
+
+
+def note_list(notes: Iterable[str]) -> str:
+    items = "".join(
+        f'<li class="{"warning" if note.startswith("Warning") else ""}">{escape(note)}</li>'
+        for note in notes
+    )
+    return f'<ul class="notes">{items}</ul>' if items else ""
