@@ -193,7 +193,7 @@ def _from_service(text: str, name: str) -> Iterator[HazardCurve | _NoHazard]:
             imt = about.get("imt", "")
             im = _im_name(imt["value"] if isinstance(imt, dict) else imt)
             place = [f"{float(about[k]):g}" for k in ("longitude", "latitude") if k in about]
-            unit = unit_of(about.get("xlabel", "")) or _usual_unit(im)
+            unit = unit_of(about.get("xlabel") or "") or _usual_unit(im)
             yield _curve(f"{name}, {im}", (", ".join(place), im, unit), levels, rates, ())
     except InputError:
         raise
@@ -209,7 +209,7 @@ def _site_header(grid: Grid) -> int | None:
     for row in range(min(len(grid.values), 100)):
         cells = [cell.lower() for cell in grid.row(row) if cell]
         levels = sum(cell.startswith("poe-") or numbers.is_number(cell) for cell in cells)
-        if levels >= 2 and any(cell.startswith("lon") for cell in cells[:5]):
+        if levels >= 2 and any(cell.startswith(("lon", "lat", "poe-")) for cell in cells):
             return row
     return None
 
@@ -221,13 +221,15 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
     for at, heading in enumerate(headings):
         if not parsed[at] and heading.startswith("poe"):
             raise InputError(f"{name}, row {header + 1}: {quoted(heading)} names no level. Fix it.")
+        if heading and not parsed[at] and columns[:1] < [at] < columns[-1:]:
+            raise InputError(f"{name}, row {header + 1}: {quoted(heading)} is no level. Fix it.")
     levels = np.array([number.value for number in parsed if number])
-    above = " ".join(" ".join(grid.row(row)) for row in range(header))
+    above = " ".join(" ".join(grid.row(row)) for row in range(header)).lower()
     stated = re.search(r"""imt\s*=\s*['"]*([^'"\s,]+)""", above)
-    im = (_im_name(stated[1]) or stated[1]) if stated else _im_name(above)
+    im = (_im_name(stated[1]) or stated[1].upper()) if stated else _im_name(above)
     years, notes = None, []
     if any(heading.startswith("poe-") for heading in headings):
-        time = re.search(r"investigation_time\s*=\s*(\d+(?:\.\d+)?(?:[eE]\+?\d+)?)", above)
+        time = re.search(r"investigation.time\s*=\s*(\d+(?:\.\d+)?(?:[eE]\+?\d+)?)", above)
         if not time:
             raise InputError(
                 f"{name} holds probabilities but not the time they refer to. Restore OpenQuake's "
@@ -235,14 +237,14 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
             )
         years = float(time[1])
         notes.append(f"Probabilities in {years:g} years were converted to annual rates.")
-    label = [at for at in range(columns[0]) if re.search("name|site", headings[at])][:1]
+    label = [at for at, heading in enumerate(headings) if re.search("name|site", heading)][:1]
     place = [at for at, heading in enumerate(headings) if heading.startswith(("lon", "lat"))]
     for row in range(header + 1, len(grid.values)):
         values, where = grid.values[row, columns], f"{name}, row {row + 1}"
         cells = grid.row(row)
         if np.isnan(values).all() or cells == grid.row(header):
             continue
-        if any(numbers.is_number(cell) for cell in cells[columns[-1] + 1 :]):
+        if any(cells[at] and not headings[at] for at in range(columns[-1], len(cells))):
             raise InputError(f"{where} has more values than there are levels. Fix the row.")
         for at in columns:
             if np.isnan(grid.values[row, at]) and cells[at]:
@@ -280,12 +282,12 @@ def _from_columns(table: Table) -> Iterator[HazardCurve | _NoHazard]:
 
 
 def _measure(name: str) -> str:
-    words = f"{vocabulary.words_of(name)} {unit_of(name).lower()}"
+    words = f"{vocabulary.words_of(name)} {name.lower()}"
     if _PROBABILITY.search(words):
         return "chance"
     if _RATE.search(words) or re.search(r"1/y|per year", words):
         return "rate"
-    return "period" if _PERIOD.search(words) or re.search(r"\b(?:years?|yrs?)\s*$", words) else ""
+    return "period" if _PERIOD.search(words) or re.search(r"\b(?:years?|yrs?)\W*$", words) else ""
 
 
 def _column_rates(table: Table, name: str, levels: Floats) -> tuple[Floats, list[str]]:

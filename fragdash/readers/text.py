@@ -16,6 +16,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "gb18030",
                "big5", "cp949", "mac_roman"]  # fmt: skip
+_PADDING = re.compile(r'(?<![\0\n])\0{1,64}(?=[,;"\s])')  # after text of a fixed width
 _SAMPLE = 2**16
 
 
@@ -32,7 +33,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     if encoding is None:
         encoding = _code_page(content)
         notes = (
-            f"{name} is not Unicode and was read as {encoding}. If names look wrong, "
+            f"{name} is not valid Unicode and was read as {encoding}. If names look wrong, "
             "choose the encoding (--encoding).",
         )
     try:
@@ -48,10 +49,12 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             "or save the file again as UTF-8."
         ) from None
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := _PADDING.sub("", text)):
         raise InputError(f"{name} is not a text file, or is damaged. Save it again as plain text.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := re.fullmatch(r"\s*```\w*\n(.*)```\s*", text, re.DOTALL):  # copied from Markdown
+        text = "\n" + fenced[1]
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\x85\u2028\u2029]", "\n", text))
     return text, notes
@@ -86,6 +89,9 @@ def _code_page(content: bytes) -> str:
     start = max(first.start() - 80, 0) if first else 0
     lines = content[start : start + _SAMPLE].splitlines()
     sample = b"\n".join(dict.fromkeys(line for line in lines if not line.isascii()))
+    readable = sample.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", readable)) > 3 * readable.count("\ufffd"):
+        return "utf-8"  # but for a stray byte
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){2}", sample):
         return "cp1252"  # lone accents and signs, too few for statistics to do better
     from charset_normalizer import from_bytes

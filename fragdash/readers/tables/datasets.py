@@ -47,7 +47,7 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
     if roles.ida:
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
         levels = np.unique(runs.intensity)
-        runs = settle(ida.without_trailing_blanks(runs), roles, collapse, notes)
+        runs = settle(ida.without_padding(runs, not roles.outcome, notes), roles, collapse, notes)
         _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
         runs = ida.complete(runs, levels, collapse, table.name, notes)
     else:
@@ -80,7 +80,7 @@ def unfinished_counts(table: Table, roles: Roles) -> Unfinished:
         return Unfinished(0, 0)
     runs = gather(table, roles, Notes(table))
     if roles.ida:
-        runs = ida.without_trailing_blanks(runs)
+        runs = ida.without_padding(runs, not roles.outcome, Notes(table))
     return Unfinished(int(runs.blank.sum()), int(runs.unconverged.sum()))
 
 
@@ -179,6 +179,12 @@ def _note_doubts(table: Table, roles: Roles, runs: Runs, notes: Notes) -> None:
             "has/have",
             "a demand of zero",
             ": counted as below every threshold, but not in the regression",
+        )
+    finite = runs.demand[np.isfinite(runs.demand)]
+    if roles.edp and len(finite) > 4 and not (finite % 1).any() and finite.min() <= 1:
+        notes.add(
+            "Every demand is a whole number. If they are counts (--failures) or damage states "
+            "(--outcome), choose that kind of data instead."
         )
     if roles.edp and not roles.ida and not vocabulary.is_intensity(str(roles.im)):
         unclear = len(table.numeric_columns) == 2 and len(table.sources) == 1

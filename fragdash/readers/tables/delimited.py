@@ -13,7 +13,7 @@ from fragdash.readers.tables.grid import MAX_LINES, Grid, build, check_shape, to
 
 COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]+[!?])|%+ *[^\W\d]|%% |% |//|! ")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the rarer in ordinary text, the more telling
-_RUN_TOGETHER = re.compile(r"[-+.\deE%]*\d%?[\s,;|]+[-+.]*\d[-+.\deE%\s,;|]*")
+_RUN_TOGETHER = re.compile(r"[-+.\deEdD%]*\d%?[\s,;|]+[-+.]*\d[-+.\deEdD%\s,;|]*")
 _SAMPLED_LINES = 60
 _SAMPLED_CELLS = 4_000
 
@@ -83,10 +83,18 @@ def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
             if not numbers.is_number(cell)
         )
         divided = sum(len(row) > 1 and count > 0 for row, count in zip(rows, found, strict=True))
+        if separator == "," and 2 * sum(map(_has_spaced_decimal_commas, lines)) > len(lines):
+            return " "
         if 2 * divided > len(rows) and joined <= len(rows) / 5:
             return " " if separator == "\t" and _tabs_only_align(lines) else separator
         scores[separator] = sum(found) - joined
     return max((",", ";", "\t", "|", " "), key=scores.__getitem__)
+
+
+def _has_spaced_decimal_commas(line: str) -> bool:
+    cells = spaced.split(line)[:40]
+    with_comma = [cell for cell in cells if "," in cell]
+    return len(cells) > 1 and len(with_comma) > 1 and all(map(numbers.is_number, with_comma))
 
 
 def _tabs_only_align(lines: list[str]) -> bool:

@@ -20,6 +20,11 @@ _SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
 
 
 def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> Table:
+    if np.isnan(grid.values).all():
+        raise NoTable(
+            f"{name} holds no table of numbers. Check that it is the right file, "
+            "or choose the separator (--separator)."
+        )
     cells, notes = Cells(grid), list(grid.notes)
     comments = _leading_comments(cells)
     transpose = runs_across(cells, name) if layout.transpose is None else layout.transpose
@@ -77,7 +82,14 @@ def _leading_comments(cells: Cells) -> dict[str, str]:
 
 def _turned(cells: Cells, notes: list[str]) -> Grid:
     """The grid on its side, less the titles that would otherwise become columns."""
-    titles = np.flatnonzero((cells.filled.sum(axis=1) <= 1) & ~cells.number.any(axis=1))
+    filled, numbers = cells.filled.sum(axis=1), cells.number.sum(axis=1)
+    short = (
+        (filled <= 2)
+        & (numbers <= 1)
+        & (numbers.max() > 2)
+        & ((filled < 2) | cells.strange.any(axis=1))
+    )
+    titles = np.flatnonzero(short & ((numbers == 0) | (np.cumsum(numbers > 2) == 0)))
     if len(shown := titles[cells.filled[titles].any(axis=1)]):
         notes.append(f"Text outside the table was left out: {_rows(cells, shown, 'row')}.")
     grid = cells.grid

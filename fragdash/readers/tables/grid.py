@@ -22,6 +22,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 MAX_CELLS = MAX_UNPACKED_BYTES // 12  # a value and a code each
 MAX_LINES = MAX_ROWS + 50_000  # room for titles and empty rows, and for a full worksheet
 _LONGEST_CELL = 2_000  # characters kept
+_WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 _CELLS_AT_ONCE = 100_000
 
 
@@ -137,7 +138,7 @@ def _is_word(cell: str, decimal: str) -> bool:
 
 def _tidy(label: str) -> str:
     if not label.isascii():
-        label = unicodedata.normalize("NFC", label).replace("\u200b", "")
+        label = unicodedata.normalize("NFC", label).translate(_WIDE_BRACKETS)
         label = label.encode(errors="replace").decode()
     label = " ".join(label[:_LONGEST_CELL].split())
     return label if label.isprintable() else "".join(filter(str.isprintable, label))
@@ -171,6 +172,14 @@ def _read_spelled_numbers(
             "separator. If that is wrong, choose the decimal mark (--decimal).",
         )
     worded = codes > 0
+    # A column that uses the other mark throughout leaves no doubt about its own cells.
+    mixed = np.flatnonzero(np.isin(codes, strays).any(axis=0)) if strays and doubtful else ()
+    alien = [at for at in mixed if not (np.modf(values[:, at])[0] > 0).any()]
     values[worded] = meaning[codes[worded]]
+    for column in alien:
+        for row in np.flatnonzero(np.isin(codes[:, column], doubtful)):
+            number = numbers.parse(labels[codes[row, column]], other)
+            if number and not number.unit:
+                values[row, column], codes[row, column] = number.value, 0
     codes[worded] = np.where(keep[codes[worded]], codes[worded], 0)
     return notes

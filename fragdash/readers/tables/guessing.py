@@ -230,7 +230,7 @@ class _Guess:
             self.set(outcome=self.pick("outcome", "the damage state, if any is", [], columns))
         else:
             plain = len(columns) == 1 and not vocabulary.is_fraction(columns[0])
-            others = columns or self.measured("demand")
+            others = columns or ([] if self.strict else self.measured("demand"))
             self.set(edp=(self.pick("edp", "the demand", columns if plain else [], others),))
 
     def _unnamed_outcomes(self, measured: list[str]) -> list[str]:

@@ -26,6 +26,8 @@ def find_names(cells: Cells, region: Region, detect: bool) -> tuple[Region, list
         top = rows[0] if rows else int(region.body[0])
         near = np.flatnonzero(cells.filled[:top].any(axis=1))[-2:]
         rows = [int(row) for row in near if cells.comment[row]] + rows
+    elif rows and len(rows) < 3 and cells.comment[rows[-1] + 1]:
+        rows.append(rows[-1] + 1)  # it may hold the units
     tiers = {}
     for row in rows:
         if cells.comment[row]:
@@ -64,7 +66,8 @@ def _starts_with_numbered_header(cells: Cells, region: Region) -> bool:
     if not len(columns):
         return False
     if cells.strange[first, columns[0]]:
-        return bool(re.match(r"[^\W\d]{2}", cells.grid.text(first, columns[0])))
+        corner = cells.grid.text(first, columns[0])
+        return vocabulary.is_intensity(corner) or not re.search(r"\d", corner)
     values = cells.grid.values[first, columns[cells.number[first, columns]]]
     below = cells.grid.values[np.ix_(rest, columns)]
     fractional = (np.isfinite(below) & (below != np.round(below))).any()
@@ -101,7 +104,7 @@ def _is_units_row(cells: list[str], above: list[str]) -> bool:
 
 def _with_unit(name: str, unit: str) -> str:
     unit = unit.strip("()[] ")
-    if unit.strip("-–— ").lower() in ("", "unit", "units", "units:") or f"({unit})" in name:
+    if unit.strip("-–—: ").lower() in ("", "unit", "units") or f"({unit})" in name:
         return name
     return f"{name} ({unit})".strip()
 

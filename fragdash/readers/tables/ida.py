@@ -34,12 +34,17 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
 
-def without_trailing_blanks(runs: Runs) -> Runs:
-    """Empty cells after a record's last result are where it stopped, not gaps."""
+def without_padding(runs: Runs, sized: bool, notes: Notes) -> Runs:
+    """Empty cells or zeros after a record's last result are where it stopped, not gaps."""
+    empty = runs.blank | ((runs.demand == 0) & sized)
     last = np.zeros(runs.record.max(initial=0) + 1)
-    np.maximum.at(last, runs.record[~runs.blank], runs.intensity[~runs.blank])
-    started = last[runs.record] > 0
-    return runs[~(runs.blank & started & (runs.intensity > last[runs.record]))]
+    np.maximum.at(last, runs.record[~empty], runs.intensity[~empty])
+    beyond = empty & (last[runs.record] > 0) & (runs.intensity > last[runs.record])
+    notes.rows(
+        runs.row[beyond & ~runs.blank], "zero", "follows/follow", "the last demand of a record",
+        ": read as padding after its end",
+    )  # fmt: skip
+    return runs[~beyond]
 
 
 def complete(runs: Runs, levels: Floats, collapse: float, name: str, notes: Notes) -> Runs:

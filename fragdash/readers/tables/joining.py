@@ -7,6 +7,7 @@ import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.table import Column, Table, distinct_names
 from fragdash.readers.tables.wording import counted, quoted
 
@@ -36,7 +37,14 @@ def join(table: Table, demand_table: Table) -> Table:
         data=data,
         sources=first.sources + second.sources,
         notes=tuple(notes),
+        layout=_shared_layout(first.layout, second.layout),
     )
+
+
+def _shared_layout(first: Layout, second: Layout) -> Layout:
+    """Flags apply to both files, so whatever differs between them is left to be detected."""
+    stated = {key: {value, vars(second)[key]} - {None} for key, value in vars(first).items()}
+    return Layout(**{key: values.pop() for key, values in stated.items() if len(values) == 1})
 
 
 def _aligned(first: Table, second: Table) -> tuple[Table, Table]:

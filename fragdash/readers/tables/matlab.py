@@ -60,9 +60,15 @@ def side_by_side(variables: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]] 
     return {key: array if len(array) == rows else array.T for key, array in variables.items()}
 
 
-def which_variable(name: str, choices: tuple[str, ...]) -> Ambiguous:
+def which_variable(name: str, variables: dict[str, NDArray[Any]]) -> Ambiguous:
+    lengths = {length for array in variables.values() for length in array.shape}
+    groups = [
+        [key for key in variables if n in variables[key].shape] for n in sorted(lengths)[-20:]
+    ]
+    together = [",".join(keys) for keys in sorted(groups, key=len, reverse=True) if len(keys) > 1]
+    choices = dict.fromkeys([*together, *variables])
     return Ambiguous(
-        f"{name} holds variables of different lengths: {named(choices)}. Choose one (--sheet), "
+        f"{name} holds variables of different lengths: {named(variables)}. Choose one (--sheet), "
         "or several joined by commas.",
         "sheet",
         choices,

@@ -5,6 +5,7 @@ import numpy as np
 from fragdash.limits import MAX_COLUMNS
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.grid import Grid
 from fragdash.readers.tables.regions import Cells
 
 
@@ -27,6 +28,8 @@ def runs_across(cells: Cells, name: str) -> bool:
             return True
         if width > 2 * len(rows) and (any(map(vocabulary.is_result, labels)) or not headings):
             return True
+    if len(labels) >= len(rows) - 1 > 0 and not headings and _heads_levels(grid, rows[0], first):
+        return True
     if headings or labels or width < 6 or width <= 2 * len(rows):
         return False
     if len(rows) <= 2 or width > MAX_COLUMNS:
@@ -39,3 +42,11 @@ def runs_across(cells: Cells, name: str) -> bool:
         "transpose",
         (True, False),
     )
+
+
+def _heads_levels(grid: Grid, row: int, first: int) -> bool:
+    """Such as ``Record, 0.1, 0.2, 0.4`` over one row per record. ``1, 2, 3`` would be storeys."""
+    corner, values = grid.text(row, first), grid.values[row, first + 1 :]
+    levels = values[np.isfinite(values)]
+    plain = not corner or (vocabulary.is_record(corner) and not vocabulary.names_a_record(corner))
+    return plain and bool((levels[1:] > levels[:-1]).all() and (levels % 1).any())

@@ -119,7 +119,7 @@ def _read_matlab(content: bytes, name: str, layout: Layout) -> Table:
         sheet = sheets[0]
     arrays = matlab.side_by_side(variables)
     if arrays is None:
-        raise matlab.which_variable(name, sheets)
+        raise matlab.which_variable(name, variables)
     chosen = Layout(sheet=sheet, header_row=layout.header_row, transpose=layout.transpose)
     (key, first), *others = arrays.items()
     if first.ndim == 2 and not others:  # a lone matrix is a sheet, which may lie on its side

@@ -56,7 +56,9 @@ class Block:
     def __init__(self, cells: Cells, columns: Integers) -> None:
         self.cells, self.columns = cells, columns
         number, strange = cells.number[:, columns], cells.strange[:, columns]
-        numbered = number.any(axis=1)
+        numbered, several = number.any(axis=1), number.sum(axis=1) > 1
+        if 5 * several.sum() >= numbered.sum():
+            numbered = several  # lines such as "Period, 1.2" say nothing about the columns
         found = number.sum(axis=0)
         numeric = (found > 0) & (found >= strange[numbered].sum(axis=0))
         self.numeric = columns[numeric]
@@ -64,7 +66,7 @@ class Block:
         self.strange = strange[:, numeric].sum(axis=1)
         self.words = cells.word[:, self.numeric].sum(axis=1)
         self.filled = (number | cells.word[:, columns]).sum(axis=1)
-        self.usual = int(np.median(self.numbers[self.numbers > 0])) if numeric.any() else 0
+        self.usual = int(np.median(self.numbers[numbered])) if numeric.any() else 0
         self.full = (self.numbers >= max(min(2, self.usual), 1)) & (self.numbers > self.strange)
 
     @cached_property
@@ -74,8 +76,14 @@ class Block:
         if self.usual == 2 and len(self.columns) == 2:  # an unnamed index and one column
             alone &= ~self.cells.word[:, self.columns[1]]
         enough = (2 * self.words >= self.usual) & (self.words > self.numbers)
-        labelled = np.where(self.strange > 0, True, named & (np.cumsum(self.full) == 0))
-        return enough & labelled & ~alone & ((self.numbers == 0) | (np.cumsum(self.full) == 0))
+        early = np.cumsum(self.full) == 0
+        labelled = (self.strange > 0) | (named & early)
+        heading = enough & labelled & ~alone & ((self.numbers == 0) | early)
+        dashes = np.array([not word.strip("-–—: ") for word in self.cells.words])
+        for row in np.flatnonzero(heading[:-1] & (self.numbers[1:] == 0))[:_MOST_HEADINGS] + 1:
+            units = self.cells.grid.codes[row, self.numeric]  # of columns that have none
+            heading[row] |= self.words[row] > 0 and dashes[units].all()
+        return heading
 
     def region(self, name: str, header_row: int | None) -> Region:
         sections = self._sections()
@@ -84,23 +92,18 @@ class Block:
             end = next((top for top, _, _ in sections if top >= start), len(self.full))
             if not self.full[start:end].any():
                 end = len(self.full)
-            while start < end and self.heading[start]:
+            headings = [header_row - 1]
+            while start < end and (self.heading[start] or not self.filled[start]):
+                headings += [start] * bool(self.filled[start])
                 start += 1
-            return self._trim(np.arange(header_row - 1, start), start, end)
+            return self._trim(np.array(headings), start, end)
         sizes = [int(self.full[start:end].sum()) for _, start, end in sections]
         top, start, end = sections[int(np.argmax(sizes))]
+        enough = max(min(_SMALLEST_RIVAL, max(sizes)), 1)
+        rivals = [section for section, size in zip(sections, sizes, strict=True) if size >= enough]
         if header_row == 0:
-            top, start, end = sections[0] if sizes[0] >= _SMALLEST_RIVAL else (start, start, end)
-        elif (
-            len(
-                rivals := [
-                    s
-                    for s, n in zip(sections, sizes, strict=True)
-                    if n >= min(_SMALLEST_RIVAL, max(sizes)) and n
-                ]
-            )
-            > 1
-        ):
+            top, start, end = sections[0] if sizes[0] >= enough else (start, start, end)
+        elif len(rivals) > 1:
             rows = [self._last_heading(top, start) + 1 for top, start, _ in rivals]
             raise Ambiguous(
                 f"{name} holds {len(rows)} tables, one below another, with their headers in rows "
@@ -129,16 +132,18 @@ class Block:
                 groups[-1].append(row)
             else:
                 groups.append([row])
-        starts = [(0, 0)]
+        starts, headed = [(0, 0)], False
         for group in groups:
             top = group[0]
             set_apart = top == 0 or self.numbers[top - 1] == 0
-            is_header = any(map(vocabulary.is_intensity, self.texts(group[-1])))
+            names = [text for row in group[-2:] for text in self.texts(row)]
+            is_header = any(map(vocabulary.is_intensity, names))
             repeated = len(starts) > 1 and self.texts(top) == self.texts(starts[-1][0])
             titled = self.filled[max(top - 2, 0) : top][self.numbers[max(top - 2, 0) : top] == 0]
             if repeated and not titled.any():
                 continue  # files were appended to one another
-            if set_apart or is_header or runs[top] < _SMALLEST_RIVAL:
+            if set_apart or is_header or (runs[top] < _SMALLEST_RIVAL and not headed):
+                headed = is_header
                 starts.append((top, group[-1] + 1))
         ends = [top for top, _ in starts[1:]] + [len(self.full)]
         return [(top, start, end) for (top, start), end in zip(starts, ends, strict=True)]
@@ -189,11 +194,6 @@ def locate(cells: Cells, name: str, header_row: int | None) -> tuple[Region, Int
     """The table, and the columns beside it that hold something else."""
     content = cells.number | cells.word
     numbered = cells.number.any(axis=1)
-    if not numbered.any():
-        raise NoTable(
-            f"{name} holds no table of numbers. Check that it is the right file, "
-            "or choose the separator (--separator)."
-        )
     used = np.flatnonzero(content.any(axis=0))
     busy = np.flatnonzero(content[numbered].any(axis=0))
     # Only a column without a heading parts two blocks: an empty one with a name belongs.

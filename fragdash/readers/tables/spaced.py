@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from fragdash.errors import InputError
 from fragdash.readers.tables.grid import MAX_LINES, check_shape
 from fragdash.readers.tables.numbers import is_number
-from fragdash.readers.tables.vocabulary import stands_for_a_value, word_of
+from fragdash.readers.tables.vocabulary import is_unit, stands_for_a_value, word_of
 
 _TOKEN = re.compile(r'"([^"]*)"|(\S+)')
 _LETTER = re.compile(r"[^\d\s.,+\-eEdD]")
@@ -32,7 +32,7 @@ def split_names(line: str, width: int) -> list[str] | None:
     ['PGA (g)', 'Sa(1.21 s) (g)', 'Max drift']
     """
     tokens = split(line)
-    if all(token[:1] in "([" and token[-1:] in ")]" for token in tokens):
+    if all(map(is_unit, tokens)):
         return tokens if len(tokens) == width else None
     bracketed: list[str] = []
     for token in tokens:
@@ -85,6 +85,8 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _heading(line: str, width: int) -> list[str]:
+    if '"' in line and len(names := split(line)) == width:
+        return names
     if names := split_names(line, width):
         return names
     if names := split_names(line, width - 1):  # R and pandas leave the index unnamed

@@ -64,7 +64,7 @@ _SUMMARY = re.compile(
     r"\.?(?: values?)? ?[:=]?"
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–—%°]|%? ?g|gal|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|ratio|units?:?|"
+    r"[(\[].*[)\]]|:?[-–—]+:?|[%°]|%? ?g|gal|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|ratio|units?:?|"
     r"percent|1/(?:yr|year|m)|years?|yrs?|(?:[cmk]?m|in|ft)(?:/(?:[cm]?m|in|s|sec)(?:/s|\^?2|²)?)?",
     re.IGNORECASE,
 )
@@ -146,7 +146,7 @@ def is_unit(cell: str) -> bool:
 
 def word_of(cell: str) -> str:
     """A cell in the form that the sets of words here use."""
-    text = cell.strip().casefold()
+    text = unicodedata.normalize("NFKC", cell).strip().casefold()
     return text if text in MISSING else re.sub(r"[\s_-]+", " ", text).strip(" .!*")
 
 

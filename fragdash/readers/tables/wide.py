@@ -42,7 +42,7 @@ def record_columns(table: Table, roles: Roles) -> list[tuple[str, str]]:
     ]
     if len(usable) < 2:
         raise InputError(f"{table.name}: an IDA needs a column of IMs and one of demands.")
-    pairs = _pairs(table, usable)
+    pairs = _pairs(table, usable, roles.edp)
     if not pairs:
         im = roles.im or next(filter(vocabulary.is_intensity, usable), usable[0])
         others = [name for name in usable if name != im and name in table.side("demand")]
@@ -79,7 +79,7 @@ def common_name(names: list[str], fallback: str) -> str:
     >>> common_name(["GM1_x_Drift (%)", "GM2_y_Drift (%)"], "Demand")
     'Drift (%)'
     """
-    if len(set(names)) == 1:
+    if len(set(names)) == 1 and not vocabulary.is_record(names[0]):
         return names[0]
     parts = [re.findall(r"(?:\([^)]*\)|[^\s_])+", vocabulary.without_unit(n)) for n in names]
     shared = " ".join(word for word in parts[0] if all(word in other for other in parts))
@@ -88,7 +88,7 @@ def common_name(names: list[str], fallback: str) -> str:
     return (shared if meaningful else fallback) + (f" ({unit})" if unit else "")
 
 
-def _pairs(table: Table, names: list[str]) -> list[tuple[str, str]]:
+def _pairs(table: Table, names: list[str], demands: tuple[str, ...]) -> list[tuple[str, str]]:
     if len(table.sources) > 1:
         left = [name for name in names if name in table.side("im")]
         right = names[len(left) :]
@@ -102,20 +102,27 @@ def _pairs(table: Table, names: list[str]) -> list[tuple[str, str]]:
     pairs = list(zip(names[::2], names[1::2], strict=True))
     if all(map(vocabulary.is_demand, names[::2])) and not vocabulary.is_demand(names[1]):
         return [(im, demand) for demand, im in pairs]
-    lengths = np.array([np.count_nonzero(~table[name].says(MISSING)) for name in names])
+    records = list(map(vocabulary.names_a_record, names))
+    if set(demands) & set(names[::2]) or (all(records[1:]) and not records[0]):
+        return []
+    lengths = np.array(
+        [np.sum(~table[name].says(MISSING) & (table[name].values != 0)) for name in names]
+    )
     if not all(_rises(table[im]) for im, _ in pairs) or np.ptp(lengths.reshape(-1, 2), 1).max() > 1:
         return []
-    first = table[names[0]].finite[:2]
-    same_start = all(np.array_equal(table[im].finite[:2], first) for im, _ in pairs)
+    same_start = len({np.trim_zeros(table[im].finite)[0] for im, _ in pairs}) == 1
     if same_start or ((lengths[::2] == lengths[1::2]).all() and np.ptp(lengths) > 0):
         return pairs
-    if all(map(vocabulary.is_demand, names[1::2])) and not vocabulary.is_demand(names[2]):
+    if demands or (
+        all(map(vocabulary.is_demand, names[1::2])) and not vocabulary.is_demand(names[2])
+    ):
         return pairs
     raise InputError(
         f"{table.name} could hold a pair of columns per record, or one IM column for all. "
-        'Head each IM column "IM", and give the others another name.'
+        f"Choose the columns of demands (--edp 2-{len(names)}, or --edp 2 --edp 4 and so on)."
     )
 
 
 def _rises(column: Column) -> bool:
-    return len(column.finite) > 0 and bool((column.finite[1:] > column.finite[:-1]).all())
+    levels = np.trim_zeros(column.finite)  # a matrix pads short records with zeros
+    return len(levels) > 0 and bool((levels[1:] > levels[:-1]).all())
