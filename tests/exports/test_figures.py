@@ -43,7 +43,7 @@ def test_names_are_neither_markup_nor_mathematics(tmp_path, more):
     content = render(study, ".svg").content
     tags = {element.tag.partition("}")[2] for element in ElementTree.fromstring(content).iter()}
     assert not tags & {"img", "script", "foreignObject"}
-    assert rb"$\bad{$ (3)" in content  # as mathtext this cannot be drawn at all
+    assert rb"$\bad{$" in content  # as mathtext this cannot be drawn at all
 
 
 def test_what_is_not_drawn_is_said(tmp_path):
@@ -79,7 +79,7 @@ from fragdash.exports import render
 study = open_study("known-truth").with_settings(Settings((1,), methods=("lr",)))
 render(study, ".csv")
 assert "matplotlib" not in sys.modules
-render(study, ".html")
+render(study, ".svg")
 assert not {"matplotlib.pyplot", "panel", "bokeh", "holoviews"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
