@@ -10,6 +10,7 @@ from tqdm import tqdm
 from fragdash.errors import InputError
 from fragdash.motions import Scenario
 from fragdash.motions.parameters import LIMITS
+from fragdash.readers.records import read_records
 from fragdash.simulation import (
     Campaign,
     Progress,
@@ -92,8 +93,6 @@ def _synthetic(arguments: argparse.Namespace) -> Synthetic:
 
 
 def _recorded(arguments: argparse.Namespace) -> Recorded:
-    from fragdash.readers.records import read_records
-
     _refuse(arguments, ["seed", "fix", "shift", "spread", "pool"], "--records")
     records = read_records(arguments.records, dt=arguments.dt, unit=arguments.unit)
     for note in records.notes:

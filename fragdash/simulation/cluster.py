@@ -11,7 +11,7 @@ from typing import Any
 
 import dask.config
 from dask.system import CPU_COUNT
-from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed import Client, Future, KilledWorker, Scheduler, SpecCluster, Worker
 from distributed.comm import inproc
 
 from fragdash.errors import InputError
@@ -102,21 +102,19 @@ def _finished(running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
         yield running.pop(future), future.result()
 
 
-def _local_cluster(threads: int) -> LocalCluster:
+def _local_cluster(threads: int) -> SpecCluster:
     """Its parts talk through memory, so no other user of the machine can submit work to it.
 
     Dask always opens two HTTP ports. They are on loopback, and serve nothing.
     """
     inproc.global_manager._ip = "127.0.0.1"  # or Dask looks for a route to the internet
+    logging.getLogger("distributed").setLevel(logging.WARNING)  # or it floods a server's log
+    private = {"protocol": "inproc://", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with dask.config.set(_UNWATCHED):
-        return LocalCluster(
-            n_workers=1,
-            threads_per_worker=threads,
-            processes=False,
-            protocol="inproc://",
-            memory_limit=0,
+        return SpecCluster(
+            scheduler={"cls": Scheduler, "options": private},
+            workers={
+                0: {"cls": Worker, "options": private | {"nthreads": threads, "memory_limit": 0}}
+            },
             silence_logs=logging.CRITICAL,
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
         )

@@ -28,6 +28,8 @@ DEFAULT_TIMEOUT = 1800.0  # s
 MAX_JOBS = 1024
 _POOL_BATCH = 100
 _REPORT_INTERVAL = 0.5  # s
+# The lines of a header that are known only once a worker has built the structure.
+_FOUND = ("sa_period", "sa_damping", "fragdash", "opensees", "numpy", "scipy", "imports")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def run_campaign(
         raise InputError(f"The timeout is {timeout:g} s. Give more than 0 and up to 1,000,000.")
     job = tasks.Job(campaign.structure, campaign.screen, timeout)
     with Checkpoint(Path(out)) as saved:
-        saved.require(campaign.settings())
+        saved.require({key: "" for key in saved.header if key not in _FOUND} | campaign.settings())
         with connect(jobs, scheduler, cancel or threading.Event()) as cluster:
             try:
                 table = _Run(campaign, job, saved, cluster, progress).finish()
