@@ -55,7 +55,7 @@ def fit_surface(
     failed = runs.demand >= threshold
     failures = int(runs.count[failed].sum())
     kernel = _Kernel(runs, ims, settings, threshold)
-    axes = [np.linspace(column.min(), column.max(), _CELLS) for column in ims.T]
+    axes = [np.linspace(*_span(column), _CELLS) for column in ims.T]
     cells = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     none = resamples_of(runs, Bootstrap(0))
     kde = runs.remember(("surface", kernel.key), lambda: kernel.tail(cells, none)[0][:, 0])
@@ -116,6 +116,12 @@ def fit_surface(
         slices=tuple(slices),
         notes=tuple(notes),
     )
+
+
+def _span(values: Floats) -> tuple[float, float]:
+    """The few lowest runs would give nothing but blank cells."""
+    lowest = np.partition(values, len(values) // 500)[len(values) // 500]
+    return lowest if lowest < values.max() else values.min(), values.max()
 
 
 def _two_ims(dataset: Dataset, runs: Runs, second_im: str) -> Floats:

@@ -1,14 +1,14 @@
 """Is the lognormal good enough here? One sentence, from a calibrated test and the gap's size."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fragdash.analysis.curves import complete
 from fragdash.analysis.misfit import Misfit, measure_misfit
 from fragdash.cache import cached
-from fragdash.dataset import Dataset
+from fragdash.dataset import Dataset, Floats
 from fragdash.estimators import METHODS, Estimator
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.fitting import FEW_FAILURES
@@ -68,77 +68,87 @@ def judge_one(dataset: Dataset, estimator: Estimator, threshold: float) -> Verdi
     return replace(Verdict(**values), im_range=values["im_range"] and tuple(values["im_range"]))
 
 
+class _Gaps(NamedTuple):
+    """Along the IM axis: the fit less the share of runs that fail, and how sure that is."""
+
+    gap: Floats
+    margin: Floats  # of chance, at 95%
+    middle: Floats  # the probability between fit and runs
+    seen: Any  # where there are runs enough to speak of a gap
+
+
 def _judge(runs: Runs, estimator: Estimator, threshold: float, unit: str) -> Verdict:
-    def undecided(reason: str, **known: Any) -> Verdict:
-        return Verdict(threshold, estimator.key, "undecided", f"{_TOO_LITTLE}: {reason}", **known)
+    def undecided(reason: str, p_value: float | None = None) -> Verdict:
+        return Verdict(threshold, estimator.key, "undecided", f"{_TOO_LITTLE}: {reason}", p_value)
+
+    def decided(outcome: Any, text: str, worst: int, span: tuple[float, float]) -> Verdict:
+        gap, im = float(gaps.gap[worst]), float(misfit.im[worst])
+        text = f"{outcome.title()} {_between(span, unit)}: {text} ({test})."
+        return Verdict(threshold, estimator.key, outcome, text, p_value, gap, im, span, _side(gap))
 
     try:
         misfit = measure_misfit(runs, estimator, threshold)
     except NoEstimate as reason:
         return undecided(f"there is no fit. {reason}")
-    p_value = misfit.p_value
-    if p_value is None:
+    if (p_value := misfit.p_value) is None:
         return undecided("there are too few distinct runs to test the fit.")
-
+    gaps, detected = _gaps(misfit), p_value <= SIGNIFICANCE
+    test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
     failures = int(runs.count[runs.demand >= threshold].sum())
     rarer = min(failures, runs.total - failures)
     expected = min(misfit.expected_failures, runs.total - misfit.expected_failures)
-    gap = misfit.fitted - misfit.observed
-    middle = (misfit.fitted + misfit.observed) / 2
-    margin = _Z * np.sqrt(np.maximum(middle * (1 - middle), 1 / misfit.runs) / misfit.runs)
-    seen = misfit.runs >= _FEWEST_NEARBY
-    large = seen & (np.abs(gap) >= TOLERANCE)
-    test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
 
-    if p_value <= SIGNIFICANCE and max(rarer, expected) >= FEW_FAILURES and large.any():
-        evidence = np.where(large, np.abs(gap) - margin, -np.inf)
-        worst = int(evidence.argmax())
-        if (
-            evidence[worst] > 0
-            or not (seen & (margin < TOLERANCE) & (abs(middle - 0.5) < 0.2)).any()
-        ):
-            span = _span(misfit, large & (np.sign(gap) == np.sign(gap[worst])), worst)
-            text = f"Departs {_between(span, unit)}: {_miss(misfit, worst, unit)}"
-            other = np.where(np.sign(gap) != np.sign(gap[worst]), evidence, -np.inf)
-            if other.max() > 0:
-                text += f", but {_miss(misfit, int(other.argmax()), unit)}"
-            return Verdict(
-                threshold, estimator.key, "departs", f"{text} ({test}).", p_value,
-                float(gap[worst]), float(misfit.im[worst]), span,
-                "safe" if gap[worst] > 0 else "unsafe",
-            )  # fmt: skip
-
+    if detected and max(rarer, expected) >= FEW_FAILURES and (points := _departures(gaps)):
+        alike = gaps.seen & (np.sign(gaps.gap[points[0]]) * gaps.gap >= TOLERANCE)
+        text = ", but ".join(_miss(misfit, point, unit) for point in points)
+        return decided("departs", text, points[0], _span(misfit, alike, points[0]))
     if rarer < FEW_FAILURES:
         side = "reach" if rarer == failures else "stay below"
-        return undecided(
-            f"only {rarer} of {runs.total:,} runs {side} the threshold.", p_value=p_value
-        )
-    # The runs must resolve the curve from its foot up to about its median.
+        return undecided(f"only {rarer} of {runs.total:,} runs {side} the threshold.", p_value)
+
+    # The runs must resolve the curve at least around its median.
     centre = int(np.abs(misfit.fitted - 0.5).argmin())
-    rising = (middle > 0.01) & (middle < 0.99)
-    resolved = seen & rising & (margin <= RESOLUTION) & (np.abs(gap) <= RESOLUTION)
-    found = "the test finds a departure" if p_value <= SIGNIFICANCE else "no departure shows"
+    resolved = gaps.seen & (np.abs(gaps.middle - 0.5) < 0.49)
+    resolved &= np.maximum(gaps.margin, np.abs(gaps.gap)) <= RESOLUTION
+    found = f"{'the test finds a departure' if detected else 'no departure shows'} ({test}), but"
     if abs(misfit.fitted[centre] - 0.5) > 0.25:
-        return undecided(f"{found} ({test}), but no runs lie near the median.", p_value=p_value)
+        return undecided(f"{found} no runs lie near the median.", p_value)
     if not resolved[centre]:
-        hidden = min(abs(gap[centre]) + margin[centre], 0.5)
-        return undecided(
-            f"{found} ({test}), but near the median an error of {hidden:.2f} in probability "
-            "could go unseen.",
-            p_value=p_value,
-        )
+        hidden = min(abs(gaps.gap[centre]) + gaps.margin[centre], 0.5)
+        unseen = f"near the median an error of {hidden:.2f} in probability could go unseen."
+        return undecided(f"{found} {unseen}", p_value)
     span = _span(misfit, resolved, centre)
     within = resolved & (misfit.im >= span[0]) & (misfit.im <= span[1])
-    worst = int(np.where(within, np.abs(gap), -1).argmax())
-    side = "safe" if gap[worst] > 0 else "unsafe"
-    remark = "; the test detects a departure, but a small one" if p_value <= SIGNIFICANCE else ""
-    return Verdict(
-        threshold, estimator.key, "adequate",
-        f"Adequate {_between(span, unit)}: the largest gap to the runs is {abs(gap[worst]):.2f} "
-        f"in probability, on the {side} side{remark} ({test}).",
-        p_value, float(gap[worst]), float(misfit.im[worst]), span,
-        "safe" if gap[worst] > 0 else "unsafe",
-    )  # fmt: skip
+    worst = int(np.where(within, np.abs(gaps.gap), -1).argmax())
+    gap = gaps.gap[worst]
+    text = f"the largest gap to the runs is {abs(gap):.2f} in probability, on the {_side(gap)} side"
+    remark = "; the test detects a departure, but a small one" if detected else ""
+    return decided("adequate", text + remark, worst, span)
+
+
+def _gaps(misfit: Misfit) -> _Gaps:
+    middle = (misfit.fitted + misfit.observed) / 2
+    margin = _Z * np.sqrt(np.maximum(middle * (1 - middle), 1 / misfit.runs) / misfit.runs)
+    return _Gaps(misfit.fitted - misfit.observed, margin, middle, misfit.runs >= _FEWEST_NEARBY)
+
+
+def _departures(gaps: _Gaps) -> list[int]:
+    """Where the gap matters most, and then where it does in the other direction."""
+    size = np.abs(gaps.gap)
+    large = gaps.seen & (size >= TOLERANCE)
+    beyond_chance = np.where(large, size - gaps.margin, -np.inf)
+    if beyond_chance.max() > 0:
+        worst = int(beyond_chance.argmax())
+        other = np.where(gaps.gap * gaps.gap[worst] < 0, beyond_chance, -np.inf)
+        return [worst, int(other.argmax())] if other.max() > 0 else [worst]
+    # With many runs, a large gap within chance is noise in a thin tail. With few, the test has
+    # summed up what no one point can show.
+    many = (gaps.seen & (gaps.margin < TOLERANCE) & (np.abs(gaps.middle - 0.5) < 0.2)).any()
+    return [] if many or not large.any() else [int(np.where(large, size / gaps.margin, 0).argmax())]
+
+
+def _side(gap: float) -> Literal["safe", "unsafe"]:
+    return "safe" if gap > 0 else "unsafe"
 
 
 def _span(misfit: Misfit, holds: Any, around: int) -> tuple[float, float]:
@@ -155,10 +165,9 @@ def _between(span: tuple[float, float], unit: str) -> str:
 
 def _miss(misfit: Misfit, point: int, unit: str) -> str:
     fitted, observed = misfit.fitted[point], misfit.observed[point]
-    side = "safe" if fitted > observed else "unsafe"
     return (
         f"near {_number(misfit.im[point])}{unit} it gives {fitted:.0%} where {observed:.0%} of "
-        f"the runs fail, an error on the {side} side"
+        f"the runs fail, an error on the {_side(fitted - observed)} side"
     )
 
 

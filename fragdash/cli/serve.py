@@ -2,10 +2,13 @@
 
 import argparse
 import errno
+import os
 import socket
+from pathlib import Path
 
 from fragdash.cli.fit import add_study_arguments, study_from
 from fragdash.errors import InputError
+from fragdash.estimators.ranges import require_number
 from fragdash.studies.examples import DEFAULT_EXAMPLE
 
 _PORT = 5006
@@ -20,11 +23,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="listen here; default: this machine alone. 0.0.0.0 serves the whole network",
     )  # fmt: skip
     server.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    server.add_argument("--models", metavar="FOLDER", help="offer this folder's structures too")
+    server.add_argument(
+        "--workers", type=int, metavar="J", help="for campaigns; default: all cores but one"
+    )
     add_study_arguments(parser, DEFAULT_EXAMPLE)
 
 
 def run(arguments: argparse.Namespace) -> None:
     study = study_from(arguments)
+    # Through the environment, which is also how `panel serve app.py` is told.
+    if arguments.models is not None:
+        if not Path(arguments.models).is_dir():
+            raise InputError(f"{arguments.models} is no folder. Name the one with the models.")
+        os.environ["FRAGDASH_MODELS"] = str(Path(arguments.models).resolve())
+    if arguments.workers is not None:
+        require_number("The number of workers", arguments.workers, 1, 1024, whole=True)
+        os.environ["FRAGDASH_WORKERS"] = str(arguments.workers)
 
     import panel as pn
 

@@ -74,9 +74,7 @@ def _runs_chart(dataset: Dataset) -> Chart:
             im[rows], demand[rows], RUNS, size, opacity, "circle", "Run", dataset.source_row[rows]
         )
     ]
-    label = f"{drawable.sum():,} runs" + (
-        " (overlaps thinned)" if len(rows) < drawable.sum() else ""
-    )
+    label = f"{drawable.sum():,} runs" + (", thinned" if len(rows) < drawable.sum() else "")
     legend = [Key(label, Style(RUNS), "circle")]
     if collapsed.any():
         rows = np.flatnonzero(collapsed)

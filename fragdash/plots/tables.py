@@ -155,7 +155,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         Heading("Outside", "The share of the rate that comes from intensities outside the data."),
         Heading(
             "Filled",
-            "The share of the rate that comes from where this curve has no value and was filled in.",
+            "The share of the rate that comes from where this curve had to be filled in.",
         ),
     )
     return Grid(headings, tuple(groups))

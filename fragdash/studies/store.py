@@ -18,7 +18,7 @@ from fragdash.files import write_atomically
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes, study_to_bytes
 
-_DEFAULT_MEGABYTES = 1024  # for each of the two kinds
+_DEFAULT_MEGABYTES = 1024  # for each of the store's folders
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 
 
@@ -41,17 +41,10 @@ def store_limit() -> int:
 
 def keep(study: Study, visitor: str) -> str:
     """Store a study so that only this visitor can `recall` it by the returned key."""
-    key, content, folder = new_token(), study_to_bytes(study), _folder("private")
+    key, content, folder = new_token(), study_to_bytes(study), make_folder("private")
     if len(content) > store_limit():
         raise InputError("They are larger than the server's store.")
-    files = _oldest_first(folder)
-    used = sum(size for _, size in files) + len(content)
-    for path, size in files:
-        if used <= store_limit():
-            break
-        with suppress(OSError):
-            path.unlink()
-        used -= size
+    make_room(folder, (ENDING,), len(content))
     write_atomically(folder / _private_name(key, visitor), content)
     return key
 
@@ -69,8 +62,8 @@ def recall(key: str, visitor: str) -> Study:
 
 def share(study: Study) -> str:
     """Store a study for anyone who has the returned token."""
-    token, content, folder = new_token(), study_to_bytes(study), _folder("shared")
-    if sum(size for _, size in _oldest_first(folder)) + len(content) > store_limit():
+    token, content, folder = new_token(), study_to_bytes(study), make_folder("shared")
+    if sum(size for _, size in oldest_first(folder, (ENDING,))) + len(content) > store_limit():
         raise InputError(
             "The server has no room for more shared studies. Export a study file and send that, "
             "or ask the server's owner to raise FRAGDASH_STORE_MB."
@@ -98,7 +91,7 @@ def _read(path: Path, missing: str) -> Study:
     return study_from_bytes(content, "The stored study")
 
 
-def _folder(kind: str) -> Path:
+def make_folder(kind: str) -> Path:
     folder = store_folder() / kind
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -107,9 +100,21 @@ def _folder(kind: str) -> Path:
     return folder
 
 
-def _oldest_first(folder: Path) -> list[tuple[Path, int]]:
+def make_room(folder: Path, endings: tuple[str, ...], needed: int = 0, spare: str = "") -> None:
+    """Remove the oldest files until the folder is within its limit. Names from `spare` stay."""
+    files = oldest_first(folder, endings)
+    used = sum(size for _, size in files) + needed
+    for path, size in files:
+        if used > store_limit() and not (spare and path.name.startswith(spare)):
+            with suppress(OSError):
+                path.unlink()
+            used -= size
+
+
+def oldest_first(folder: Path, endings: tuple[str, ...]) -> list[tuple[Path, int]]:
+    """Files with their sizes."""
     found = []
-    for path in folder.glob(f"*{ENDING}"):
+    for path in folder.glob("*"):
         with suppress(OSError):  # another process has just removed it
-            found.append((path.stat(), path))
+            found += [(path.stat(), path)] if path.suffix in endings else []
     return [(path, stat.st_size) for stat, path in sorted(found, key=lambda f: f[0].st_mtime_ns)]

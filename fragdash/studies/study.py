@@ -44,6 +44,11 @@ class Source:
         return measure
 
     @property
+    def can_rerun(self) -> bool:
+        """Whether the table says enough to run any of its rows again."""
+        return self.table.comments.get("motions") == "synthetic"
+
+    @property
     def has_truth(self) -> bool:
         """Whether `true_probability` is the exact curve of these runs."""
         return (

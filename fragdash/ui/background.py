@@ -12,10 +12,11 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.studies.study import Study
 
-# Three queues, so that a slider never waits behind a verdict or someone's big file.
+# Several queues, so that a slider never waits behind a verdict, a big file or OpenSees.
 QUICK = ThreadPoolExecutor(3, "fragdash-quick")
 LATER = ThreadPoolExecutor(1, "fragdash-later")
 SLOW = ThreadPoolExecutor(3, "fragdash-slow")
+SOLVING = ThreadPoolExecutor(1, "fragdash-solving")
 
 _PATIENCE_MS = 400  # before progress is shown
 _HEAVY = 12_000_000  # rows times replicates

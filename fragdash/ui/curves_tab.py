@@ -83,7 +83,12 @@ class CurvesTab(ResultTab):
         charts = fragility_charts(analysis, truth=study.source.has_truth, reach=reach)
         if len(charts) == 1 and not charts[0].x.log:
             self._reach = (study.source, charts[0].x.high)
-        return _Drawn(analysis, analysis.notes, charts, cloud_chart(analysis))
+        cloud = cloud_chart(analysis)
+        if study.source.can_rerun:
+            runs, *others = cloud.legend
+            runs = replace(runs, label=f"{runs.label}; click one to open it")
+            cloud = replace(cloud, legend=(runs, *others))
+        return _Drawn(analysis, analysis.notes, charts, cloud)
 
     def show(self, study: Study, result: _Drawn) -> None:
         subject = study.dataset.fingerprint

@@ -24,6 +24,7 @@ from fragdash.ui.export_dialog import ExportDialog
 from fragdash.ui.methods_card import MethodsCard
 from fragdash.ui.risk_tab import RiskTab
 from fragdash.ui.share_dialog import ShareDialog
+from fragdash.ui.simulate.tab import SimulateTab
 from fragdash.ui.surface_tab import SurfaceTab
 from fragdash.ui.text import ASSETS, markup, paragraph
 from fragdash.ui.thresholds_card import ThresholdsCard
@@ -56,6 +57,7 @@ class Page:
             "assumptions": partial(AssumptionsTab, workspace),
             "risk": partial(RiskTab, workspace),
             "surface": partial(SurfaceTab, workspace),
+            "simulate": partial(SimulateTab, workspace, browser, self.show_tab),
         }
         self._tabs: dict[str, Any] = {}
         self._nav = pn.widgets.RadioButtonGroup(
@@ -130,15 +132,20 @@ class Page:
     def _switch(self, patience: float = 0.0) -> None:
         """A tab is built when it is first shown, and computes only while it is."""
         name = self._nav.value
-        if name not in self._tabs:
-            self._tabs[name] = self._makers[name]()
+        shown = self._tab(name)
         for key, tab in self._tabs.items():
             tab.activate(key == name, patience)
-        self._shown.objects = [self._tabs[name].view]
+        self._shown.objects = [shown.view]
         self._address.tab = "" if name == "curves" else name
 
+    def _tab(self, name: str) -> Any:
+        if name not in self._tabs:
+            self._tabs[name] = self._makers[name]()
+        return self._tabs[name]
+
     def _open_run(self, row: int) -> None:
-        """A click on the cloud."""
+        if self.workspace.source.can_rerun:
+            self._tab("simulate").open_run(row, partial(self.show_tab, "simulate"))
 
     def _show_message(self, event: Any) -> None:
         self._message.param.update(object=paragraph(event.new, "problem"), visible=bool(event.new))

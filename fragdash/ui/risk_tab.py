@@ -74,10 +74,9 @@ class RiskTab(ResultTab):
             self._echo.on_change(widget, self._choose_curve)
         for widget in (self._k0, self._k):
             self._echo.on_change(widget, self._type_law)
-        self.toolbar.objects = [
-            line(picker, self._kind, self._site, self._im, self._k0, self._k, self.threshold_select(),
-                 gap=12, styles={"align-items": "end", "flex-wrap": "wrap"})
-        ]  # fmt: skip
+        hazard = (self._kind, self._site, self._im, self._k0, self._k)
+        wrapping = {"flex-wrap": "wrap"}
+        self.toolbar.append(line(picker, *hazard, self.threshold_select(), gap=12, styles=wrapping))
         self.while_shown(self._follow)
 
         self._notes, self._table = markup(), markup(marks=True)

@@ -34,6 +34,9 @@ class ThresholdsCard:
         dataset = self._workspace.source.dataset
         self._fixed = dataset.kind in ("counts", "outcomes")
         self._step, self._end = _slider_range(dataset)
+        if dataset.has_demands:  # room to drag the highest threshold up
+            highest = max(threshold.value for threshold in self._workspace.choices.thresholds)
+            self._end = max(self._end, math.ceil(1.4 * highest / self._step) * self._step)
         unit = f" ({dataset.demand_unit})" if dataset.demand_unit and dataset.has_demands else ""
         why = "These data hold only failures and survivals, so they need no threshold."
         self._title.object = heading("Thresholds", unit) + paragraph(why if self._fixed else "")

@@ -1,0 +1,27 @@
+"""One row of a campaign's table, as the structure and the motion that made it."""
+
+from typing import NamedTuple
+
+from fragdash.errors import InputError
+from fragdash.motions import GroundMotion
+from fragdash.simulation import Structure, rebuild_motion, rebuild_structure
+from fragdash.simulation.columns import DRIFT, MOTION
+from fragdash.studies.campaigns import models_folder
+from fragdash.studies.study import Source
+
+
+class Run(NamedTuple):
+    structure: Structure
+    motion: GroundMotion
+    title: str
+
+
+def rebuild_run(source: Source, row: int) -> Run:
+    table = source.table
+    try:
+        number, pga = int(table.cell(row, MOTION)), float(table.cell(row, "PGA (g)"))
+    except ValueError:
+        raise InputError("That row has no motion's number or PGA, so it cannot be run.") from None
+    _, motion = rebuild_motion(table.comments, number, pga=pga)
+    title = f"Run {number:,} (table: {table.cell(row, DRIFT)}% drift)"
+    return Run(rebuild_structure(table.comments, models_folder()), motion, title)

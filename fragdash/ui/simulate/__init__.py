@@ -1,0 +1,1 @@
+"""The Simulate tab: campaigns, the motion explorer and the structure view."""

@@ -1,0 +1,155 @@
+"""A campaign: start it, watch its cloud fill in, cancel it, and use or download the result."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.errors import InputError
+from fragdash.models.simulation import Simulation
+from fragdash.models.workspace import Workspace
+from fragdash.plots.chart import Axis, Chart
+from fragdash.plots.cloud import runs_chart
+from fragdash.simulation import Campaign, CampaignTable
+from fragdash.studies.campaigns import Job, campaign_source, last_campaign, start_campaign
+from fragdash.studies.opening import with_source
+from fragdash.studies.study import Source
+from fragdash.ui.background import SLOW, Latest
+from fragdash.ui.browser import Browser
+from fragdash.ui.controls import WIDE, button, cells, line, stack
+from fragdash.ui.live_chart import LiveChart
+from fragdash.ui.simulate.motions_form import MotionsForm
+from fragdash.ui.text import markup, note_list, paragraph
+
+_POLL_MS = 700
+_EMPTY = Chart(
+    Axis("Sa (g)", 0.01, 3, log=True),
+    Axis("Drift (%)", 0.01, 10, log=True),
+    "The runs will appear here",
+)
+
+
+class CampaignView:
+    def __init__(
+        self,
+        workspace: Workspace,
+        simulation: Simulation,
+        browser: Browser,
+        show_tab: Callable[[str], None],
+    ) -> None:
+        self._workspace, self._simulation = workspace, simulation
+        self._browser, self._show_tab = browser, show_tab
+        self._job: Job | None = None
+        self._drawn: CampaignTable | None = None
+        self._active = self._polling = False
+        self._drawing, self._acting = Latest(workspace.refuse), Latest(workspace.refuse)
+        self._form = MotionsForm(simulation)
+        self._start = button("Start", self._begin, color="primary", **WIDE)
+        self._cancel = button("Cancel", self._stop, **WIDE)
+        self._use = button("Use as the data", self._adopt, **WIDE)
+        self._download = button("Download CSV", self._save, **WIDE)
+        self._status, self._notes = markup(), markup()
+        self._cloud = LiveChart(styles={"height": "max(360px, 100vh - 215px)", "flex": "1 1 0"})
+        self._cloud.show(_EMPTY)
+        side = stack(
+            self._form.view,
+            cells(self._start, self._cancel, columns=2),
+            self._status,
+            cells(self._use, self._download, columns=2),
+            self._notes,
+            gap=10,
+            styles={"flex": "0 0 22em"},
+        )
+        self.view = line(side, self._cloud.view, gap=24)
+        self._follow(None)
+        self._acting.submit(partial(last_campaign, browser.visitor), self._follow, SLOW)
+
+    def activate(self, active: bool) -> None:
+        self._active = active
+        self._follow(self._job)
+
+    def _begin(self) -> None:
+        try:
+            campaign = Campaign(self._simulation.structure, self._form.motions())
+        except InputError as error:
+            self._workspace.refuse(error)
+            return
+        self._workspace.message = ""
+        self._acting.submit(partial(start_campaign, campaign, self._browser.visitor), self._follow)
+
+    def _stop(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+            self._follow(self._job)
+
+    def _poll(self) -> None:
+        self._polling = False
+        self._follow(self._job)
+
+    def _follow(self, job: Job | None) -> None:
+        self._job = job
+        active, table = job is not None and job.active, job and job.table
+        self._start.disabled, self._cancel.disabled = active, not active
+        self._use.disabled = self._download.disabled = not (table and table.rows)
+        self._status.object = "" if job is None else _status(job)
+        if self._active and table is not self._drawn:
+            self._drawn = table
+            self._drawing.submit(partial(_cloud, table), self._draw)
+        if self._active and active and not self._polling:
+            self._polling = True
+            pn.state.curdoc.add_timeout_callback(self._poll, _POLL_MS)
+
+    def _draw(self, drawn: tuple[Chart, Any]) -> None:
+        self._cloud.show(drawn[0], self._job)
+        self._notes.object = note_list(drawn[1])
+
+    def _adopt(self) -> None:
+        def load(source: Source) -> None:
+            self._workspace.load(with_source(self._workspace.study, source))
+            self._show_tab("curves")
+
+        if self._job and self._job.table:
+            self._acting.submit(partial(campaign_source, self._job.table), load)
+
+    def _save(self) -> None:
+        if self._job and (table := self._job.table):
+            name = table.header["structure"].removesuffix(".py") + "-campaign.csv"
+            self._acting.submit(
+                lambda: table.to_csv().encode(), partial(self._browser.download, name)
+            )
+
+
+def _cloud(table: CampaignTable | None) -> tuple[Chart, tuple[str, ...]]:
+    if table is not None and table.rows:
+        with suppress(InputError):  # no run has a result yet
+            dataset = campaign_source(table).dataset
+            title = f"{table.header['structure']}, {table.header['motions']}"
+            notes = tuple(note for note in dataset.notes if "unfinished" not in note)
+            return replace(runs_chart(dataset), title=title), notes
+    return _EMPTY, ()
+
+
+def _status(job: Job) -> str:
+    table, progress = job.table, job.progress
+    done, total = (len(table.rows), int(table.header["count"])) if table else (0, 0)
+    if job.state == "queued":
+        text = f"Waiting for the server's workers: {job.ahead} ahead of you."
+    elif job.state == "finished":
+        text = f"Finished: {done:,} runs."
+    elif job.state == "stopped":
+        text = f"Stopped with {done:,} runs kept. Start with the same settings to resume."
+    elif job.cancelled.is_set():
+        text = "Stopping…"
+    elif progress is None:
+        text = "Starting OpenSees…"
+    else:
+        done, total, left = progress.done, progress.total, progress.seconds_left
+        text = f"{done:,} of {total:,} {'runs' if progress.stage == 'runs' else 'motions drawn'}"
+        if left is not None:
+            text += f", about {f'{left / 60:.0f} min' if left > 90 else f'{left:.0f} s'} left"
+    value = f'value="{done}" max="{total}"' if total else "" if job.active else 'value="0"'
+    bar = f'<progress {value} style="width: 100%" aria-label="Campaign"></progress>'
+    return bar + paragraph(text, "plain") + paragraph(job.problem, "problem")

@@ -1,0 +1,100 @@
+"""The structure view: drawing, periods and pushover, and the response to one motion."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any
+
+import panel as pn
+
+from fragdash.errors import InputError
+from fragdash.models.simulation import Simulation
+from fragdash.motions import GroundMotion, Parameters, synthesize
+from fragdash.plots.chart import Chart
+from fragdash.plots.structure import history_charts, structure_charts
+from fragdash.simulation import Structure, describe, shake
+from fragdash.studies.single_run import Run
+from fragdash.ui.background import SOLVING, Latest
+from fragdash.ui.controls import Echo, cells, stack
+from fragdash.ui.live_chart import LiveChart
+from fragdash.ui.text import markup, paragraph
+
+_EXPLORER = "The motion explorer's"
+
+
+class _Pair:
+    """Two charts side by side, or the reason why there are none."""
+
+    def __init__(self) -> None:
+        self._charts = [LiveChart(styles={"height": "max(225px, 50vh - 142px)"}) for _ in range(2)]
+        self._row = cells(*(chart.view for chart in self._charts), columns=2, gap="24px")
+        self._problem = markup()
+        self._latest = Latest(self._fail, lambda busy: setattr(self._row, "loading", busy))
+        self._key: Any = None
+        self.view = stack(self._problem, self._row, gap=0)
+
+    def draw(self, work: Callable[..., tuple[Chart, Chart]], *key: Any) -> None:
+        if key != self._key:
+            self._key = key
+            self._latest.submit(partial(work, *key), partial(self._show, key), SOLVING)
+
+    def _show(self, key: Any, charts: tuple[Chart, Chart]) -> None:
+        self._problem.object, self._row.visible = "", True
+        for live, chart in zip(self._charts, charts, strict=True):
+            live.show(chart, key)
+
+    def _fail(self, error: InputError) -> None:
+        self._problem.object, self._row.visible = paragraph(str(error), "problem"), False
+
+
+class StructureView:
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation, self._echo = simulation, Echo()
+        self._runs: dict[str, GroundMotion] = {}
+        self._active = False
+        self._motion = pn.widgets.Select(
+            label="Motion",
+            description="The explorer's motion, an uploaded record, or a run clicked in the cloud.",
+            width=340,
+            margin=0,
+        )
+        self._echo.on_change(self._motion, self._refresh)
+        self._still, self._shaken = _Pair(), _Pair()
+        self.view = stack(self._still.view, self._motion, self._shaken.view, gap=4)
+        simulation.param.watch(self._refresh, ["structure", "records"])
+
+    def activate(self, active: bool) -> None:
+        self._active = active
+        self._refresh()
+
+    def choose_run(self, run: Run) -> None:
+        self._runs = {run.title: run.motion}
+        with self._echo.muted():
+            self._motion.param.update(options=list(self._motions()), value=run.title)
+        self._refresh()
+
+    def _motions(self) -> dict[str, Any]:
+        simulation = self._simulation
+        records = {f"Record {motion.name}": motion for motion in simulation.records}
+        return {_EXPLORER: (simulation.motion.value, simulation.seed)} | self._runs | records
+
+    def _refresh(self, *_: Any) -> None:
+        if self._active:
+            motions, structure = self._motions(), self._simulation.structure
+            name = self._motion.value if self._motion.value in motions else _EXPLORER
+            with self._echo.muted():
+                self._motion.param.update(options=list(motions), value=name)
+            self._still.draw(_still, structure)
+            self._shaken.draw(_shaken, structure, motions[name])
+
+
+@lru_cache(maxsize=16)
+def _still(structure: Structure) -> tuple[Chart, Chart]:
+    return structure_charts(describe(structure), built_in=structure.built_in)
+
+
+def _shaken(
+    structure: Structure, motion: GroundMotion | tuple[Parameters, int]
+) -> tuple[Chart, Chart]:
+    if not isinstance(motion, GroundMotion):
+        motion = GroundMotion("explorer", synthesize(*motion))
+    return history_charts(shake(structure, motion), built_in=structure.built_in)
