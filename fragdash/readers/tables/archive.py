@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_UNPACKED_BYTES
-from fragdash.readers.tables.grid import MAX_CELLS, check_shape
+from fragdash.readers.tables.grid import MAX_CELLS, check_shape, too_many_rows
 from fragdash.readers.tables.wording import counted, listed
 
 _BUILT_IN_PERCENT = ("9", "10")
@@ -78,7 +78,8 @@ class Archive:
                 columns = max(columns, *map(_column_number, set(letters)))
             cells += text.count(b"<c>")
             check_shape(rows, columns, self._name)
-            check_shape(1 + cells // 1000, 1000 if cells > MAX_CELLS else 1, self._name)
+            if cells > MAX_CELLS:  # cells without addresses
+                raise too_many_rows(self._name)
             if b"hidden=" in text:
                 survey.hidden_rows += map(int, _HIDDEN_ROW.findall(text))
             if b't="e"' in text or any(b's="%b"' % style in text for style in styles):

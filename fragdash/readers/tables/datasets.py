@@ -16,7 +16,6 @@ from fragdash.readers.tables.runs import (
     collapse_value,
     gather,
     is_wide,
-    logarithmic,
     settle,
     usable_intensities,
 )
@@ -36,7 +35,7 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
     """Give the columns their meaning. Roles that are left open are guessed, strictly."""
     roles = guess_roles(table, roles)
     notes = Notes(table)
-    for name in filter(logarithmic, (str(roles.im), *roles.edp)):
+    for name in filter(vocabulary.is_logarithm, (str(roles.im), *roles.edp)):
         remedy = "Give the values themselves, or rename the column if they are."
         meanings.refuse(table, name, table[name].values < 0, "looks like a logarithm", remedy)
     if roles.failures:
@@ -58,6 +57,7 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
     if kind == "stripes":
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
     _note_doubts(table, roles, runs, notes)
+    _note_unused_status(table, roles, notes)
     im_name, demand_name = _names(table, roles)
     return Dataset(
         runs.intensity,
@@ -193,25 +193,23 @@ def _note_doubts(table: Table, roles: Roles, runs: Runs, notes: Notes) -> None:
                 f"The names do not say which column is which: {quoted(str(roles.im))} is used as "
                 f"the IM (--im) and {quoted(roles.edp[0])} as the demand (--edp)."
             )
-    used = (roles.status, roles.collapse, roles.outcome, roles.im, *roles.edp)
-    for field, test in (
-        ("status", vocabulary.is_status),
-        ("collapse", vocabulary.is_collapse_flag),
-    ):
-        if getattr(roles, field) is None:
-            for name in table.columns:
-                if test(name) and name not in used and not roles.outcome:
-                    notes.add(
-                        f"{quoted(name)} may say how each run ended, but is not used because its "
-                        'values are not plain. Write "finished", "collapsed" or "not converged".'
-                    )
+
+
+def _note_unused_status(table: Table, roles: Roles, notes: Notes) -> None:
+    if roles.outcome or "" in (roles.status, roles.collapse):
+        return
+    used = (roles.status, roles.collapse, roles.im, *roles.edp)
+    for name in table.columns:
+        if name not in used and (vocabulary.is_status(name) or vocabulary.is_failures(name)):
+            notes.add(
+                f"{quoted(name)} may say how each run ended, but is not used. If it does, choose "
+                "it as the collapse flag (--collapse) or the status (--status)."
+            )
 
 
 def _same_levels(runs: Runs) -> bool:
-    return (
-        2 * len(np.unique(runs.intensity)) <= len(runs)
-        and len(np.unique(np.bincount(runs.record))) == 1
-    )
+    repeated = 2 * len(np.unique(runs.intensity)) <= len(runs)
+    return repeated and not np.ptp(np.unique(runs.record, return_counts=True)[1])
 
 
 def _is_one_curve(runs: Runs) -> bool:

@@ -1,6 +1,7 @@
 """Text to a grid: the separator, the decimal mark, quotes and comment lines."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -26,8 +27,9 @@ def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
     separator = layout.separator
     if declared := re.fullmatch(r'"?sep=([,;|\t ])"?[,;\t]*', lines[0]):  # Excel's hint
         separator, lines[0] = separator or declared[1], ""
-    comments = _comment_lines(lines)
-    sample = _sample([line for at, line in enumerate(lines) if at not in comments and line.strip()])
+    comments = _comment_lines(lines) if any(mark in text for mark in "#%/!") else set()
+    content = [line for at, line in enumerate(lines) if at not in comments] if comments else lines
+    sample = _sample(list(filter(str.strip, content)))
     separator = separator or _detect_separator(sample, name, layout.decimal)
     if len(longest := max(lines, key=len)) > MAX_LINES and separator != " ":
         check_shape(1, longest.count(separator), name)
@@ -37,6 +39,8 @@ def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
     )
     if separator == " ":
         rows = spaced.rows(lines, comments, sample, name)
+    elif '"' not in text and not comments:
+        rows = map(str.split, lines, itertools.repeat(separator))
     else:
         rows = _rows(lines, comments, separator, name)
     grid = replace(build(rows, name, decimal), separator=separator)

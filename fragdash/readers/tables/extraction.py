@@ -16,6 +16,7 @@ from fragdash.readers.tables.regions import Cells, NoTable, Region, locate
 from fragdash.readers.tables.table import Source, Table, column_of, distinct_names
 from fragdash.readers.tables.wording import counted, listed, quoted
 
+_COMMENTED_RUN = re.compile(r"[#%/! ]+[-+.]?\d")
 _SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
 
 
@@ -61,7 +62,7 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
         name,
         tuple(replace(column, name=heading) for column, heading in zip(data, unique, strict=True)),
         (Source(name, len(data), region.body + 1, line),),
-        (*notes, *_left_out(cells, region, header, aside, line)),
+        (*notes, *_left_out(cells, region, header, aside, line), *_totals(grid, region, line)),
         comments,
         replace(layout, header_row=header[0] + 1 if header else 0, transpose=transpose),
     )
@@ -135,7 +136,9 @@ def _left_out(
 ) -> list[str]:
     notes = []
     top = region.body[0]
-    content = cells.filled[:top, region.columns].any(axis=1) & ~cells.comment[:top]
+    content = cells.filled[:top, region.columns].any(axis=1)
+    for row in np.flatnonzero(cells.comment[: header[0] if header else top]).tolist():
+        content[row] = bool(_COMMENTED_RUN.match("".join(cells.grid.row(row))))
     above = np.setdiff1d(np.flatnonzero(content), np.array(header, np.int64))
     if len(above):
         notes.append(f"Left out above the table: {_rows(cells, above, line)}.")
@@ -159,6 +162,26 @@ def _left_out(
     return notes
 
 
+def _totals(grid: Grid, region: Region, line: str) -> list[str]:
+    """Last rows without a label may be totals. Nothing proves it, so they stay, with a note."""
+    body = region.body
+    gaps = np.flatnonzero(np.diff(body) > 1) + 1
+    if len(body) < 8:
+        return []
+    doubtful = body[gaps[0] :] if len(gaps) == 1 and len(body) - gaps[0] <= 3 else body[:0]
+    values = grid.values[np.ix_(body, region.columns[:50])]
+    values = values[:, (np.abs(values) < 1e100).all(axis=0)]
+    means = np.isclose(values[:-1].mean(axis=0), values[-1], rtol=1e-4, atol=0)
+    if not len(doubtful) and np.count_nonzero(means & (np.ptp(values, axis=0) > 0)) > 1:
+        doubtful = body[-1:]
+    if not len(doubtful):
+        return []
+    return [
+        f"Read as data, but may be a total or a mean: {counted(len(doubtful), line)} "
+        f"({listed(doubtful + 1)}) at the end of the table. If so, delete it."
+    ]
+
+
 def _rows(cells: Cells, rows: Integers, line: str) -> str:
-    texts = [cells.grid.text(rows[0], at) for at in np.flatnonzero(cells.filled[rows[0]])[:8]]
+    texts = [cells.grid.text(rows[0], at) for at in np.flatnonzero(cells.filled[rows[0]])[:4]]
     return f"{counted(len(rows), line)} ({listed(rows + 1)}), starting {quoted(', '.join(texts))}"

@@ -28,11 +28,14 @@ def guess_roles(table: Table, roles: Roles = _NOTHING_CHOSEN, *, strict: bool = 
     With `strict`, a choice that is not plain raises Ambiguous. Without, the likeliest is taken.
     """
     guess = _Guess(table, _resolved(table, roles), strict)
+    kind_chosen = guess.has_result
     guess.from_campaign()
     if not guess.is_wide_ida():
         guess.intensity()
         guess.result()
         guess.extras()
+        if guess.roles.ida and kind_chosen and not (strict or roles.ida or roles.record):
+            guess.set(ida=False, record="")  # in the dialog, a demand without IDA means a cloud
     _check(table, guess.roles)
     return guess.roles
 
@@ -267,7 +270,9 @@ class _Guess:
             return
         if self.roles.collapse is None and (self.roles.edp or self.roles.ida):
             flags = self.free("any", vocabulary.is_collapse_flag)
-            if usable := [column.name for column in flags if not meanings.flags(column)[1].any()]:
+            if usable := [
+                column.name for column in flags if meanings.flags(column)[1].mean() < 0.5
+            ]:
                 self.set(collapse=self.pick("collapse", "the collapse flag", usable))
         if self.roles.status is None:
             usable = [column.name for column in self.free() if _is_status(column)]

@@ -151,6 +151,8 @@ class _Screen:
         kind = flag & 0xFF
         if flag & 0x800 or not (kind in (_CELL, _STRUCT, _CHAR) or 6 <= kind <= _UINT64):
             return False
+        if len(shape) < 8 or len(matrix) % 8:
+            raise ValueError("wrong shape")
         size = math.prod(np.frombuffer(shape, f"{self._order}u4")[:33].tolist())
         self._cells -= size
         self._check()
@@ -160,7 +162,7 @@ class _Screen:
         kinds = [part[0] for part in parts]
         if len(parts) != leading + nested or not set(kinds[:leading]) <= set(_PLAIN_TYPES):
             raise ValueError("wrong parts")
-        if set(kinds[leading:]) - {_MATRIX} or (kind != _STRUCT and size > len(matrix)):
+        if set(kinds[leading:]) - {_MATRIX} or size > len(matrix):
             raise ValueError("wrong parts")
         return all(self._is_plain(data) for _, data in parts[leading:])
 

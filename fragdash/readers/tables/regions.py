@@ -28,10 +28,14 @@ class Cells:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.words = [vocabulary.word_of(label) for label in grid.labels]
         number = ~np.isnan(grid.values)
         word = (grid.codes > 0) & ~number
         self.filled = number | word
+        worded = np.bincount(grid.codes[word], minlength=len(grid.labels)).tolist()
+        self.words = [
+            vocabulary.word_of(label) if used else ""
+            for label, used in zip(grid.labels, worded, strict=True)
+        ]
         first = grid.codes[np.arange(len(number)), self.filled.argmax(axis=1)]
         marked = np.array([bool(COMMENT.match(label)) for label in grid.labels])[first]
         # A marked row of several cells is a header behind #, or a run labelled #12.
@@ -175,10 +179,10 @@ class Block:
         row, cells = rows[-1], self.cells
         for column in self.columns[cells.word[row, self.columns]]:
             code = cells.grid.codes[row, column]
-            if vocabulary.is_summary(cells.words[code]):
-                above = cells.grid.codes[rows[:-1], column]
-                if column in self.numeric or not (above == code).any():
-                    return False
+            if vocabulary.is_summary(cells.words[code]) and (
+                column in self.numeric or code not in cells.grid.codes[rows[-200:-1], column]
+            ):
+                return False
         adjacent = len(rows) == 1 or rows[-2] == row - 1
         if not self.strange[row]:
             values = self.numbers[row] + self.words[row]

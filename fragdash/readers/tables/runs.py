@@ -7,7 +7,7 @@ import numpy as np
 
 from fragdash.dataset import Floats, Integers, unit_of
 from fragdash.errors import InputError
-from fragdash.readers.tables import meanings, vocabulary, wide
+from fragdash.readers.tables import meanings, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.table import Table
@@ -238,7 +238,3 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
 def collapse_value(roles: Roles, demand: Floats) -> float:
     """Infinite, except among 0/1 outcomes."""
     return 1.0 if roles.outcome and not (demand > 1).any() else np.inf
-
-
-def logarithmic(name: str) -> bool:
-    return vocabulary.words_of(name).split(" ")[0] in ("ln", "log", "lnim", "lnsa", "lnpga")

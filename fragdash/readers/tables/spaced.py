@@ -81,12 +81,14 @@ def rows(lines: list[str], comments: set[int], sample: list[str], name: str) -> 
 
 def _is_data(cells: list[str]) -> bool:
     found = sum(map(is_number, cells[:50]))
+    if found == 1 and stands_for_a_value(word_of(" ".join(cells[-2:]))):
+        return True
     return found > 1 or (found == 1 and len(cells) < 4 and not cells[0].endswith((":", "=")))
 
 
 def _heading(line: str, width: int) -> list[str]:
-    if '"' in line and len(names := split(line)) == width:
-        return names
+    if '"' in line and len(split(line)) == width:
+        return split(line)
     if names := split_names(line, width):
         return names
     if names := split_names(line, width - 1):  # R and pandas leave the index unnamed

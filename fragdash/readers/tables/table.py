@@ -63,7 +63,8 @@ class Column:
     def groups(self) -> Integers:
         """A number per row, equal where the cells are."""
         by_value = np.unique(self.values, return_inverse=True)[1]
-        by_word = np.unique(np.array(self.labels, object), return_inverse=True)[1][self.codes]
+        rank = {label: at for at, label in enumerate(sorted(set(self.labels)))}
+        by_word = np.array([rank[label] for label in self.labels])[self.codes]
         return np.unique(by_value * len(self.labels) + by_word, return_inverse=True)[1]
 
 
@@ -253,7 +254,10 @@ def column_of(name: str, values: Floats, codes: Codes, labels: Sequence[str]) ->
         units = {number.unit for number in typed if number}
         bare = (codes == 0) & np.isfinite(values) & (values != 0)
         stated = unit_of(name).replace("percent", "%")
-        if units == {stated} or (len(units) == 1 and not stated and not bare.any()):
+        alike = not bare.any() or (
+            np.abs(values[bare]).max() > np.median(np.abs(values[with_unit])) / 20
+        )
+        if (units == {stated} and alike) or (len(units) == 1 and not stated and not bare.any()):
             name = name if stated else f"{name.removesuffix('%').strip()} ({min(units)})"
             codes = np.where(with_unit, 0, codes)
         else:  # 1.2% among bare numbers could be 1.2 or 0.012, so it stays a word

@@ -14,7 +14,7 @@ def _any(words: str) -> re.Pattern[str]:
 
 # Headings. An underscore here stands for the space between two words.
 _INTENSITY = _any(r"""imls? ims? intensit\w* intensidad\w* pg[avd] p?s[avd] sat saavg avgsa arias
-    ia cav asi fiv housner spectral stripes? ground_(?:acc|vel|disp)\w*""")
+    ia cav asi fiv housner spectral ground_(?:acc|vel|disp)\w*""")
 _DEMAND = _any(r"""\w*drifts? edps? demands? [mpr]?a?x?is?drs? [mpr]?a?x?sdrs? mid mrdr rdr disp\w*
     deform\w* deflection rotations? ductility pfa pfv floor_acc\w* roof_acc\w* strain curvature
     theta\w* θ\w* response damage_index dcr deriv[ae]s? desplazamiento spostamento settlement""")
@@ -53,6 +53,7 @@ YES = frozenset(["true", "yes", "y", "t", "x", "wahr", "vrai", "verdadero", "ver
 NO = frozenset(["false", "no", "n", "f", "falsch", "faux", "falso", "nein"])
 FAILED = frozenset(["fail", "failed", "failure", "exceeded", "damaged"])
 SURVIVED = frozenset(["nc", "safe", "survive", "survival", "intact", "undamaged", "not exceeded"])
+_KNOWN = MISSING | COLLAPSED | FINISHED | YES | NO | FAILED | SURVIVED
 _UNCONVERGED = re.compile(
     r"(?:did )?(?:not?|non|un) ?conv\w*|diverge\w*|fail(?:ed|ure)?(?: to converge)?|error|dnc"
     r"|convergence (?:fail\w*|error)|crash(?:ed)?|timed? ?out|aborted"
@@ -61,10 +62,11 @@ _SUMMARY = re.compile(
     r"(?:(?:geo|geometric|log|grand|sub) ?)?(?:mean|average|avg|median|total|sum|count|"
     r"max(?:imum)?|min(?:imum)?|std?\.? ?(?:dev\w*)?|standard deviation|sigma|beta|cov|variance|"
     r"dispersion|\d+(?:th)? ?(?:%|percentile)|mittelwert|summe|moyenne|media|promedio)"
-    r"\.?(?: values?)? ?[:=]?"
+    r"\.?(?: (?:values?|drift|demand|edp|im|of all))? ?[:=]?"
 )
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|:?[-–—]+:?|[%°]|%? ?g|gal|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|ratio|units?:?|"
+    r"[(\[].*[)\]]|:?[-–—]+:?|[%°]|%? ?g|gal|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|"
+    r"ratio|units?:?|"
     r"percent|1/(?:yr|year|m)|years?|yrs?|(?:[cmk]?m|in|ft)(?:/(?:[cm]?m|in|s|sec)(?:/s|\^?2|²)?)?",
     re.IGNORECASE,
 )
@@ -140,6 +142,10 @@ def is_result(name: str) -> bool:
     return is_demand(name) or is_outcome(name) or is_failures(name)
 
 
+def is_logarithm(name: str) -> bool:
+    return bool(re.match(r"(?:ln|log)(?:im|sa|pga|edp)?\b", words_of(name)))
+
+
 def is_unit(cell: str) -> bool:
     return bool(_UNIT.fullmatch(cell))
 
@@ -147,7 +153,9 @@ def is_unit(cell: str) -> bool:
 def word_of(cell: str) -> str:
     """A cell in the form that the sets of words here use."""
     text = unicodedata.normalize("NFKC", cell).strip().casefold()
-    return text if text in MISSING else re.sub(r"[\s_-]+", " ", text).strip(" .!*")
+    if text in MISSING:
+        return text
+    return " ".join(text.replace("_", " ").replace("-", " ").split()).strip(" .!*")
 
 
 def is_unconverged(word: str) -> bool:
@@ -159,8 +167,7 @@ def is_summary(word: str) -> bool:
 
 
 def stands_for_a_value(word: str) -> bool:
-    known = (MISSING, COLLAPSED, FINISHED, YES, NO, FAILED, SURVIVED)
-    return any(word in words for words in known) or is_unconverged(word)
+    return word in _KNOWN or is_unconverged(word)
 
 
 def names_a_record(name: str) -> bool:

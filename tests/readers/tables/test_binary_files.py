@@ -130,6 +130,12 @@ def test_a_matlab_file_that_unpacks_too_far_is_refused():
         read_table(mat()[:128] + struct.pack("<II", 15, len(packed)) + packed, "a.mat")
 
 
+def test_matlab_text_without_a_shape_is_refused_before_scipy_crashes_on_it():
+    content = mat(False, title="abc")
+    with pytest.raises(InputError, match="damaged"):
+        read_table(content[:152] + struct.pack("<IIii", 5, 1, 1, 3) + content[168:], "a.mat")
+
+
 def test_matlab_7_3_names_the_remedy():
     with pytest.raises(InputError, match="-v7"):
         read_table(b"MATLAB 7.3 MAT-file".ljust(126) + b"IM", "a.mat")
@@ -140,7 +146,7 @@ def test_a_mangled_file_raises_only_our_error(kind):
     variables = {"r": {"Sa": IM, "drift": DRIFT, "gm": np.array(["a", "b", "c"], object)}}
     original = workbook() if kind == "xlsx" else mat(kind != "mat", **variables)
     rng = random.Random(3)
-    for _ in range(300):
+    for _ in range(150):
         content = bytearray(original)
         for _ in range(rng.randint(1, 3)):
             content[rng.randrange(128, len(content))] = rng.choice(

@@ -244,6 +244,13 @@ def test_records_at_their_own_levels_are_interpolated_at_common_ones():
     assert (unasked.collapses, "--ida" in notes(unasked)) == (0, True)
 
 
+def test_records_that_stop_can_be_read_as_plain_runs():
+    text, _ = IDAS["long"]
+    assert dataset(text, record="").runs == 6
+    roles = guess_roles(table(text), Roles(edp=("Drift",)), strict=False)
+    assert to_dataset(table(text), roles).runs == 6
+
+
 def test_one_single_record_is_noted():
     assert "one single record" in notes(
         dataset("Record,Sa,Drift / A,0.1,0.5 / A,0.2,1.5 / A,0.3,1.2")

@@ -41,9 +41,7 @@ NAMED = {
     "a mean below": CLEAN + "Mean,1.44\n",
     "a labelled mean": "Record," + HEADER + labelled("ABCD") + "Average,0.59,1.44\nStd dev,0.6,1.7",
     "a second small table": CLEAN + "\nmedian,beta\n0.8,0.4\n",
-    "notes beside": "PGA (g),Drift (%),,\n0.1,0.3,,T1,1.2\n0.25,0.2,,see log\n0.5,1.25,,\n1.5,4,,\n,,,end,3".replace(
-        "%),,", "%),,,"
-    ),
+    "notes beside": CLEAN.replace("0.3\n", "0.3,,T1,1.2\n").replace("%)", "%),,,") + ",,,end,3",
     "notes to the left": "Frame,,PGA (g),Drift (%)\n3,,0.1,0.3\n,,0.25,0.2\n,,0.5,1.25\n,,1.5,4",
     "a remark on a row": CLEAN.replace("0.2\n", "0.2,check this\n"),
     "a spacer column": CLEAN.replace(",", ",,"),
@@ -69,7 +67,7 @@ NAMED = {
     "typed units": "PGA,Drift\n0.1 g,0.3%\n0.25g,0.2 %\n0.5 g,1.25%\n1.5 g,4%",
     "a percent sign in the name": "PGA (g),Drift %\n" + ROWS,
     "across": "PGA (g),0.1,0.25,0.5,1.5\nDrift (%),0.3,0.2,1.25,4",
-    "across, titled": "Results\n\nRecord,A,B,C,D\nPGA (g),0.1,0.25,0.5,1.5\nDrift (%),0.3,0.2,1.25,4",
+    "across, titled": "Frame\n\nGM,A,B,C,D\nPGA (g),0.1,0.25,0.5,1.5\nDrift (%),0.3,0.2,1.25,4",
     "across, with units": "PGA,g,0.1,0.25,0.5,1.5\nDrift,%,0.3,0.2,1.25,4",
     "across, spaced": "PGA (g) 0.1 0.25 0.5 1.5\nDrift (%) 0.3 0.2 1.25 4",
 }
@@ -110,6 +108,21 @@ def test_every_way_of_saving_gives_the_same_runs(case):
 )
 def test_what_is_left_out_is_noted(case, note):
     assert note in " ".join(read(NAMED[case]).notes)
+
+
+@pytest.mark.parametrize("ending", ["\n0.9,9", "0.5875,1.4375"])
+def test_an_unlabelled_mean_is_pointed_out(ending):
+    assert "may be a total or a mean" in read(CLEAN + ROWS + ending).notes[0]
+
+
+@pytest.mark.parametrize("header", [HEADER, ""])
+def test_a_first_run_that_is_commented_out_is_noted(header):
+    assert '"#0.1,0.3"' in read(f"{header}#{ROWS}").notes[0]
+
+
+def test_words_may_end_a_row_of_spaced_cells():
+    table = read("GM Sa Drift\nA 0.1 0.2\nB 0.2 not converged\nC 0.3 0.4")
+    assert table.cell(1, "Drift") == "not converged"
 
 
 def test_a_clean_file_has_no_notes():
