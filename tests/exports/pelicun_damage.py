@@ -9,12 +9,13 @@ import sys
 
 import numpy as np
 import pandas as pd
-from pelicun import assessment
 
 SAMPLES = 10_000  # at each level
 
 
 def exceedance(path, demand, unit, levels):
+    from pelicun import assessment  # pytest imports this file too, where there is no pelicun
+
     table = pd.read_csv(path, index_col=0)
     states = sum(column.endswith("-Family") for column in table)
     run = assessment.Assessment({"PrintLog": False, "Seed": 1})
