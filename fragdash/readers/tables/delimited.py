@@ -96,6 +96,8 @@ def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
 
 
 def _has_spaced_decimal_commas(line: str) -> bool:
+    if re.search(r",\s|\s,", line):
+        return False
     cells = spaced.split(line)[:40]
     with_comma = [cell for cell in cells if "," in cell]
     return len(cells) > 1 and len(with_comma) > 1 and all(map(numbers.is_number, with_comma))

@@ -136,7 +136,7 @@ def _left_out(
 ) -> list[str]:
     notes = []
     top = region.body[0]
-    content = cells.filled[:top, region.columns].any(axis=1)
+    content = np.array(cells.filled[:top, region.columns].any(axis=1))
     for row in np.flatnonzero(cells.comment[: header[0] if header else top]).tolist():
         content[row] = bool(_COMMENTED_RUN.match("".join(cells.grid.row(row))))
     above = np.setdiff1d(np.flatnonzero(content), np.array(header, np.int64))

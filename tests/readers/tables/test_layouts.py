@@ -125,6 +125,10 @@ def test_words_may_end_a_row_of_spaced_cells():
     assert table.cell(1, "Drift") == "not converged"
 
 
+def test_a_space_after_each_comma_is_no_decimal_comma():
+    assert read("IM, A, B, C\n0.2, 0, 1, 2\n0.4, 3, 4, 5").columns == ("IM", "A", "B", "C")
+
+
 def test_a_clean_file_has_no_notes():
     assert to_dataset(read(CLEAN), Roles()).notes == ()
 
