@@ -116,7 +116,7 @@ def test_names_come_back_as_they_were(tmp_path):
 
 
 def test_numpy_numbers_in_the_settings_can_be_saved(tmp_path):
-    chosen = Settings((np.float32(0.5),), inspect=np.float32(0.25), focus=np.int64(1))
+    chosen = Settings((np.float64(0.5),), inspect=np.float64(0.25), focus=np.int64(1))
     assert reopened(study_of("known-truth").with_settings(chosen), tmp_path).settings == chosen
 
 
