@@ -22,6 +22,7 @@ _HOMES = {
     ),
     "readers.tables": ("Layout", "Roles"),
     "readers.hazard": ("HazardCurve", "read_hazard"),
+    "readers.records": ("read_records",),
     "studies.hazard": ("PowerLaw",),
     "studies.settings": ("Display", "Settings", "Threshold"),
     "studies.study": ("Study",),

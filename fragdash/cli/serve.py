@@ -2,37 +2,91 @@
 
 import argparse
 import errno
+import json
 import os
 import socket
 from pathlib import Path
+from typing import Any
 
+from fragdash.analysis.curves import analyse
 from fragdash.cli.fit import add_study_arguments, study_from
 from fragdash.errors import InputError
 from fragdash.estimators.ranges import require_number
+from fragdash.files import read_whole
 from fragdash.studies.examples import DEFAULT_EXAMPLE
+from fragdash.studies.store import new_token
 
 _PORT = 5006
 _EVERYWHERE = ("0.0.0.0", "::")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    server = parser.add_argument_group("server")
-    server.add_argument("--port", type=int, metavar="N", help=f"default {_PORT}, or the next free")
-    server.add_argument(
-        "--address", default="127.0.0.1", metavar="A",
-        help="listen here; default: this machine alone. 0.0.0.0 serves the whole network",
-    )  # fmt: skip
-    server.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    server.add_argument("--models", metavar="FOLDER", help="offer this folder's structures too")
-    server.add_argument(
-        "--workers", type=int, metavar="J", help="for campaigns; default: all cores but one"
+    add = parser.add_argument_group("server").add_argument
+    add("--port", type=int, metavar="N", help=f"default {_PORT}, or the next that is free")
+    add(
+        "--address",
+        default="127.0.0.1",
+        metavar="A",
+        help="listen here; default: this machine alone",
     )
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add(
+        "--host",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="as visitors type it; repeatable",
+    )
+    add("--prefix", default="", metavar="/PATH", help="serve under this URL prefix")
+    add("--logins", metavar="FILE", help="ask for a name and password from this JSON file")
+    add("--processes", type=int, default=1, metavar="N", help="serve from several processes")
+    add("--models", metavar="FOLDER", help="offer this folder's structures too")
+    add("--workers", type=int, metavar="J", help="for campaigns; default: all cores but one")
     add_study_arguments(parser, DEFAULT_EXAMPLE)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    study = study_from(arguments)
-    # Through the environment, which is also how `panel serve app.py` is told.
+    study, address = study_from(arguments), arguments.address
+    port, prefix = (
+        _free_port(address, arguments.port),
+        f"/{arguments.prefix.strip('/')}".rstrip("/"),
+    )
+    require_number("The number of processes", arguments.processes, 1, 64, whole=True)
+    if arguments.processes > 1 and not hasattr(os, "fork"):
+        raise InputError("This system cannot serve from several processes. Leave out --processes.")
+    _tell_the_simulate_tab(arguments)
+    login = _login(arguments.logins) if arguments.logins else {}
+
+    import panel as pn
+
+    from fragdash.ui.page import open_page
+
+    if arguments.processes == 1:  # an open cache must not be carried across a fork
+        analyse(study.dataset, study.settings)  # so that the first visitor need not wait
+    own = _own_names() if address in _EVERYWHERE else {address}
+    hosts = [f"{name}:{port}" for name in {"localhost", "127.0.0.1", *own} if ":" not in name]
+    for host in arguments.host:
+        hosts += [host] if ":" in host else [f"{host}:{number}" for number in (80, 443, port)]
+    shown = "localhost" if address in ("127.0.0.1", *_EVERYWHERE) else address
+    print(f"fragdash is at http://{shown}:{port}{prefix}/  (Ctrl+C stops it)", flush=True)
+    pn.serve(
+        lambda: open_page(study),
+        address=address,
+        port=port,
+        prefix=prefix,
+        websocket_origin=hosts,
+        num_procs=arguments.processes,
+        show=not arguments.no_browser and arguments.processes == 1,
+        # Bokeh's 15 s can pass before a browser connects, when a whole class arrives at once.
+        unused_session_lifetime_milliseconds=60_000,
+        title="fragdash",
+        verbose=False,
+        **login,
+    )
+
+
+def _tell_the_simulate_tab(arguments: argparse.Namespace) -> None:
+    """Through the environment, which is also how ``panel serve app.py`` is told."""
     if arguments.models is not None:
         if not Path(arguments.models).is_dir():
             raise InputError(f"{arguments.models} is no folder. Name the one with the models.")
@@ -41,30 +95,35 @@ def run(arguments: argparse.Namespace) -> None:
         require_number("The number of workers", arguments.workers, 1, 1024, whole=True)
         os.environ["FRAGDASH_WORKERS"] = str(arguments.workers)
 
-    import panel as pn
 
-    from fragdash.analysis.curves import analyse
-    from fragdash.ui.page import open_page
+def _login(path: str) -> dict[str, Any]:
+    """Panel would take the name of a missing file for the password, so it is checked here."""
+    content = read_whole(path)
+    try:
+        valid = all(isinstance(word, str) and word for word in json.loads(content).values())
+    except (ValueError, AttributeError):
+        valid = False
+    if not valid:
+        raise InputError(f'{path} is no list of logins. Write it as {{"name": "password"}}.')
+    return {
+        "basic_auth": str(Path(path).resolve()),
+        # Panel's own form loads its logo from another host.
+        "login_template": str(Path(__file__).parents[1] / "ui" / "assets" / "login.html"),
+        "cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or new_token(),
+    }
 
-    analyse(study.dataset, study.settings)  # so that the first visitor need not wait for it
-    address = arguments.address
-    port = _free_port(address, arguments.port)
-    names = {"localhost", "127.0.0.1", socket.gethostname() if address in _EVERYWHERE else address}
-    print(f"fragdash is at http://localhost:{port}  (Ctrl+C stops it)", flush=True)
-    pn.serve(
-        lambda: open_page(study),
-        address=address,
-        port=port,
-        websocket_origin=[f"{name}:{port}" for name in names],
-        show=not arguments.no_browser,
-        title="fragdash",
-        verbose=False,
-    )
+
+def _own_names() -> set[str]:
+    import psutil
+
+    interfaces = psutil.net_if_addrs().values()
+    numbers = {a.address for each in interfaces for a in each if a.family == socket.AF_INET}
+    return {socket.gethostname().lower(), *numbers}
 
 
 def _free_port(address: str, wanted: int | None) -> int:
-    if wanted is not None and not 0 <= wanted <= 65535:
-        raise InputError(f"The port is {wanted}. Give one from 1 to 65535.")
+    if wanted is not None:
+        require_number("The port", wanted, 0, 65535, whole=True)
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     for port in range(_PORT, _PORT + 20) if wanted is None else [wanted]:
         try:

@@ -74,11 +74,12 @@ def fit_curve(
             outcome = "so there is no band" if np.isnan(lower).all() else "and are left out"
             notes.append(f"{failed} of {bootstrap.replicates} replicates have no fit, {outcome}.")
         if median is not None:
-            centred, ends = log_medians, None
+            tail = (1 - bootstrap.level) / 2
+            # A replicate that never crosses 0.5 is infinite, so it opens the interval's end.
+            ends = quantiles(log_medians[1:], [tail, 1 - tail])
             if bootstrap.band == "corrected" and estimate.corrected is not None:
-                centred = log_crossing(runs.grid, estimate.corrected[on_grid])
                 ends = _band_crossings(runs.grid, lower[on_grid], upper[on_grid], log_medians[0])
-            known |= _median_spread(log_medians, centred, ends, bootstrap)
+            known |= _median_spread(log_medians[1:], ends)
             if endless := int(np.isinf(log_medians[1:]).sum()):
                 notes.append(f"{endless} of {bootstrap.replicates} replicates have no median.")
     elif bootstrap.replicates:
@@ -181,19 +182,12 @@ def _band_crossings(im: Floats, lower: Floats, upper: Floats, log_median: float)
     return np.array([np.fmin(low, log_median), np.fmax(high, log_median)])
 
 
-def _median_spread(
-    plain: Floats, centred: Floats, ends: Floats | None, bootstrap: Bootstrap
-) -> dict[str, Any]:
-    """A replicate that never crosses 0.5 counts as infinite, so it opens the interval's end."""
-    tail = (1 - bootstrap.level) / 2
-    low, high = quantiles(centred[1:], [tail, 1 - tail])
-    if ends is not None:  # with few failures the band is wider than the replicates' spread
-        low, high = np.fmin(low, ends[0]), np.fmax(high, ends[1])
-    finite = plain[1:][np.isfinite(plain[1:])]
-    enough = len(finite) >= max(2, bootstrap.replicates / 2)
+def _median_spread(log_medians: Floats, ends: Floats) -> dict[str, Any]:
+    finite = log_medians[np.isfinite(log_medians)]
+    enough = len(finite) >= max(2, len(log_medians) / 2)
     return {
-        "median_lower": _exp(low),
-        "median_upper": _exp(high),
+        "median_lower": _exp(ends[0]),
+        "median_upper": _exp(ends[1]),
         "median_log_std": float(finite.std(ddof=1)) if enough else None,
     }
 

@@ -8,15 +8,21 @@ from fragdash.errors import InputError
 
 
 def require_number(what: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:
-    kind = Integral if whole else Real
-    if isinstance(value, bool) or not isinstance(value, kind) or not low <= float(value) <= high:
+    if not low <= _size(value, Integral if whole else Real) <= high:
         noun, form = ("a whole number", ",") if whole else ("a number", "g")
         raise InputError(f"{what} is {value}. Give {noun} from {low:{form}} to {high:{form}}.")
 
 
 def require_positive(what: str, value: Any) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 1e-100 < float(value) < 1e100:
+    if not 1e-100 < _size(value, Real) < 1e100:
         raise InputError(f"{what} is {value}. Give a finite number above zero.")
+
+
+def _size(value: Any, kind: Any) -> float:
+    """NaN for what is no number of that kind. An int may be too large for a float."""
+    if isinstance(value, bool) or not isinstance(value, kind):
+        return float("nan")
+    return value if isinstance(value, int) else float(value)
 
 
 def require_choice(what: str, value: Any, choices: Collection[str]) -> None:

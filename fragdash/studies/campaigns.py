@@ -14,8 +14,9 @@ from typing import Literal
 
 from fragdash.errors import InputError
 from fragdash.readers.tables import Roles, guess_roles, read_table
-from fragdash.simulation import Campaign, CampaignTable, Progress, run_campaign
+from fragdash.simulation import Campaign, CampaignTable, Progress
 from fragdash.simulation.checkpoint import Checkpoint
+from fragdash.simulation.detached import run_detached
 from fragdash.studies import store
 from fragdash.studies.study import Source
 
@@ -125,7 +126,7 @@ def _in_turn(job: Job, campaign: Campaign, out: Path) -> None:
 
     try:
         store.make_room(out.parent, _ENDINGS, spare=out.name)
-        job.table = run_campaign(
+        job.table = run_detached(
             campaign, out, jobs=worker_limit(), progress=report, cancel=job.cancelled
         )
     except InputError as error:

@@ -45,6 +45,11 @@ def text_button(label: str, action: Callable[[], Any], **params: Any) -> pn.widg
     return button(label, action, stylesheets=[_TEXT_BUTTON], **params)
 
 
+def checkbox(label: str, **params: Any) -> pn.widgets.CheckBoxGroup:
+    """Its value is ``[label]`` or ``[]``. A plain Checkbox ignores a click on its label."""
+    return pn.widgets.CheckBoxGroup(options=[label], **WIDE | params)
+
+
 def tooltip(text: str, position: str = "right") -> Tooltip:
     styles = {"max-width": "280px", "white-space": "normal", "font-size": "13px"}
     return Tooltip(content=text, position=position, styles=styles)
@@ -147,8 +152,10 @@ class Controls:
         return self.link(kind(step=step, **_named(part, name)), part, name, **link)
 
     def checkbox(self, part: Part, name: str) -> pn.Row:
-        box = pn.widgets.Checkbox(label=part.param[name].label, margin=0, align="center")
-        return explained(self.link(box, part, name), part.param[name].doc, "bottom")
+        label = part.param[name].label
+        box = checkbox(label, sizing_mode=None, align="center")
+        self.link(box, part, name, lambda on: [label] if on else [], bool)
+        return explained(box, part.param[name].doc, "bottom")
 
 
 def _named(part: Part, name: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fragdash.exports import FORMATS, IM_TYPES, IM_UNITS, Exported, ModelOptions
 from fragdash.models.workspace import Workspace
 from fragdash.ui.background import SLOW, Latest
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import WIDE, button, cells, explained, stack
+from fragdash.ui.controls import WIDE, button, cells, checkbox, explained, stack
 from fragdash.ui.text import heading, markup, note_list, paragraph
 
 
@@ -46,7 +46,7 @@ class ExportDialog:
             description="The unit that your data are in; they are converted for the model.",
             **WIDE,
         )
-        self._tabulated = pn.widgets.Checkbox(label="Tabulate every curve", margin=0)
+        self._tabulated = checkbox("Tabulate every curve")
         tabulated = explained(self._tabulated, "Write the lognormal fits as tables too.", "left")
         tabulated.align = "end"
         self._outcome = markup()
@@ -91,7 +91,7 @@ class ExportDialog:
             "im_type": self._type.value or None,
             "period": self._period.value if self._type.value == "SA" else None,
             "im_unit": self._unit.value or None,
-            "tabulated": self._tabulated.value,
+            "tabulated": bool(self._tabulated.value),
         }
 
     def _render(self, ending: str, chosen: dict[str, Any]) -> Exported:

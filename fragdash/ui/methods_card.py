@@ -12,6 +12,7 @@ from fragdash.ui.controls import (
     WIDE,
     Controls,
     Echo,
+    checkbox,
     explained,
     fold,
     from_position,
@@ -46,9 +47,7 @@ class MethodsCard:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._controls = workspace, Controls(workspace)
         self._echo = Echo()
-        self._boxes = {
-            key: pn.widgets.Checkbox(label=m.label, **WIDE) for key, m in METHODS.items()
-        }
+        self._boxes = {key: checkbox(m.label) for key, m in METHODS.items()}
         for box in self._boxes.values():
             self._echo.on_change(box, self._toggle)
         self._reason = markup()
@@ -86,13 +85,12 @@ class MethodsCard:
         reasons = {key: why_not(dataset, method) for key, method in METHODS.items()}
         with self._echo.muted():
             for key, box in self._boxes.items():
-                box.param.update(
-                    value=key in chosen and not reasons[key], disabled=bool(reasons[key])
-                )
+                on = key in chosen and not reasons[key]
+                box.param.update(value=box.values if on else [], disabled=bool(reasons[key]))
         reason = next(filter(None, reasons.values()), "")
         self._reason.param.update(object=paragraph(reason), visible=bool(reason))
 
-    def _toggle(self, _: bool) -> None:
+    def _toggle(self, _: Any) -> None:
         methods = tuple(key for key, box in self._boxes.items() if box.value)
         self._controls.change(self._workspace.choices, methods=methods)
 

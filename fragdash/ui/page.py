@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.models import CustomJS
+from panel.io.resources import get_dist_path
 from threadpoolctl import threadpool_limits
 
 from fragdash.errors import InputError
@@ -37,13 +38,16 @@ _FIRST_PAINT = 0.25  # seconds that a new page may hold up the server, to arrive
 
 def open_page(start: Study | None = None) -> pn.Template:
     """The page for the current visitor. It opens on what the address names, or else on `start`."""
-    _prepare_process()
+    _limit_threads()
+    pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
+    if pn.state.curdoc is not None:
+        # Panel sets this only when it writes the HTML, and until then names its own CDN.
+        pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
     return Page(start or open_example(DEFAULT_EXAMPLE)).template
 
 
 @cache
-def _prepare_process() -> None:
-    pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
+def _limit_threads() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
 
 

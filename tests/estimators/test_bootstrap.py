@@ -99,3 +99,18 @@ def test_corrected_bands_hold_the_truth_at_the_knee_where_percentile_bands_do_no
             hits.append((curve.lower <= truth) & (truth <= curve.upper))
     assert np.mean(held["corrected"]) >= 0.9
     assert np.mean(held["percentile"], axis=0).min() < 0.6
+
+
+def test_the_medians_interval_is_where_the_band_holds_one_half():
+    dataset = known_truth(1000)
+    curve = fit_curve(dataset, KernelDensity(), 1.5)
+    ends = fit_curve(dataset, KernelDensity(), 1.5, at=[curve.median_lower, curve.median_upper])
+    assert [ends.upper[0], ends.lower[1]] == pytest.approx([0.5, 0.5], abs=0.01)
+
+
+def test_a_median_that_rests_on_a_few_failures_has_an_open_interval():
+    im = np.geomspace(0.05, 1, 100)
+    demand = im * np.exp(np.random.default_rng(0).normal(0, 0.1, 100))
+    curve = fit_curve(Dataset(im, demand), KernelDensity(), 0.9)
+    assert curve.median_lower < curve.median
+    assert curve.median_upper is None

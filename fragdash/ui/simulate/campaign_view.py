@@ -17,7 +17,7 @@ from fragdash.simulation import Campaign, CampaignTable
 from fragdash.studies.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.studies.opening import with_source
 from fragdash.studies.study import Source
-from fragdash.ui.background import SLOW, Latest
+from fragdash.ui.background import LATER, SLOW, Latest
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, cells, line, stack
 from fragdash.ui.live_chart import LiveChart
@@ -97,10 +97,11 @@ class CampaignView:
         self._status.object = "" if job is None else _status(job)
         if self._active and table is not self._drawn:
             self._drawn = table
-            self._drawing.submit(partial(_cloud, table), self._draw)
+            self._drawing.submit(partial(_cloud, table), self._draw, LATER)
         if self._active and active and not self._polling:
             self._polling = True
-            pn.state.curdoc.add_timeout_callback(self._poll, _POLL_MS)
+            rows = len(table.rows) if table else 0  # a larger cloud is dearer to read
+            pn.state.curdoc.add_timeout_callback(self._poll, _POLL_MS + rows // 5)
 
     def _draw(self, drawn: tuple[Chart, Any]) -> None:
         self._cloud.show(drawn[0], self._job)
@@ -138,7 +139,7 @@ def _status(job: Job) -> str:
     if job.state == "queued":
         text = f"Waiting for the server's workers: {job.ahead} ahead of you."
     elif job.state == "finished":
-        text = f"Finished: {done:,} runs."
+        text = f"Finished: {done:,} {'run' if done == 1 else 'runs'}."
     elif job.state == "stopped":
         text = f"Stopped with {done:,} runs kept. Start with the same settings to resume."
     elif job.cancelled.is_set():

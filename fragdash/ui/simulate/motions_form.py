@@ -13,7 +13,7 @@ from fragdash.readers.records import UNITS, RecordSet, read_record_files
 from fragdash.simulation import Recorded, Spread, Synthetic
 from fragdash.simulation.columns import INTENSITIES
 from fragdash.ui.background import SLOW, Latest
-from fragdash.ui.controls import WIDE, cells, explained, fold, stack
+from fragdash.ui.controls import WIDE, cells, checkbox, explained, fold, stack
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.text import markup, note_list, paragraph
 
@@ -36,7 +36,7 @@ class MotionsForm:
         self._seed = whole(
             label="Seed", value=0, description="The same seed gives the same motions."
         )
-        self._fixed = pn.widgets.Checkbox(label="Use the explorer's parameters", **WIDE)
+        self._fixed = checkbox("Use the explorer's parameters")
         self._spread = pn.widgets.Select(
             label="Spread over",
             options={"Nothing": ""} | {name: name for name in INTENSITIES},

@@ -1,6 +1,6 @@
 """Coverage, width and error of every method's 95% band, on three truths that are known exactly.
 
-Prints the tables of docs/choosing-a-method.md.  Usage: python benchmarks/coverage.py [TRIALS]
+Prints the tables of docs/choosing-a-method.md.  Usage: python benchmarks/band_coverage.py [TRIALS]
 """
 
 import sys

@@ -1,0 +1,69 @@
+"""Install the package in a new environment outside the checkout, and use it there.
+
+Usage: python .ci/check_install.py WHEEL_OR_GIT_URL [PYTHON]
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+
+def main(package, python=sys.executable):
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ.update(FRAGDASH_CACHE=folder, FRAGDASH_STORE=folder)
+        subprocess.run([python, "-m", "venv", "env"], check=True)
+        programs = Path(folder, "env", "Scripts" if os.name == "nt" else "bin")
+        subprocess.run([programs / "pip", "install", "--no-compile", package], check=True)
+
+        def fragdash(*words):
+            return subprocess.check_output([programs / "fragdash", *words], text=True)
+
+        fitted = json.loads(fragdash("fit", "steel-frame", "--json", "--export", "report.html"))
+        assert fitted["rows"] == 20_000, fitted["rows"]
+        assert all(curve["median"] for curve in fitted["curves"][:10])
+        assert "<svg" in Path("report.html").read_text(encoding="utf-8")
+        printed = fragdash(
+            "simulate", "steel-frame", "--synthetic", "2", "--no-screen", "--out", "two.csv"
+        )
+        assert "2 finished" in printed, printed
+        check_server(programs / "fragdash")
+        os.chdir(Path(folder).parent)
+    print("The installed package fits, simulates and serves.")
+
+
+def check_server(program):
+    with socket.create_server(("127.0.0.1", 0)) as trial:
+        port = trial.getsockname()[1]
+    with subprocess.Popen([program, "serve", "--no-browser", "--port", str(port)]) as server:
+        try:
+            for _ in range(600):
+                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.2)
+            check_pages(f"http://localhost:{port}/")
+        finally:
+            server.terminate()
+
+
+def check_pages(address):
+    from playwright.sync_api import sync_playwright
+
+    from tests.browser.driver import QUIET, find_chromium
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET).new_page()
+        for query, runs in (("", "20,000"), ("?example=bridge-pier", "540")):
+            page.goto(address + query)
+            page.get_by_text(f"of {runs} runs fail").first.wait_for(timeout=120_000)
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for the tests' browser driver
+    main(*sys.argv[1:])

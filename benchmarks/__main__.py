@@ -1,0 +1,18 @@
+"""Every figure of docs/benchmarks.md, each beside its baseline.
+
+Usage: python -m benchmarks [estimators] [page] [scale] [lab] [campaign]
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+PARTS = {"estimators": [], "page": [], "scale": [], "lab": [], "campaign": ["speed"]}
+
+for part in sys.argv[1:] or PARTS:
+    print(f"\n## {part}\n", flush=True)
+    with tempfile.TemporaryDirectory() as folder:  # a cold cache for each
+        folders = {"FRAGDASH_CACHE": folder, "FRAGDASH_STORE": folder}
+        command = [sys.executable, "-m", f"benchmarks.{part}", *PARTS[part]]
+        subprocess.run(command, env=os.environ | folders, check=True)

@@ -1,0 +1,134 @@
+"""The set-ups of docs/lab-server.md, each on loopback."""
+
+import asyncio
+import os
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from fragdash import analyse, known_truth
+from fragdash.plots.tables import number
+from fragdash.studies.settings import Settings
+from tests.browser.driver import ROOT, fragdash_serve, free_port, panel_serve, running
+from tests.browser.visitor import Visitor
+
+SMALL = "?example=known-truth"
+UPLOAD = {
+    "name": "secret.csv",
+    "mimeType": "text/csv",
+    "buffer": b"PGA,Drift\n" + b"".join(b"%d,%d\n" % (i, i + i % 7) for i in range(1, 61)),
+}
+both = pytest.mark.parametrize(
+    ("serve", "route"), [(fragdash_serve, ""), (panel_serve, "app")], ids=["fragdash", "panel"]
+)
+
+
+def test_the_server_listens_on_this_machine_alone(server):
+    port = int(re.search(r":(\d+)", server)[1])
+    listening = [
+        connection.laddr.ip
+        for process in psutil.Process().children()
+        for connection in process.net_connections()
+        if connection.status == psutil.CONN_LISTEN and connection.laddr.port == port
+    ]
+    assert listening == ["127.0.0.1"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="several processes need fork")
+@both
+def test_visitors_of_several_processes_see_only_their_own_numbers(serve, route, tmp_path):
+    async def visit(address, value):
+        visitor = await Visitor().open(address, SMALL[1:])
+        await visitor.move(0, value)
+        visitor.close()
+        return visitor.heard
+
+    async def lesson(address):
+        return await asyncio.gather(*(visit(address, value) for value in values))
+
+    port, values = free_port(), [0.811, 0.922, 1.033, 1.144, 1.255, 1.366]
+    flag = "--processes" if serve is fragdash_serve else "--num-procs"
+    with (
+        running(serve(port, flag, "2"), port, tmp_path / "log") as process,
+        ThreadPoolExecutor() as pool,
+    ):
+        heard = pool.submit(asyncio.run, lesson(f"http://localhost:{port}/{route}")).result()
+        assert len(psutil.Process(process.pid).children()) == 2
+    for value, text in zip(values, heard, strict=True):
+        (curve,) = analyse(known_truth(), Settings((value,), ("kde",))).curves
+        assert number(curve.median, 4) in text
+        assert [other for other in values if f"{other}%" in text] == [value]
+
+
+@both
+def test_a_login_behind_nginx_under_a_prefix(serve, route, visit, tmp_path):
+    nginx = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+    if nginx is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("install nginx")
+    port, front, logins = free_port(), free_port(), tmp_path / "logins.json"
+    manual = (ROOT / "docs" / "lab-server.md").read_text("utf-8")
+    location, users = (
+        re.search(rf"```{kind}\n(.*?)```", manual, re.S)[1] for kind in ("nginx", "json")
+    )
+    logins.write_text(users)
+    folders = "".join(
+        f"{name}_temp_path {tmp_path};"
+        for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    )
+    (tmp_path / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ access_log off; "
+        f"{folders} server {{ listen 127.0.0.1:{front}; {location.replace('5006', str(port))} }} }}"
+    )
+    words = ["--host", f"localhost:{front}", "--logins", str(logins)]
+    if serve is panel_serve:
+        words[::2] = ["--allow-websocket-origin", "--basic-auth"]
+        words += ["--cookie-secret", "test"]
+        words += ["--login-template", str(ROOT / "fragdash/ui/assets/login.html")]
+    with (
+        running(serve(port, "--prefix", "/fragility", *words), port, tmp_path / "log"),
+        running(
+            [nginx, "-e", "stderr", "-c", str(tmp_path / "nginx.conf")], front, tmp_path / "log"
+        ),
+    ):
+        page = visit(f"http://localhost:{front}/fragility/{route}{SMALL}")
+        for password in ("wrong", "a long password"):
+            page.page.locator("[name=username]").fill("course-2027")
+            page.page.locator("[name=password]").fill(password)
+            page.page.locator("[name=password]").press("Enter")
+            if password == "wrong":
+                page.sees("Invalid username or password")
+        page.sees("runs fail")
+        page.upload(UPLOAD)
+        page.sees("of 60 runs fail")
+        expect(page.page).to_have_url(re.compile(f":{front}/fragility/{route}.*upload="))
+
+
+def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, tmp_path):
+    port = free_port()
+    folders = {"FRAGDASH_CACHE": str(tmp_path / "cache"), "FRAGDASH_STORE": str(tmp_path / "store")}
+    command = fragdash_serve(port, "known-truth")
+    with running(command, port, tmp_path / "log", **folders):
+        page = visit(f"http://localhost:{port}/")
+        page.upload(UPLOAD)
+        page.click("Share")
+        page.click("Store the data and make a link")
+        link = page.dialog.get_by_label("Link").input_value()
+        page.click("Close")
+        page.click("Simulate")
+        page.type("How many", 20_000)
+        page.click("Start")
+        seen = page.main.get_by_text(re.compile(r"\d of 20,000 runs, about")).inner_text()
+    page.sees("The server no longer answers")
+    shutil.rmtree(tmp_path / "cache")
+    with running(command, port, tmp_path / "log", **folders):
+        page.page.reload()
+        page.sees("60 runs, read as a cloud")
+        kept = page.main.get_by_text("runs kept").inner_text()
+        assert int(re.search(r"\d+", kept.replace(",", ""))[0]) >= int(
+            seen.replace(",", "").split()[0]
+        )
+        visit(link).sees("of 60 runs fail")

@@ -1,0 +1,125 @@
+import os
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import pytest
+
+from fragdash import (
+    BinnedMonteCarlo,
+    Bootstrap,
+    Display,
+    InputError,
+    KernelDensity,
+    PowerLaw,
+    Roles,
+    Settings,
+    Threshold,
+    export,
+    open_study,
+)
+from fragdash.studies import store
+from fragdash.studies.examples import open_example
+from fragdash.studies.link import Anchor, example_anchor, from_query, to_query
+from fragdash.studies.options import OPTIONS
+from fragdash.studies.tour import STEPS
+
+EVERYTHING = Settings(
+    thresholds=(Threshold(0.7, "a=b & <c>"), Threshold(1 / 3)),
+    methods=("lr", "kde"),
+    bmcs=BinnedMonteCarlo(0.1, 4),
+    kde=KernelDensity((0.1, -0.05, 0.2), "diagonal", "original", 0.3, 1.7),
+    bootstrap=Bootstrap(50, 9, 0.9, "percentile"),
+    display=Display(False, True, "all", True),
+    hazard=PowerLaw(3e-5, 2),
+    inspect=0.4,
+    second_im="PGV (cm/s)",
+    slice_at=12.0,
+    focus=2,
+)
+# A link of format 1. Every later release must open it to the same settings.
+FORMAT_1 = (Path(__file__).parent / "fixtures" / "link-1.txt").read_text().strip()
+
+
+def follow(query, visitor="me"):
+    return from_query(parse_qs(query, keep_blank_values=True), visitor, open_example("known-truth"))
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRAGDASH_STORE", str(tmp_path / "store"))
+    path = tmp_path / "runs.csv"
+    path.write_text("PGA,Sa,Drift\n" + "".join(f"{i},{i * i},{i % 7 + i}\n" for i in range(1, 40)))
+    return open_study(path, Roles(im="PGA"))
+
+
+def test_a_link_carries_every_setting():
+    study = open_example("known-truth", runs=77, draw=3).with_settings(EVERYTHING)
+    query = to_query(study, example_anchor(study))
+    assert {option.name for option in OPTIONS} <= set(parse_qs(query))
+    for again, _ in (follow(query), follow(FORMAT_1)):
+        assert again.settings == EVERYTHING
+        assert again.dataset.fingerprint == study.dataset.fingerprint
+
+
+def test_a_link_with_every_method_off_keeps_them_off():
+    study = open_example("known-truth").with_settings(Settings((1,), methods=()))
+    assert follow(to_query(study, example_anchor(study)))[0].settings == study.settings
+
+
+def test_an_upload_opens_only_for_its_visitor(own):
+    anchor = Anchor("upload", store.keep(own, "me"), own)
+    source = own.source.with_roles(replace(own.source.roles, im="Sa"))
+    query = to_query(replace(own, source=source), anchor)
+    assert follow(query)[0].dataset.fingerprint == source.dataset.fingerprint
+    with pytest.raises(InputError, match="another browser"):
+        follow(query, "someone else")
+
+
+def test_a_shared_study_opens_for_anyone(own):
+    query = to_query(own, Anchor("shared", store.share(own), own))
+    assert follow(query, "someone else")[0].dataset.fingerprint == own.dataset.fingerprint
+
+
+@pytest.mark.parametrize("name", ["example", "shared", "upload"])
+def test_a_link_cannot_name_a_file_on_the_server(own, tmp_path, name):
+    export(own, tmp_path / "study.fragdash")
+    store.share(own)
+    for path in (tmp_path / "runs.csv", tmp_path / "study.fragdash", "../../study"):
+        with pytest.raises(InputError):
+            follow(f"{name}={path}")
+
+
+def test_old_uploads_make_way_but_shared_studies_never_do(own, monkeypatch):
+    token, first = store.share(own), store.keep(own, "me")
+    (path,) = (store.store_folder() / "private").iterdir()
+    os.utime(path, (0, 0))
+    monkeypatch.setenv("FRAGDASH_STORE_MB", str(1.5 * path.stat().st_size / 2**20))
+    second = store.keep(own, "me")
+    assert len(store.recall(second, "me").dataset) == 39
+    with pytest.raises(InputError, match="no longer stored"):
+        store.recall(first, "me")
+    with pytest.raises(InputError, match="no room"):
+        store.share(own)
+    assert len(store.open_shared(token).dataset) == 39
+
+
+def test_a_newer_link_is_refused_with_the_remedy():
+    with pytest.raises(InputError, match="newer fragdash"):
+        follow("v=2&example=known-truth")
+
+
+@pytest.mark.parametrize("name", [*(option.name for option in OPTIONS), "runs", "im", "edp"])
+def test_a_mangled_link_raises_nothing_but_our_own_error(name):
+    for value in ["", "-1", "nan", "1e999", "9" * 400, "1,2", "=", "é", "auto", "0"]:
+        with suppress(InputError):
+            study, _ = follow(f"example=known-truth&{name}={value}")
+            assert Settings.from_dict(study.settings.to_dict()) == study.settings
+
+
+@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.title)
+def test_every_step_of_the_tour_sets_the_controls(step):
+    study = step.study()
+    assert study.source.example == "steel-frame"
+    assert study.settings != open_example("steel-frame").settings

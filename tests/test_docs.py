@@ -1,0 +1,54 @@
+"""The manual's examples run, its links lead somewhere, and it names the whole public API."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import fragdash
+from fragdash.cli import main
+from fragdash.studies.options import OPTIONS
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{path.name}-{number}")
+        for path, text in PAGES.items()
+        for number, code in enumerate(re.findall(rf"^```{language}\n(.*?)^```", text, re.S | re.M))
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_examples_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile(code, "example", "exec"), {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("code", blocks("console"))
+def test_commands_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in code.replace("\\\n", " ").splitlines():
+        program, *words = shlex.split(line, comments=True)
+        assert (program, main(words)) == ("fragdash", 0)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_to_a_file_and_a_heading(path):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[path]):
+        file = (path.parent / target).resolve() if target else path
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_whole_public_api_and_every_setting_are_documented():
+    api, flags = (PAGES[ROOT / "docs" / name] for name in ("python-api.md", "command-line.md"))
+    assert [name for name in fragdash.__all__ if f"`{name}" not in api] == []
+    assert [option.name for option in OPTIONS if f"`--{option.name}" not in flags] == []
