@@ -35,7 +35,9 @@ def measure_of(name: str) -> Measure:
     if re.search(r"sa[\s_,(]*av|av(era)?ge?[\s_]*(sa|spec)", text):
         return Measure("AVGSA")
     if re.search(r"(?<![a-z])p?sa(?![a-z])|(?<![a-z])sat\d|spectral acc", text):
-        period = re.search(r"(?<![\w.])(?<!\d,)(\d+(?:\.\d+)?)\s*(?:s\b|sec|\)|$)|_(\d+\.\d+)", text)
+        period = re.search(
+            r"(?<![\w.])(?<!\d,)(\d+(?:\.\d+)?)\s*(?:s\b|sec|\)|$)|_(\d+\.\d+)", text
+        )
         return Measure("SA", float(period[1] or period[2]) if period else None)
     return Measure("")
 

@@ -51,7 +51,7 @@ def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit
     """Raises `NoEstimate` where the method has no curve."""
     groups = runs.remember("misfit groups", lambda: _group(runs))
     failed = runs.demand >= threshold
-    failures = np.bincount(groups.of_row, runs.mass * failed)
+    failures = _sums(groups.of_row, runs.mass * failed)
     independent = runs.record is None and not runs.weighted
     simulated = independent and (
         estimator.key == "mle"
@@ -68,7 +68,7 @@ def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit
         residuals[:, 1:] -= residuals[:, :1]  # each replicate's departure from the data's
         statistics = np.abs(np.cumsum(residuals, axis=0)).max(axis=0)
     else:
-        size = np.bincount(groups.of_row, runs.count)
+        size = _sums(groups.of_row, runs.count)
         simulate = _simulate_outcomes if estimator.key == "mle" else _simulate_demands
         counts, refitted = simulate(runs, groups, size, estimate, threshold)
         statistics = _studentised(
@@ -88,8 +88,12 @@ def _group(runs: Runs) -> _Groups:
     u = runs.log_intensity
     coarse = u if len(runs.levels) <= _GROUPS else np.floor((u - u[0]) / np.ptp(u) * _GROUPS)
     of_row = np.unique(coarse, return_inverse=True)[1]
-    mass, squares, moment = (np.bincount(of_row, runs.mass * x) for x in (1, runs.weight, u))
+    mass, squares, moment = (_sums(of_row, runs.mass * x) for x in (1, runs.weight, u))
     return _Groups(of_row, moment / mass, mass, squares)
+
+
+def _sums(group: Any, values: Any) -> Floats:
+    return np.asarray(np.bincount(group, values), float)
 
 
 def _studentised(failures: Floats, probability: Floats, size: Floats) -> Floats:
@@ -155,9 +159,7 @@ def _smooth(
     effective = np.minimum(total**2 / (kernel**2 @ groups.squares), runs.independent)
     return Misfit(
         p_value=p_value,
-        expected_failures=float(
-            np.bincount(groups.of_row, runs.count) @ estimate.probability[:, 0]
-        ),
+        expected_failures=float(_sums(groups.of_row, runs.count) @ estimate.probability[:, 0]),
         # Where the weight really lies, which at the ends of the data is not the kernel's centre.
         im=np.exp(kernel @ (groups.mass * groups.u) / total),
         fitted=kernel @ expected / total,

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from fragdash.analysis.curves import REFERENCE, complete
@@ -69,8 +70,8 @@ def assess_risk(dataset: Dataset, settings: Settings) -> list[Risk]:
     """
     if settings.hazard is None:
         raise InputError("Annual rates need a hazard. Load a hazard curve or set a power law.")
-    settings, runs = complete(dataset, settings), runs_of(dataset)
     u, rate = fine_hazard(dataset, settings.hazard)
+    settings, runs = complete(dataset, settings), runs_of(dataset)
     risks = []
     for threshold in settings.thresholds:
         row = {
@@ -186,7 +187,7 @@ def _risk(
 
 def _filled(
     runs: Runs, estimator: Estimator, threshold: float, at: Floats, bootstrap: Bootstrap
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, NDArray[np.bool_]]:
     """A non-parametric curve and its replicates at any ln IM, and where that took `FILLING`."""
     estimate = estimate_of(runs, estimator, threshold, runs.grid, bootstrap)
     curves = estimate.probability

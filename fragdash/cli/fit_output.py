@@ -26,7 +26,7 @@ def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
     ]
     for curve, risk in zip(curves, results.risks, strict=False):
         curve |= _rates(risk)
-    printed = {
+    printed: dict[str, Any] = {
         "rows": len(set(dataset.intensity)) if dataset.kind == "counts" else len(dataset),
         "runs": dataset.runs,
         "collapses": dataset.collapses,

@@ -40,7 +40,7 @@ def select_bandwidth(
     share = mass / mass.sum()
     centred = points - share @ points
     root = covariance_root(centred, share, runs)
-    unroot, d = np.linalg.inv(root), points.shape[1]
+    unroot, d = np.asarray(np.linalg.inv(root), float), points.shape[1]
 
     def variance(sphered: Floats) -> float:
         return (4 * np.pi) ** (-d / 2) / (runs * np.sqrt(np.linalg.det(sphered)))

@@ -88,7 +88,7 @@ def _fit(runs: Runs, resamples: Resamples) -> _Lines:
     breaks = np.union1d(levels[1:-1], np.linspace(low, high, 2000))
     group = np.searchsorted(breaks, u)
     sums = [np.bincount(group, term * runs.mass, len(breaks) + 1) for term in terms]
-    lines = _best(breaks, np.array(sums)[..., None])
+    lines = _best(breaks, np.array(sums, float)[..., None])
     if np.isnan(lines.break_u[0]):
         raise NoEstimate(
             f"No break gives two rising lines with {_FEWEST_ON_A_SIDE} runs on each side."

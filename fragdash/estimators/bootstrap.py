@@ -83,7 +83,7 @@ class Resamples:
             where, matrix = block
             total[where, 0] += matrix @ self._mass[rows]
             if self.replicates:
-                drawn = self._counts(rows).astype(precision)
+                drawn: NDArray[Any] = self._counts(rows).astype(precision)
                 if self._weight is not None:
                     drawn *= self._weight[rows, None]
                 total[where, 1:] += matrix.astype(precision, copy=False) @ drawn

@@ -206,7 +206,7 @@ def _cautions(runs: Runs, threshold: float, median: float | None, log_median: fl
     ):
         number, unit = int(runs.count[rows].sum()), "run"
         if runs.record is not None:
-            number, unit = np.count_nonzero(np.bincount(runs.record[rows])), "record"
+            number, unit = len(np.unique(runs.record[rows])), "record"
         if number == 0:
             notes.append(f"{none}, so the data cannot confirm where the curve rises.")
         elif number < FEW_FAILURES:

@@ -1,7 +1,7 @@
 """Four views of what the methods take for granted, at one intensity."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from contourpy import contour_generator
@@ -118,7 +118,7 @@ def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> Chart:
     shown = np.unique(np.linspace(0, count - 1, min(count, 12)).astype(int))
     paths = [
         Line(
-            [near.bin_intensity[i], im],
+            np.array([near.bin_intensity[i], im]),
             [near.bin_demand[i], near.scaled_demand[i]],
             Style(MUTED, width=1),
         )
@@ -141,9 +141,14 @@ def _contours(dataset: Dataset, im: float, settings: Settings) -> Chart:
         joint = joint_density(dataset, settings)
         ordered = np.sort(joint.density.ravel())[::-1]
         levels = ordered[np.searchsorted(np.cumsum(ordered) / ordered.sum(), _ENCLOSED)]
-        tracer = contour_generator(joint.im, joint.demand, joint.density, line_type="Separate")
+        tracer: Any = contour_generator(joint.im, joint.demand, joint.density, line_type="Separate")
         lines = tuple(
-            Line(*np.transpose(path), replace(_KDE, width=1.2), f"Holds {share:.0%} of the density")
+            Line(
+                path[:, 0],
+                path[:, 1],
+                replace(_KDE, width=1.2),
+                f"Holds {share:.0%} of the density",
+            )
             for share, level in zip(_ENCLOSED, levels, strict=True)
             for path in sorted(tracer.lines(level), key=len)[-40:]
         )

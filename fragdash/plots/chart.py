@@ -43,7 +43,8 @@ class Axis:
         low, high = (x.min(), x.max()) if len(x) else (0.0, 0.0)
         margin = 0.03 * (high - low) or (0.5 if log else abs(high) / 2 or 1.0)
         ends = np.array([low - margin, high + margin])
-        return cls(label, *(np.exp(ends) if log else ends).tolist(), log=log)
+        low, high = (np.exp(ends) if log else ends).tolist()
+        return cls(label, low, high, log)
 
     def at(self, share: float) -> float:
         """The value that lies a share of the way along."""

@@ -30,7 +30,8 @@ def hazard_from_dict(values: dict[str, Any] | None) -> Hazard | None:
         return None
     if "k0" in values:
         return PowerLaw(**values)
-    return HazardCurve(**values | {key: tuple(values[key]) for key in ("levels", "rates", "notes")})
+    lists: dict[str, Any] = {key: tuple(values[key]) for key in ("levels", "rates", "notes")}
+    return HazardCurve(**values | lists)
 
 
 def choose_hazard(

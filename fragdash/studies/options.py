@@ -95,7 +95,7 @@ def apply_options(settings: Settings, given: Mapping[str, Sequence[str]]) -> Set
         if not (texts := given.get(option.name)):
             continue
         values = tuple(_parse(option, text) for text in texts if text or not option.repeats)
-        value = values if option.repeats else values[-1]
+        value: Any = values if option.repeats else values[-1]
         part, _, field = option.field.partition(".")
         if field:
             value = replace(getattr(settings, part), **{field: value})

@@ -39,11 +39,11 @@ class AssumptionsTab(ResultTab):
         self._echo.on_change(self._size, lambda at: self._draw(runs=round(from_position(at))))
         self._drawing = Latest(workspace.refuse)
         self._sample = line(
-            explained(self._size, _SAMPLE_TIP, "bottom"),
+            explained(self._size, _SAMPLE_TIP),
             button("Draw again", self._draw, align="end"),
             gap=14,
         )
-        im = explained(self._im, choices.param.inspect.doc, "bottom")
+        im = explained(self._im, choices.param.inspect.doc)
         self.toolbar.objects = [
             line(self.threshold_select(), im, self._sample, gap=24, styles={"align-items": "end"})
         ]

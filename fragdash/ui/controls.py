@@ -1,5 +1,6 @@
 """Widgets that show one parameter of a model and change it, each with its tooltip."""
 
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from html import escape
 from typing import Any
 
 import panel as pn
-from bokeh.models import CustomJSTickFormatter, Tooltip
+from bokeh.models import CustomJSTickFormatter
 
 from fragdash.errors import InputError
 from fragdash.models.parts import Part
@@ -15,8 +16,8 @@ from fragdash.models.workspace import Workspace
 from fragdash.ui.text import ASSETS
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
-_BUTTON, _TEXT_BUTTON = (
-    (ASSETS / f"{name}.css").read_text(encoding="utf-8") for name in ("button", "text_button")
+_BUTTON, _TEXT_BUTTON, _TIP = (
+    (ASSETS / f"{name}.css").read_text("utf-8") for name in ("button", "text_button", "tip")
 )
 
 
@@ -50,15 +51,14 @@ def checkbox(label: str, **params: Any) -> pn.widgets.CheckBoxGroup:
     return pn.widgets.CheckBoxGroup(options=[label], **WIDE | params)
 
 
-def tooltip(text: str, position: str = "right") -> Tooltip:
-    styles = {"max-width": "280px", "white-space": "normal", "font-size": "13px"}
-    return Tooltip(content=text, position=position, styles=styles)
+def explained(widget: Any, tip: str) -> Any:
+    """Give a tooltip to a slider, a checkbox or a heading, which have no place for one.
 
-
-def explained(widget: Any, tip: str, position: str = "right") -> pn.Row:
-    """A slider or a checkbox with a tooltip beside it, since these have no place for one."""
-    icon = pn.widgets.TooltipIcon(value=tooltip(tip, position), margin=0, align="start", height=18)
-    return line(widget, icon, gap=4, sizing_mode=widget.sizing_mode, align=widget.align)
+    It is drawn by CSS, since a TooltipIcon in a Row costs three more models on every page.
+    """
+    text = json.dumps(tip, ensure_ascii=False)
+    widget.stylesheets = [*widget.stylesheets, f":host {{ --tip: {text}; }}", _TIP]
+    return widget
 
 
 def fold(title: str, build: Callable[[], Any]) -> pn.Column:
@@ -151,11 +151,11 @@ class Controls:
     def number(self, part: Part, name: str, kind: type, step: float = 1, **link: Any) -> Any:
         return self.link(kind(step=step, **_named(part, name)), part, name, **link)
 
-    def checkbox(self, part: Part, name: str) -> pn.Row:
+    def checkbox(self, part: Part, name: str) -> Any:
         label = part.param[name].label
         box = checkbox(label, sizing_mode=None, align="center")
         self.link(box, part, name, lambda on: [label] if on else [], bool)
-        return explained(box, part.param[name].doc, "bottom")
+        return explained(box, part.param[name].doc)
 
 
 def _named(part: Part, name: str) -> dict[str, Any]:

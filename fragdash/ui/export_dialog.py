@@ -47,7 +47,7 @@ class ExportDialog:
             **WIDE,
         )
         self._tabulated = checkbox("Tabulate every curve")
-        tabulated = explained(self._tabulated, "Write the lognormal fits as tables too.", "left")
+        tabulated = explained(self._tabulated, "Write the lognormal fits as tables too.")
         tabulated.align = "end"
         self._outcome = markup()
         self._latest = Latest(self._refuse)

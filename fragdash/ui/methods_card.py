@@ -63,7 +63,7 @@ class MethodsCard:
         )
         self.view = stack(
             markup(heading("Methods")),
-            stack(*(explained(box, _TIPS[key]) for key, box in self._boxes.items()), gap=0),
+            stack(*(explained(box, _TIPS[key]) for key, box in self._boxes.items()), gap=1),
             self._reason,
             explained(
                 link(smoothing, kde, "factor", to_position, from_position), kde.param.factor.doc

@@ -51,6 +51,12 @@ def _limit_threads() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
 
 
+class _Frame(pn.Template):
+    def __repr__(self) -> str:
+        """Panel's own lists every widget, once for each root: a quarter of a page's cost."""
+        return "fragdash"
+
+
 class Page:
     def __init__(self, start: Study) -> None:
         workspace = self.workspace = Workspace(start)
@@ -96,7 +102,7 @@ class Page:
             "dialog": browser.dialog,
             "browser": browser,
         }
-        self.template = pn.Template(_TEMPLATE, items=roots)
+        self.template = _Frame(_TEMPLATE, items=roots)
         self._follow_address(start)
         if pn.state.curdoc is not None:
             lost = CustomJS(code="document.body.classList.add('disconnected')")
@@ -131,7 +137,11 @@ class Page:
     def _begin(self) -> None:
         self._side.visible = True
         self._switch(_FIRST_PAINT)
-        self._nav.param.watch(lambda _: (self._switch(), self._address.update()), "value")
+        self._nav.param.watch(self._follow_nav, "value")
+
+    def _follow_nav(self, _event: Any) -> None:
+        self._switch()
+        self._address.update()
 
     def _switch(self, patience: float = 0.0) -> None:
         """A tab is built when it is first shown, and computes only while it is."""

@@ -53,7 +53,7 @@ class SurfaceTab(ResultTab):
         )
         self._echo.on_change(self._cut, self._move_slice)
         self.toolbar.objects = [
-            line(self.threshold_select(), self._second, explained(self._cut, cut.doc, "left"),
+            line(self.threshold_select(), self._second, explained(self._cut, cut.doc),
                  gap=24, styles={"align-items": "end"})
         ]  # fmt: skip
 

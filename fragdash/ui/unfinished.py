@@ -1,6 +1,7 @@
 """How many runs have no result or did not converge, and the choice of what they mean."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -29,12 +30,15 @@ _CHOICES = {
 
 class UnfinishedChoices:
     def __init__(self, change: Callable[..., Any]) -> None:
-        self._echo = Echo()
+        self._change, self._echo = change, Echo()
         self.widgets = []
         for role, (_, options, tip) in _CHOICES.items():
             select = pn.widgets.Select(options=options, description=tip, visible=False, **WIDE)
-            self._echo.on_change(select, lambda value, role=role: change(**{role: value}))
+            self._echo.on_change(select, partial(self._choose, role))
             self.widgets.append(select)
+
+    def _choose(self, role: str, value: str) -> None:
+        self._change(**{role: value})
 
     def show(self, source: Source) -> None:
         with self._echo.muted():

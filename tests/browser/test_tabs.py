@@ -25,7 +25,7 @@ def test_the_assumptions_follow_the_slider_and_a_new_draw(server, visit):
     page.sees("10 runs, read as a cloud")
 
 
-def test_risk_under_a_power_law_and_a_warning_for_another_im(truth, samples):
+def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples):
     truth.click("Risk")
     truth.sees("only an illustration")
     truth.type("k0", "2e-4")
@@ -38,7 +38,7 @@ def test_risk_under_a_power_law_and_a_warning_for_another_im(truth, samples):
     truth.choose("Site", curve.site)
     (risk,) = assess_risk(known_truth(), Settings((0.7,), ("kde",), hazard=curve))
     expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
-    truth.sees("the hazard is for PGA but the data are for SA")
+    truth.sees("nothing confirms that the hazard")
     truth.page.wait_for_timeout(1000)
     truth.page.reload()
     expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
@@ -56,7 +56,7 @@ def test_the_surface_has_two_maps_a_slice_and_the_ranking(truth):
     )
     truth.main.get_by_role("slider").press("PageDown")
     expect(truth.page).to_have_url(re.compile("second-im=PGV.*slice="))
-    assert truth.figures("figures.length") == 3
+    expect(truth.main.locator(".bk-Figure")).to_have_count(3)
 
 
 def test_the_tour_sets_the_controls_and_gives_back_what_was_there(truth):

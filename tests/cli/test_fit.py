@@ -47,7 +47,18 @@ def test_no_replicates_give_no_band(fit):
 
 
 def test_burtons_fits_and_how_thin_the_second_is(fit, samples):
-    words = "--im sa --threshold 0.01 --threshold 0.02 --method mle --method lr".split()
+    words = [
+        "--im",
+        "sa",
+        "--threshold",
+        "0.01",
+        "--threshold",
+        "0.02",
+        "--method",
+        "mle",
+        "--method",
+        "lr",
+    ]
     printed = fit(samples / "tables" / "burton_5_storey.csv", *words)
     found = [value for curve in printed["curves"] for value in (curve["median"], curve["beta"])]
     expected = [0.20987, 0.30909, 0.22886, 0.34921, 1.3357, 0.94413, 0.5424, 0.34921]
@@ -59,7 +70,7 @@ def test_a_hazard_file_adds_rates_and_names_the_site(fit, samples):
     hazard = ["--hazard", samples / "hazard" / "usgs_pga.csv", "--method", "mle"]
     first, second = (fit("bridge-pier", *hazard, *site) for site in ([], ["--site", "2"]))
     assert any("4 sites" in note for note in first["notes"])
-    assert not any("Warning" in note for note in second["notes"])
+    assert not any("4 sites" in note for note in second["notes"])
     assert 0 < second["curves"][0]["annual_rate"] != first["curves"][0]["annual_rate"]
 
 

@@ -91,7 +91,7 @@ class CampaignView:
 
     def _follow(self, job: Job | None) -> None:
         self._job = job
-        active, table = job is not None and job.active, job and job.table
+        active, table = job is not None and job.active, job.table if job else None
         self._start.disabled, self._cancel.disabled = active, not active
         self._use.disabled = self._download.disabled = not (table and table.rows)
         self._status.object = "" if job is None else _status(job)

@@ -59,7 +59,7 @@ class MotionView:
             description="Another seed gives another motion with the same six parameters.",
         )
         seed.param.watch(lambda event: simulation.param.update(seed=abs(event.new or 0)), "value")
-        tipped = [explained(s, motion.param[name].doc, "bottom") for name, s in sliders.items()]
+        tipped = [explained(s, motion.param[name].doc) for name, s in sliders.items()]
         self._charts = [
             LiveChart(styles={"height": "max(250px, 50vh - 112px)", "flex": "none"})
             for _ in range(3)

@@ -29,6 +29,7 @@ class SimulateTab:
             "Motion explorer": partial(MotionView, workspace, self._simulation),
             "Structure": partial(StructureView, self._simulation),
         }
+        self._active = False
         self._views: dict[str, Any] = {}
         self._choice = pn.widgets.RadioButtonGroup(
             options=list(self._makers), color="primary", variant="outline", margin=0
@@ -36,7 +37,6 @@ class SimulateTab:
         self._choice.param.watch(lambda _: self.activate(self._active), "value")
         self._shown = stack()
         self._opening = Latest(workspace.refuse)
-        self._active = False
         self.view = stack(self._choice, self._form.view, self._shown, gap=10)
 
     def activate(self, active: bool, patience: float = 0.0) -> None:
