@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import cumulative_trapezoid
+from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 
 from fragdash.dataset import Dataset, Floats
@@ -82,7 +82,7 @@ def first_yield() -> tuple[float, float]:
     points = [(0.0, 0.0), *map(section, np.linspace(-0.03, 1, 60) * YIELD_STRAIN)]
     moments, curvatures = np.array(points).T
     arms = HEIGHT * moments / moments[-1]
-    return moments[-1], 100 * cumulative_trapezoid(curvatures * arms, arms)[-1] / HEIGHT
+    return float(moments[-1]), float(100 * trapezoid(curvatures * arms, arms) / HEIGHT)
 
 
 def nominal_moment() -> float:
