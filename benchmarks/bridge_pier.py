@@ -94,7 +94,7 @@ def nominal_moment() -> float:
         about_centre = 0.85 * STRENGTH * 2 / 3 * (RADIUS * math.sin(angle)) ** 3
         strain = 0.003 * (BARS - RADIUS + depth) / depth
         steel = BAR_AREA * np.clip(STEEL_MODULUS * strain, -YIELD_STRESS, YIELD_STRESS)
-        return block + steel.sum(), about_centre + steel @ BARS
+        return block + steel.sum(), about_centre + float(steel @ BARS)
 
     return float(resultants(brentq(lambda depth: resultants(depth)[0] - LOAD, 0.01, 1.5))[1])
 
