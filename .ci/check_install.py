@@ -28,7 +28,7 @@ def main(package, python=sys.executable):
         fitted = json.loads(fragdash("fit", "steel-frame", "--json", "--export", "report.html"))
         assert fitted["rows"] == 20_000, fitted["rows"]
         assert all(curve["median"] for curve in fitted["curves"][:10])
-        assert "<svg" in Path("report.html").read_text(encoding="utf-8")
+        assert "data:image" in Path("report.html").read_text(encoding="utf-8")
         printed = fragdash(
             "simulate", "steel-frame", "--synthetic", "2", "--no-screen", "--out", "two.csv"
         )

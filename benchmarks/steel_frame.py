@@ -33,7 +33,7 @@ def table(title, headings, rows):
 
 
 def beside(ours, theirs, form=".2f"):
-    return f"{'none' if ours is None else format(ours, form)} ({theirs:{form.replace('.3f', 'g')}})"
+    return f"{'none' if ours is None else format(ours, form)} ({theirs:{form.replace('.2g', 'g')}})"
 
 
 def medians(analyses):
@@ -50,7 +50,7 @@ def medians(analyses):
 def log_stds(analyses):
     for index, threshold in enumerate(THRESHOLDS):
         yield f"{threshold}%", *(
-            beside(analysis.curve(method, threshold).median_log_std, published[index], ".3f")
+            beside(analysis.curve(method, threshold).median_log_std, published[index], ".2g")
             for im, analysis in analyses.items()
             for method, published in LOG_STDS[im].items()
         )  # fmt: skip

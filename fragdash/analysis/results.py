@@ -29,8 +29,15 @@ def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
     risks, notes, surface, ranking = [], [], None, []
     if settings.hazard is not None:
         risks = assess_risk(dataset, settings)
-        notes = [*hazard_warnings(dataset, settings.hazard, study.source.period), FILLING]
+        notes = [*risk_warnings(study), FILLING]
     if settings.second_im is not None:
         surface = fit_surface(dataset, settings.second_im, settings.focused.value, settings)
         ranking = rank_intensities(dataset)
     return Results(analysis, judge(dataset, settings), risks, notes, surface, ranking)
+
+
+def risk_warnings(study: Study) -> list[str]:
+    """Why the study's hazard may not suit its data."""
+    source, hazard = study.source, study.settings.hazard
+    assert hazard is not None
+    return [*hazard_warnings(source.dataset, hazard, source.period), *source.damping_notes]

@@ -68,12 +68,19 @@ class BilinearRegression:
                     "r2": lines.r2[:, 0].tolist(),
                     "residual_sum_of_squares": float(lines.squared_error[0]),
                 },
-                notes=(f"One of the two lines rests on only {fewest:.0f} runs.",)
-                if (fewest := lines.runs[:, 0].min()) < 9.5
-                else (),
+                notes=_cautions(lines),
             )
 
         return with_collapses(standing, runs, im, resamples)
+
+
+def _cautions(lines: _Lines) -> tuple[str, ...]:
+    notes = []
+    if (fewest := lines.runs[:, 0].min()) < 9.5:
+        notes.append(f"One of the two lines rests on only {fewest:.0f} runs.")
+    if lines.slopes[:, 0].min() < 0.1 * lines.slopes[:, 0].max():
+        notes.append("One of the two lines is nearly level, so do not trust the curve along it.")
+    return tuple(notes)
 
 
 def _fit(runs: Runs, resamples: Resamples) -> _Lines:

@@ -209,9 +209,12 @@ def _cautions(runs: Runs, threshold: float, median: float | None, log_median: fl
             number, unit = len(np.unique(runs.record[rows])), "record"
         if number == 0:
             notes.append(f"{none}, so the data cannot confirm where the curve rises.")
-        elif number < FEW_FAILURES:
+        elif number < 2 * FEW_FAILURES:
             few = f"1 {unit} {one}" if number == 1 else f"{number} {unit}s {many}"
-            notes.append(f"Only {few}, too few for a reliable curve.")
+            worth = (
+                "too few for a reliable curve" if number < FEW_FAILURES else "which tells little"
+            )
+            notes.append(f"Only {few}, {worth}.")
     low, high = runs.levels[0], runs.levels[-1]
     if median is None:
         course = "does not reach" if log_median > 0 else "never rises through"

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragdash.analysis.curves import analyse
-from fragdash.analysis.risk import FILLING, Risk, assess_risk, hazard_warnings
+from fragdash.analysis.results import risk_warnings
+from fragdash.analysis.risk import FILLING, Risk, assess_risk
 from fragdash.errors import InputError
 from fragdash.estimators import Curve
 from fragdash.exports.exported import Exported
@@ -27,7 +28,7 @@ def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
     risks = {}
     if settings.hazard is not None:
         risks = {(risk.method, risk.threshold): risk for risk in assess_risk(dataset, settings)}
-        notes += [*hazard_warnings(dataset, settings.hazard, study.source.period), FILLING]
+        notes += [*risk_warnings(study), FILLING]
 
     rows = []
     for threshold, curves in analysis.by_threshold():

@@ -99,7 +99,7 @@ def model_intensity(source: Source, options: ModelOptions) -> ModelIntensity:
         notes.append(f"Warning: the data say {stated_unit}, but are taken as {unit}, as asked.")
     if options.period and not period:
         notes.append(f"The period is not used: {kind} is written without one.")
-    return ModelIntensity(kind, period, target, factor, tuple(notes))
+    return ModelIntensity(kind, period, target, factor, (*notes, *source.damping_notes))
 
 
 def _is_unit(unit: object) -> bool:

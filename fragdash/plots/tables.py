@@ -222,6 +222,8 @@ def _interval(low: float | None, high: float | None) -> str:
 
 
 def _percent(share: float | None, sign: str = "", digits: int = 1) -> str:
+    if share is not None and share >= 10:
+        return f"{number(1 + share, 2)} times"
     return _NONE if share is None else f"{share:{sign},.{digits}%}".replace("-", "−")
 
 

@@ -35,7 +35,8 @@ EXAMPLES = {
                 Threshold(1, "Operational, Marsh"),
                 Threshold(1.5, "Life safety, Lu"),
                 Threshold(3, "Life safety, Marsh"),
-            )
+            ),
+            display=Display(log_axis=True, panels=True),
         ),
     ),
     "known-truth": Example(

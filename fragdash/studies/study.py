@@ -31,8 +31,22 @@ class Source:
     @property
     def period(self) -> float | None:
         """The period of a campaign's spectral accelerations, in seconds."""
+        return self._stated("sa_period")
+
+    @property
+    def damping_notes(self) -> tuple[str, ...]:
+        """Hazard curves and risk software take a spectral acceleration to be at 5% damping."""
+        damping = self._stated("sa_damping")
+        if self.measure.kind not in ("SA", "AVGSA") or damping in (None, 0.05):
+            return ()
+        return (
+            f"Warning: these spectral accelerations are at {damping:.0%} damping, and hazard "
+            "curves are usually at 5%. Unless yours matches, the risk will be wrong.",
+        )
+
+    def _stated(self, key: str) -> float | None:
         with suppress(KeyError, ValueError):
-            return float(self.table.comments["sa_period"])
+            return float(self.table.comments[key])
         return None
 
     @property

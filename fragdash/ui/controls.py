@@ -31,10 +31,17 @@ def line(*items: Any, gap: int = 6, **params: Any) -> pn.Row:
     return pn.Row(*items, styles=styles, **WIDE | params)
 
 
-def cells(*items: Any, columns: int, gap: str = "8px 12px") -> pn.Column:
-    """A grid of equal columns, in which a hidden item takes no place."""
-    layout = {"display": "grid", "grid-template-columns": f"repeat({columns}, minmax(0, 1fr))"}
-    return stack(*items, styles=layout | {"gap": gap})
+def cells(*items: Any, columns: int, gap: str = "8px 12px", **params: Any) -> pn.Row:
+    """A grid of equal columns, in which a hidden item takes no place.
+
+    It is a Row, since a Column has a hidden child of its own that would take a cell.
+    """
+    return line(*items, styles=grid_styles(columns) | {"gap": gap}, **params)
+
+
+def grid_styles(columns: int) -> dict[str, str]:
+    template = f"repeat({columns}, minmax(0, 1fr))"
+    return {"display": "grid", "grid-template-columns": template, "min-height": "0"}
 
 
 def button(label: str, action: Callable[[], Any], **params: Any) -> pn.widgets.Button:

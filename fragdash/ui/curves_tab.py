@@ -18,7 +18,7 @@ from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
 from fragdash.studies.study import Source, Study
 from fragdash.ui.background import LATER, Latest, pool_for
-from fragdash.ui.controls import line, stack
+from fragdash.ui.controls import cells, grid_styles, line, stack
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list
@@ -56,7 +56,7 @@ class CurvesTab(ResultTab):
         self._legend, self._results = markup(marks=True), markup(marks=True)
         self._notes = markup(visible=False)
         self._panels: list[LiveChart] = []
-        self._grid = pn.Column(sizing_mode="stretch_both", margin=0, css_classes=["fragility"])
+        self._grid = cells(columns=1, sizing_mode="stretch_both")
         self._cloud = LiveChart(on_pick=open_run, styles={"flex": "2 1 0", "min-width": "0"})
         curves = stack(
             self._legend,
@@ -119,11 +119,7 @@ class CurvesTab(ResultTab):
             rows = -(-count // columns)
             self._grid.param.update(
                 objects=[panel.view for panel in self._panels[:count]],
-                styles={
-                    "display": "grid",
-                    "grid": f"repeat({rows}, 1fr) / repeat({columns}, 1fr)",
-                    "min-height": "0",
-                },
+                styles=grid_styles(columns) | {"grid-auto-rows": "minmax(0, 1fr)"},
             )
             self._charts.styles = self._charts.styles | {
                 "height": f"max({_CHART_HEIGHT}, {rows * 215}px)"

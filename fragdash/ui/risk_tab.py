@@ -8,7 +8,8 @@ import numpy as np
 import panel as pn
 
 from fragdash.analysis.curves import complete
-from fragdash.analysis.risk import FILLING, assess_risk, hazard_warnings
+from fragdash.analysis.results import risk_warnings
+from fragdash.analysis.risk import FILLING, assess_risk
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.risk import risk_charts
@@ -91,11 +92,7 @@ class RiskTab(ResultTab):
         dataset, hazard = study.dataset, study.settings.hazard or _illustration(study)
         settings = complete(dataset, replace(study.settings, hazard=hazard))
         risks = assess_risk(dataset, settings)
-        notes = (
-            hazard_warnings(dataset, hazard, study.source.period)
-            if study.settings.hazard
-            else [_NO_SITE]
-        )
+        notes = risk_warnings(study) if study.settings.hazard else [_NO_SITE]
         table = risk_table(dataset, settings, risks).to_html()
         return _Rated(notes, risk_charts(dataset, settings, risks), table)
 

@@ -129,3 +129,9 @@ def test_the_library_and_fit_import_neither_panel_nor_opensees(code):
     }
     assert "fragdash" in imported
     assert not imported & {"panel", "bokeh", "holoviews", "openseespy", "dask", "matplotlib"}
+
+
+def test_spectral_values_at_another_damping_get_a_warning_with_a_hazard(fit):
+    words = ["--im", "Sa", "--method", "mle", "--bootstrap", 0, "--power-law", "1e-4,2"]
+    assert any("2% damping" in note for note in fit("steel-frame", *words)["notes"])
+    assert not any("damping" in note for note in fit("bridge-pier", *words)["notes"])
