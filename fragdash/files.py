@@ -2,6 +2,8 @@
 
 import os
 import secrets
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from fragdash.errors import InputError
@@ -12,7 +14,8 @@ def read_whole(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
     path = Path(path)
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            # In pieces: a pipe has no size to check, and one read would reserve the whole limit.
+            content = b"".join(islice(iter(partial(file.read, 2**20), b""), limit // 2**20 + 1))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
     if len(content) > limit:
@@ -23,16 +26,16 @@ def read_whole(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
 def write_atomically(path: str | Path, content: bytes) -> None:
     """The file is either whole and new, or as it was: a full disk or a crash leaves no half."""
     path = Path(path)
-    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    draft = path.parent / f".{secrets.token_hex(8)}.partial"
     try:
         try:
-            with partial.open("xb") as file:
+            with draft.open("xb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            draft.replace(path)
         finally:
-            partial.unlink(missing_ok=True)
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             f"{path.name} cannot be written: {error.strerror}. "

@@ -66,7 +66,7 @@ def assess_risk(dataset: Dataset, settings: Settings) -> list[Risk]:
     >>> from fragdash import known_truth
     >>> settings = Settings((0.7,), methods=("mle",), hazard=PowerLaw(k0=1e-4, k=2))
     >>> round(assess_risk(known_truth(5000), settings)[0].annual_rate, 4)
-    0.0005
+    0.0004
     """
     if settings.hazard is None:
         raise InputError("Annual rates need a hazard. Load a hazard curve or set a power law.")

@@ -36,10 +36,7 @@ def with_collapses(
     low, middle, high = (log_crossing(wide, curves, level) for level in (0.1587, 0.5, 0.8413))
     with np.errstate(invalid="ignore"):
         beta = (high - low) / 2
-    note = (
-        "Collapses are added by a logistic fit, so this curve is not exactly lognormal; "
-        "beta is half the distance in ln IM from 16% to 84%."
-    )
+    note = "The regressions add collapses by a logistic fit, so are not exactly lognormal."
     return Estimate(
         probability=combined(im),
         log_median=middle,

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from fragdash.dataset import Dataset, Floats
 from fragdash.estimators import Bootstrap, Curve, Estimator, MaximumLikelihood, fit_curve
@@ -26,6 +26,7 @@ LARGE_CHANGE = 0.05  # in probability; past these two, a note is a warning
 LARGE_EXTENSION = 0.2
 LARGEST_BETA = 5.0  # past this, P stays between 16% and 84% over four decades of IM
 
+_STRAY_COLLAPSES = 0.001  # of the runs; more give the regression a shape of its own
 _POINTS = 1900
 _NEAR_AN_END = 0.001  # how near to 0 and to 1 a table must come
 _NEARBY = 0.25  # in ln IM
@@ -50,9 +51,18 @@ class Function:
 def is_lognormal(curve: Curve) -> bool:
     return (
         curve.method in ("mle", "lr")
-        and "collapse_intercept" not in curve.parameters
         and curve.median is not None
         and 0 < (curve.beta or 0) <= LARGEST_BETA
+        and _stray(curve) <= LARGE_CHANGE
+    )
+
+
+def _stray(curve: Curve) -> float:
+    """How far a curve is from the lognormal of its median and beta, which collapses can make it."""
+    assert curve.median is not None
+    assert curve.beta is not None
+    return float(
+        np.abs(curve.probability - ndtr(np.log(curve.im / curve.median) / curve.beta)).max()
     )
 
 
@@ -65,14 +75,21 @@ def function_of(
 ) -> Function:
     """`curves` all exist, and are in the order of their thresholds. May raise `NoEstimate`."""
     notes = []
-    if all(map(is_lognormal, curves)):
+    mixed = estimator.key == "lr" and dataset.collapses > _STRAY_COLLAPSES * dataset.runs
+    if not mixed and all(map(is_lognormal, curves)):
         states = tuple(_lognormal(curve, im.factor) for curve in curves)
         overlap, where = _overlap(states, im.unit)
         if overlap > MOST_OVERLAP:
             notes.append(f"Warning: it is tabulated, since as lognormals {where}.")
         elif not tabulated:
-            crossing = (f"Its betas differ, so {where}. That is left as fitted.",)
-            return Function(estimator.key, states, crossing if overlap > TAIL else ())
+            if "collapse_intercept" in curves[0].parameters:
+                notes.append(
+                    "Written as lognormals, its curves with their collapses change by up to "
+                    f"{max(map(_stray, curves)):.2g}. A table would keep them (--tabulated)."
+                )
+            if overlap > TAIL:
+                notes.append(f"Its betas differ, so {where}. That is left as fitted.")
+            return Function(estimator.key, states, tuple(notes))
     elif estimator.key == "lr" and "collapse_intercept" in curves[0].parameters:
         notes.append("It is tabulated, since with collapses it is not exactly lognormal.")
 

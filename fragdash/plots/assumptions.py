@@ -7,10 +7,10 @@ import numpy as np
 from contourpy import contour_generator
 
 from fragdash.analysis.assumptions import DemandAt, demand_at, joint_density, residuals
-from fragdash.dataset import Dataset, Floats
+from fragdash.dataset import Dataset, Floats, Integers
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Label, Line, Points, Style
-from fragdash.plots.cloud import runs_chart, thinned
+from fragdash.plots.cloud import runs_chart
 from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
 from fragdash.studies.settings import Settings
 
@@ -64,6 +64,17 @@ def _at(dataset: Dataset, im: float) -> str:
     return f"{im:.3g} {dataset.im_unit}".strip()
 
 
+def _sampled(im: Floats, most: int) -> Integers:
+    """Fewer points where IMs crowd. They are picked blindly, so the scatter looks as it is."""
+    if len(im) <= most:
+        return np.arange(len(im))
+    u = np.log(im)
+    cell = ((u - u.min()) / (np.ptp(u) or 1) * 50).astype(int)
+    counts = np.bincount(cell)
+    chance = most / np.count_nonzero(counts) / counts[cell]
+    return np.flatnonzero(np.random.default_rng(0).random(len(im)) < chance)
+
+
 def _histogram(dataset: Dataset, near: DemandAt, threshold: float) -> Chart:
     demand, kernel = near.demand, near.kernel
     steps = np.repeat(near.edges, 2)[1:-1], np.repeat(near.histogram, 2)
@@ -111,7 +122,7 @@ def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> Chart:
     }
     points = []
     for name, (a, d, colour) in sets.items():
-        rows = thinned(np.log(a), np.log(d), 500)
+        rows = _sampled(a, 500)
         points.append(Points(a[rows], d[rows], colour, 4.5, 0.55, name=name))
     # A few runs at the bin's edges show the way that they were slid.
     count = len(scaled_im)
@@ -174,7 +185,7 @@ def _contours(dataset: Dataset, im: float, settings: Settings) -> Chart:
 def _residuals(dataset: Dataset, im: float) -> Chart:
     def compute() -> Chart:
         left = residuals(dataset)
-        rows = thinned(np.log(left.intensity), left.residual, 2500)
+        rows = _sampled(left.intensity, 2500)
         x = Axis.around(dataset.im_name, left.intensity, log=True)
         own, mean, spread = Style(width=2), left.local_mean, left.local_spread
         lines = [Line([x.low, x.high], [k * left.zeta] * 2, _LR) for k in (-1, 0, 1)]

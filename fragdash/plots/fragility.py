@@ -86,7 +86,7 @@ def _chart(
                     lines.append(Line(curve.im, median, style, f"Bootstrap median, {name}"))
         if drawn and dataset.kind not in ("counts", "outcomes"):
             height = 0.85 - 0.7 * (rank + 0.5) / len(groups)
-            short = name if len(groups) <= 3 else threshold.amount(dataset)
+            short = name if len(groups) <= 3 or len(name) <= 18 else threshold.amount(dataset)
             labels.append(_label(short, drawn, height, axis))
 
     legend = [Key(METHODS[key].label, METHOD_STYLES[key]) for key in settings.methods]

@@ -15,6 +15,7 @@ from fragdash.plots.palette import SHORT_NAMES
 from fragdash.studies.settings import Settings
 
 _NONE = "–"
+_ABOUT_THE_RUNS = ("Only ", "It rests on", "The regressions")  # cautions to give just once
 _KINDS = {
     "cloud": "a cloud",
     "stripes": "stripes",
@@ -81,7 +82,8 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         "The fit is tested against the runs' outcomes. A small p means that chance does not "
         "explain the gap; unsafe means that the fit understates the probability of failure.",
     )
-    return Grid(headings, tuple(groups), remarks)
+    lognormal = any(METHODS[method].parametric for method in analysis.settings.methods)
+    return Grid(headings, tuple(groups), remarks if lognormal else Heading("Cautions"))
 
 
 def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
@@ -224,14 +226,14 @@ def _interval(low: float | None, high: float | None) -> str:
 def _percent(share: float | None, sign: str = "", digits: int = 1) -> str:
     if share is not None and share >= 10:
         return f"{number(1 + share, 2)} times"
-    return _NONE if share is None else f"{share:{sign},.{digits}%}".replace("-", "−")
+    return _NONE if share is None else f"{share:{sign}z,.{digits}%}".replace("-", "−")
 
 
 def _shared_cautions(notes: Sequence[str | None]) -> tuple[str, list[str]]:
     """The sentences that every note holds, and what is left of each."""
     sentences = [re.split(r"(?<=\.) (?=[A-Z\d])", note) if note else [] for note in notes]
     noted = [own for own in sentences if own]
-    about_runs = [s for own in noted for s in own if s.startswith(("Only ", "It rests on"))]
+    about_runs = [s for own in noted for s in own if s.startswith(_ABOUT_THE_RUNS)]
     in_all = (
         [s for s in sentences[0] if all(s in own for own in sentences)] if len(notes) > 1 else []
     )

@@ -89,7 +89,7 @@ class DataCard:
             ):
                 select.param.update(options=names, value=current, disabled=len(names) < 2)
         self._unfinished.show(source)
-        self._summary.object = paragraph(describe(source.dataset))
+        self._summary.object = paragraph(describe(source.dataset).removesuffix(", read as a cloud"))
 
     def _choose_data(self, name: str) -> None:
         own = self._own

@@ -126,7 +126,7 @@ def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, t
     shutil.rmtree(tmp_path / "cache")
     with running(command, port, tmp_path / "log", **folders):
         page.page.reload()
-        page.sees("60 runs, read as a cloud")
+        page.sees(re.compile("^60 runs$"), page.side)
         kept = page.main.get_by_text("runs kept").inner_text()
         assert int(re.search(r"\d+", kept.replace(",", ""))[0]) >= int(
             seen.replace(",", "").split()[0]

@@ -22,7 +22,7 @@ def test_the_assumptions_follow_the_slider_and_a_new_draw(server, visit):
     page.click("Draw again")
     page.sees(f"{len(demand_at(known_truth(2000, 1), 0.89).scaled_demand)} runs of the bin")
     page.main.get_by_role("slider").nth(1).press("Home")
-    page.sees("10 runs, read as a cloud")
+    page.sees(re.compile("^10 runs$"), page.side)
 
 
 def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples):

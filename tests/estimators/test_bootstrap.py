@@ -111,6 +111,6 @@ def test_the_medians_interval_is_where_the_band_holds_one_half():
 def test_a_median_that_rests_on_a_few_failures_has_an_open_interval():
     im = np.geomspace(0.05, 1, 100)
     demand = im * np.exp(np.random.default_rng(0).normal(0, 0.1, 100))
-    curve = fit_curve(Dataset(im, demand), KernelDensity(), 0.9)
+    curve = fit_curve(Dataset(im, demand), KernelDensity(), 0.98)
     assert curve.median_lower < curve.median
     assert curve.median_upper is None

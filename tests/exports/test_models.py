@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from fragdash import InputError, analyse
+from fragdash import InputError, Settings, analyse, open_study
 from fragdash.exports import ModelOptions, render
 from tests.exports.reading import (
     NRML,
@@ -169,6 +169,16 @@ def test_regression_with_collapses_is_tabulated(tmp_path):
     standing = norm.cdf((fit["A"] * np.log(IM) + fit["B"] - np.log(2)) / fit["zeta"])
     written = nrml_probability(nrml_functions(content)["lr"], IM)[1]
     assert written == pytest.approx(collapse + (1 - collapse) * standing, abs=3e-4)
+
+
+def test_one_collapse_in_many_runs_leaves_the_regression_lognormal_and_gives_the_change():
+    study = open_study("steel-frame").with_settings(Settings((0.7, 2.5), ("lr",)))
+    content, notes = render(study, ".xml")
+    assert formats(content) == {"lr": "continuous"}
+    curves = analyse(study.dataset, study.settings).curves
+    written = nrml_probability(nrml_functions(content)["lr"], curves[0].im)
+    moved = np.abs(written - [curve.probability.filled() for curve in curves]).max()
+    assert any(f"change by up to {moved:.2g}." in note for note in notes)
 
 
 def test_lognormals_that_cross_are_tabulated_without_the_crossing(tmp_path):

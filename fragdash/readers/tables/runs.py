@@ -7,7 +7,7 @@ import numpy as np
 
 from fragdash.dataset import Floats, Integers, unit_of
 from fragdash.errors import InputError
-from fragdash.readers.tables import meanings, wide
+from fragdash.readers.tables import campaign, meanings, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.table import Table
@@ -224,10 +224,12 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
         marks[f"with a demand above {roles.collapse_above:g}"] = demand > roles.collapse_above
     collapsed = np.any(list(marks.values()), axis=0)
     causes = " or ".join(cause for cause, marked in marks.items() if marked.any())
-    notes.rows(
-        runs.row[collapsed], "run", "is a collapse,/are collapses,", causes,
-        ". A collapse exceeds every threshold",
-    )  # fmt: skip
+    # In our own tables "collapsed" means just that, so nothing is reinterpreted.
+    if not (campaign.is_campaign(table) and causes == f"marked in {quoted(campaign.STATUS)}"):
+        notes.rows(
+            runs.row[collapsed], "run", "is a collapse,/are collapses,", causes,
+            ". A collapse exceeds every threshold",
+        )  # fmt: skip
     notes.rows(
         runs.row[collapsed & unconverged], "collapse", "is/are", "also marked as not converged"
     )
