@@ -87,7 +87,7 @@ def test_a_login_behind_nginx_under_a_prefix(serve, route, visit, tmp_path):
     if serve is panel_serve:
         words[::2] = ["--allow-websocket-origin", "--basic-auth"]
         words += ["--cookie-secret", "test"]
-        words += ["--login-template", str(ROOT / "fragdash/ui/assets/login.html")]
+        words += ["--basic-login-template", str(ROOT / "fragdash/ui/assets/login.html")]
     with (
         running(serve(port, "--prefix", "/fragility", *words), port, tmp_path / "log"),
         running(
