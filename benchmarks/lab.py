@@ -3,13 +3,18 @@
 Each visitor moves a threshold of the steel frame every 5 seconds, to a value of its own that is
 never cached. The class is run twice: alone, and while another visitor, in Chromium, runs a
 campaign and uploads 1,000,000 rows. Then 200 pages are opened and closed.
+
+Usage: python -m benchmarks.lab [classes] [memory]
 """
 
 import asyncio
 import random
 import re
+import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +33,8 @@ from tests.browser.driver import (
 )
 from tests.browser.visitor import Visitor
 
-VISITORS, PAUSE, ROUNDS, PAGES = 30, 5, 8, 200
+VISITORS, PAUSE, ROUNDS, PAGES = 30, 5, 6, 200
+SERVERS = {"fragdash serve": (fragdash_serve, ""), "panel serve": (panel_serve, "app")}
 
 
 async def lesson(visitors, offset):
@@ -79,41 +85,57 @@ async def teach(address, file):
     return alone, beside, leaks
 
 
-async def come_and_go(address, process, pages):
-    for number in range(pages):
+async def come_and_go(address, process):
+    """Megabytes after the first page, and once the last has been let go."""
+    memory, sizes = psutil.Process(process.pid).memory_info, []
+    for number in range(1 + PAGES):
         visitor = await Visitor().open(address)
         await visitor.move(0, 0.5 + number % 10 / 100)
         visitor.close()
-    await asyncio.sleep(80)  # a closed page is kept for up to 77 s
-    return psutil.Process(process.pid).memory_info().rss / 2**20
+        sizes.append(memory().rss)
+    await asyncio.sleep(85)  # a closed page is kept for up to 77 s
+    return sizes[0] / 2**20, memory().rss / 2**20
 
 
-def main():
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        file, dataset = Path(folder) / "runs.csv", known_truth(1_000_000)
-        columns = np.column_stack([dataset.intensity, dataset.demand])
-        np.savetxt(file, columns, "%.6g", ",", header="Sa (g),Drift (%)", comments="")
-        for name, serve, route in (
-            ("fragdash serve", fragdash_serve, ""),
-            ("panel serve", panel_serve, "app"),
-        ):
-            port, log = free_port(), Path(folder) / f"{name}.log"
-            own = {key: str(Path(folder) / name) for key in ("FRAGDASH_CACHE", "FRAGDASH_STORE")}
-            with running(serve(port), port, log, **own) as process:
-                address = f"http://localhost:{port}/{route}"
-                before, after = (asyncio.run(come_and_go(address, process, n)) for n in (10, PAGES))
-                alone, beside, leaks = asyncio.run(teach(address, file))
-            waits = ["{:.2f}, {:.2f}, {:.2f} s".format(*times) for times in (alone, beside)]
-            errors = log.read_text().count("Traceback")
-            rows.append(
-                [f"`{name}`", *waits, str(errors), str(leaks), f"{before:.0f} to {after:.0f} MB"]
-            )
-    print("| Server | Class alone: median, 95%, longest | Beside the upload and campaign | Errors "
-          f"| Leaks | Memory over {PAGES} pages |\n|---|---|---|---|---|---|")  # fmt: skip
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
+@contextmanager
+def serving(name, folder):
+    """A new server with a cold cache: its address, its process and its log."""
+    (serve, route), port = SERVERS[name], free_port()
+    own = Path(tempfile.mkdtemp(dir=folder))
+    folders = dict.fromkeys(("FRAGDASH_CACHE", "FRAGDASH_STORE"), str(own))
+    with running(serve(port), port, own / "log", **folders) as process:
+        yield f"http://localhost:{port}/{route}", process, own / "log"
+
+
+def classes(folder):
+    file, dataset = Path(folder) / "runs.csv", known_truth(1_000_000)
+    columns = np.column_stack([dataset.intensity, dataset.demand])
+    np.savetxt(file, columns, "%.6g", ",", header="Sa (g),Drift (%)", comments="")
+    print(
+        "| Server | Alone: median, 95%, longest | Beside the upload and campaign | Errors | Leaks |"
+    )
+    print("|---|---|---|---|---|")
+    for name in SERVERS:
+        with serving(name, folder) as (address, _, log):
+            *waits, leaks = asyncio.run(teach(address, file))
+        cells = " | ".join("{:.2f}, {:.2f}, {:.2f} s".format(*times) for times in waits)
+        print(
+            f"| `{name}` | {cells} | {log.read_text().count('Traceback')} | {leaks} |", flush=True
+        )
+
+
+def memory(folder):
+    def measure(name):
+        with serving(name, folder) as (address, process, _):
+            return asyncio.run(come_and_go(address, process))
+
+    print(f"\n| Server | Memory at first | After {PAGES} pages |\n|---|---|---|")
+    with ThreadPoolExecutor() as pool:
+        for name, (before, after) in zip(SERVERS, pool.map(measure, SERVERS), strict=True):
+            print(f"| `{name}` | {before:.0f} MB | {after:.0f} MB |")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in sys.argv[1:] or ("classes", "memory"):
+            {"classes": classes, "memory": memory}[part](scratch)

@@ -61,10 +61,13 @@ def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit
     estimate = estimate_of(runs, estimator, threshold, np.exp(groups.u), bootstrap)
     fitted = estimate.probability[:, 0]
     if not simulated:
-        drawn = resamples_of(runs, bootstrap).group_sums(
-            groups.of_row, len(groups.u), [failed, np.ones(len(runs))]
+        resamples, count = resamples_of(runs, bootstrap), len(groups.u)
+        everyone = runs.remember(
+            "misfit totals",
+            lambda: resamples.group_sums(groups.of_row, count, [np.ones(len(runs))])[0],
         )
-        residuals = drawn[0] - drawn[1] * estimate.probability
+        failing = resamples.group_sums(groups.of_row, count, [failed])[0]
+        residuals = failing - everyone * estimate.probability
         residuals[:, 1:] -= residuals[:, :1]  # each replicate's departure from the data's
         statistics = np.abs(np.cumsum(residuals, axis=0)).max(axis=0)
     else:

@@ -165,6 +165,11 @@ def _risk(
         notes.append(
             "Shaking weaker than the hazard's lowest level would add to it, so it is a lower bound."
         )
+    if (unseen := rate[-1] * (1 - curves[-1, 0]) / rates[0]) > 0.05:
+        notes.append(
+            "The hazard curve ends before this curve has risen, so the rate is a lower bound: "
+            f"stronger shaking could add up to {unseen:,.0%}."
+        )
     limits: list[float | None] = [None, None]
     if len(rates) > 1:
         tail = (1 - bootstrap.level) / 2

@@ -106,7 +106,9 @@ def _fit(runs: Runs, resamples: Resamples) -> _Lines:
         steps = (high - low) * np.geomspace(1e-3, 0.2, 24)
         near = lines.break_u[0] + np.concatenate([-steps, [0], steps])
         breaks = np.union1d(np.linspace(low, high, 64), np.clip(near, low, high))
-        drawn = resamples.group_sums(np.searchsorted(breaks, u), len(breaks) + 1, terms)
+        drawn = resamples.group_sums(
+            np.searchsorted(breaks, u), len(breaks) + 1, terms, precise=True
+        )
         others = _best(breaks, drawn[..., 1:])
         lines = _Lines(*(np.concatenate(pair, -1) for pair in zip(lines, others, strict=True)))
     return lines._replace(break_u=lines.break_u + u0, break_v=lines.break_v + v0)

@@ -24,6 +24,7 @@ FEWEST_RECORDS = 5
 
 _BLOCK = 1024  # rows
 _KEPT_COUNTS = 2**28  # past this many counts, blocks are drawn again instead of kept
+_KEPT_AS_FLOATS = 2**23  # up to this many, they are kept ready to multiply
 _MOST_RECORD_COUNTS = 2**30
 _FEWEST_IN_STRIPE = 5
 
@@ -62,7 +63,8 @@ class Resamples:
         self._weight = runs.weight if np.any(runs.weight != 1) else None
         self._kept: dict[int, NDArray[Any]] = {}
         self._keeps = len(runs) * replicates <= _KEPT_COUNTS
-        self.nbytes = len(runs) * replicates if self._keeps else 0
+        self._as_floats = len(runs) * replicates <= _KEPT_AS_FLOATS and runs.total < 2**24
+        self.nbytes = len(runs) * replicates * (4 if self._as_floats else 1 if self._keeps else 0)
         if replicates and runs.record is not None:
             self._draws = _draw_records(runs.independent, replicates, seed)
             self.nbytes += self._draws.nbytes
@@ -83,17 +85,21 @@ class Resamples:
             where, matrix = block
             total[where, 0] += matrix @ self._mass[rows]
             if self.replicates:
-                drawn: NDArray[Any] = self._counts(rows).astype(precision)
+                drawn: NDArray[Any] = self._counts(rows).astype(precision, copy=False)
                 if self._weight is not None:
-                    drawn *= self._weight[rows, None]
+                    drawn = drawn * self._weight[rows, None].astype(precision)
                 total[where, 1:] += matrix.astype(precision, copy=False) @ drawn
         return total
 
-    def group_sums(self, group: NDArray[Any], groups: int, values: list[Any]) -> Floats:
+    def group_sums(
+        self, group: NDArray[Any], groups: int, values: list[Any], *, precise: bool = False
+    ) -> Floats:
         """Sums of each of `values` within groups of neighbouring rows: (value, group, column)."""
         offsets = groups * np.arange(len(values))[:, None]
 
-        def terms(rows: slice) -> tuple[Any, Any]:
+        def terms(rows: slice) -> tuple[Any, Any] | None:
+            if not any(value[rows].any() for value in values):
+                return None
             present, local = np.unique(group[rows], return_inverse=True)
             lines = local[:, None] + len(present) * np.arange(len(values))
             entries = np.column_stack([value[rows] for value in values]).astype(np.float64)
@@ -103,7 +109,7 @@ class Resamples:
                 (entries.ravel(), lines.ravel(), starts), shape=shape
             )
 
-        total = self.sums(terms, groups * len(values), precise=True)
+        total = self.sums(terms, groups * len(values), precise=precise)
         return total.reshape(len(values), groups, -1)
 
     def _blocks(self) -> Iterator[slice]:
@@ -120,7 +126,7 @@ class Resamples:
             first, last = np.searchsorted(self._edges, [rows.start, rows.stop])
             cells = zip(pairwise(self._edges[first : last + 1]), self._draws[first:], strict=False)
             counts = np.vstack([_draw(random, self._count[a:b], draws) for (a, b), draws in cells])
-        counts = counts.astype(np.min_scalar_type(counts.max()))
+        counts = counts.astype(np.float32 if self._as_floats else np.min_scalar_type(counts.max()))
         if self._keeps:
             self._kept[rows.start] = counts
         return counts

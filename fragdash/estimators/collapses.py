@@ -31,8 +31,13 @@ def with_collapses(
         collapse = expit(intercept + slope * np.log(at)[:, None])
         return collapse + (1 - collapse) * standing(at).probability
 
-    wide = np.exp(np.linspace(runs.log_intensity[0] - _REACH, runs.log_intensity[-1] + _REACH, 600))
-    curves = combined(wide)
+    # Coarsely over all that is in reach, then finely where the data's own curve rises.
+    u = np.linspace(runs.log_intensity[0] - _REACH, runs.log_intensity[-1] + _REACH, 50)
+    coarse = combined(np.exp(u))
+    rising = np.flatnonzero(np.diff(np.clip(coarse[:, 0], 0.1, 0.9)))
+    fine = np.linspace(u[rising[0]], u[rising[-1] + 1], 100)[1:-1] if len(rising) else u[:0]
+    wide, order = np.unique(np.exp(np.append(u, fine)), return_index=True)
+    curves = np.vstack([coarse, combined(np.exp(fine))])[order]
     low, middle, high = (log_crossing(wide, curves, level) for level in (0.1587, 0.5, 0.8413))
     with np.errstate(invalid="ignore"):
         beta = (high - low) / 2

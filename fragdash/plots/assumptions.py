@@ -16,6 +16,7 @@ from fragdash.studies.settings import Settings
 
 _BMCS, _KDE, _LR = (METHOD_STYLES[key] for key in ("bmcs", "kde", "lr"))
 _ENCLOSED = (0.5, 0.9, 0.99)  # the shares of the density within the contours
+_DEFAULT_KERNEL = "This is the default kernel in logarithms, not yours on the original scale."
 _KERNEL = Style("#e69f00", width=3)
 
 
@@ -27,11 +28,13 @@ class View(NamedTuple):
 def assumption_views(dataset: Dataset, settings: Settings) -> tuple[View, ...]:
     """`settings` must be complete. Raises `InputError` for data without measured demands."""
     near = demand_at(dataset, inspected_im(dataset, settings), settings)
+    standing = " of the runs that stand; collapses add to it" if near.collapses else ""
+    logarithmic = "" if settings.kde.scale == "log" else f" {_DEFAULT_KERNEL}"
     return (
         View(
             _histogram(dataset, near, settings.focused.value),
             "Regression takes this distribution to be its dashed bell. Look for a shift, a skew "
-            "or another width: the probability of failure is the shaded tail.",
+            f"or another width. The shaded tail is the chance of failure{standing}.{logarithmic}",
         ),
         View(
             _bin(dataset, near, settings),
@@ -41,7 +44,7 @@ def assumption_views(dataset: Dataset, settings: Settings) -> tuple[View, ...]:
         View(
             _contours(dataset, near.im, settings),
             "The kernel density puts one such ellipse on every run. Look for contours that bend "
-            "or fan out, which one straight line cannot follow.",
+            f"or fan out, which one straight line cannot follow.{logarithmic}",
         ),
         View(
             _residuals(dataset, near.im),

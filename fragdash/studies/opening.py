@@ -8,6 +8,7 @@ from fragdash.files import read_whole
 from fragdash.limits import MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Layout, Roles, guess_roles, join, read_file
 from fragdash.studies.examples import EXAMPLES, change_roles, open_example
+from fragdash.studies.hazard import PowerLaw
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Source, Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
@@ -76,7 +77,11 @@ def with_source(study: Study, source: Source) -> Study:
     if source.dataset.has_demands != old.dataset.has_demands:
         settings = replace(settings, methods=Settings().methods)
     if source.roles.im != old.roles.im:
-        settings = replace(settings, inspect=None, second_im=None, slice_at=None)
+        # A hazard curve names its IM, and so gets a warning. A power law does not.
+        hazard = None if isinstance(settings.hazard, PowerLaw) else settings.hazard
+        settings = replace(settings, inspect=None, hazard=hazard)
+    if settings.second_im not in source.dataset.other_intensities:
+        settings = replace(settings, second_im=None, slice_at=None)
     return Study(source, settings)
 
 

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import panel as pn
+
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.studies import store
@@ -19,6 +21,9 @@ class Address:
         self._tried: Anchor | None = None  # being stored, or refused
         self.anchor: Anchor | None = None
         self.tab = ""
+        # Named in the address while an example is shown, so that a reload still offers it.
+        own = pn.state.session_args.get("own", [b""])[-1].decode(errors="replace")
+        self.last_upload = own if store.is_token(own) else ""
         workspace.param.watch(self.update, "study")
 
     def query(self, study: Study, anchor: Anchor) -> str:
@@ -27,7 +32,11 @@ class Address:
     def update(self, *_: Any) -> None:
         study = self._workspace.study
         if self.anchor is not None and self.anchor.kind != "start" and self.anchor.holds(study):
-            self._browser.query = self.query(study, self.anchor)
+            if self.anchor.kind == "upload":
+                self.last_upload = self.anchor.key
+            aside = self.last_upload and self.anchor.kind == "example"
+            own = f"&own={self.last_upload}" if aside else ""
+            self._browser.query = self.query(study, self.anchor) + own
         elif self._tried is None or not self._tried.holds(study):
             self._tried = Anchor("upload", "", study)
             self._storing.submit(partial(self._anchor_for, study), self._anchored, SLOW)

@@ -17,7 +17,7 @@ from fragdash.plots.markup import legend_html
 from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
 from fragdash.studies.study import Source, Study
-from fragdash.ui.background import LATER, Latest, pool_for
+from fragdash.ui.background import LATER, Latest, give_way, pool_for
 from fragdash.ui.controls import cells, grid_styles, line, stack
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
@@ -127,11 +127,16 @@ class CurvesTab(ResultTab):
 
     def _judge(self, study: Study) -> None:
         if study is self.workspace.study:
-            work = partial(judge, study.dataset, study.settings)
+            work = partial(self._judge_in_turn, study)
             self._judging.submit(work, partial(self._judged, study), pool_for(study, LATER))
 
+    def _judge_in_turn(self, study: Study) -> list[Verdict]:
+        """Nothing, if a slider has moved on meanwhile."""
+        give_way()
+        return judge(study.dataset, study.settings) if study is self.workspace.study else []
+
     def _judged(self, study: Study, verdicts: list[Verdict]) -> None:
-        if self._analysis is not None and self._analysis.dataset is study.dataset:
+        if verdicts and self._analysis is not None and self._analysis.dataset is study.dataset:
             self._verdicts = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
             self._show_table()
 

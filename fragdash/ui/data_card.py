@@ -9,10 +9,12 @@ import panel as pn
 
 from fragdash.models.workspace import Workspace
 from fragdash.plots.tables import describe
+from fragdash.studies import store
 from fragdash.studies.examples import EXAMPLES, open_example
 from fragdash.studies.opening import column_choices, with_columns, with_source
 from fragdash.studies.study import Source, Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
+from fragdash.ui.address import Address
 from fragdash.ui.background import SLOW, Latest
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, Echo, button, cells, line, stack, text_button
@@ -26,7 +28,8 @@ _EXAMPLES_TIP = "\n\n".join(f"**{item.title}.** {item.summary}" for item in EXAM
 
 
 class DataCard:
-    def __init__(self, workspace: Workspace, browser: Browser) -> None:
+    def __init__(self, workspace: Workspace, browser: Browser, address: Address) -> None:
+        self._address = address
         self._workspace, self._browser, self._echo = workspace, browser, Echo()
         self._latest = Latest(self._refuse, lambda busy: setattr(self.view, "loading", busy))
         self._own: Study | None = None  # the visitor's last data, kept while an example is shown
@@ -81,7 +84,8 @@ class DataCard:
         example = EXAMPLES.get(source.example or "")
         own = source if example is None else self._own and self._own.source
         options = {item.title: name for name, item in EXAMPLES.items()}
-        options |= {f"Yours: {own.table.name}": _OWN} if own else {}
+        if own or self._address.last_upload:
+            options[f"Yours: {own.table.name if own else 'the last upload'}"] = _OWN
         with self._echo.muted():
             self._data.param.update(options=options, value=source.example if example else _OWN)
             for select, (current, names) in zip(
@@ -92,13 +96,18 @@ class DataCard:
         self._summary.object = paragraph(describe(source.dataset).removesuffix(", read as a cloud"))
 
     def _choose_data(self, name: str) -> None:
-        own = self._own
-        self._load((lambda: own) if name == _OWN else partial(open_example, name))
+        if name != _OWN:
+            self._load(partial(open_example, name))
+        elif (own := self._own) is not None:
+            self._load(lambda: own)
+        else:
+            self._load(partial(store.recall, self._address.last_upload, self._browser.visitor))
 
     def _choose_result(self, name: str) -> None:
         roles = self._workspace.source.roles
         role = "failures" if roles.failures else "outcome" if roles.outcome else "edp"
-        self._change_roles(**{role: (name,) if role == "edp" else name})
+        # A collapse limit was in the old column's unit.
+        self._change_roles(**{role: (name,) if role == "edp" else name}, collapse_above=None)
 
     def _change_roles(self, **changes: Any) -> None:
         study = self._workspace.study

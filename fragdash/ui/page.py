@@ -1,5 +1,7 @@
 """The page: a header, a sidebar of controls, and one tab at a time. Each visitor gets their own."""
 
+import gc
+import sys
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -38,7 +40,7 @@ _FIRST_PAINT = 0.25  # seconds that a new page may hold up the server, to arrive
 
 def open_page(start: Study | None = None) -> pn.Template:
     """The page for the current visitor. It opens on what the address names, or else on `start`."""
-    _limit_threads()
+    _tune_process()
     pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
     if pn.state.curdoc is not None:
         # Panel sets this only when it writes the HTML, and until then names its own CDN.
@@ -47,8 +49,11 @@ def open_page(start: Study | None = None) -> pn.Template:
 
 
 @cache
-def _limit_threads() -> None:
+def _tune_process() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
+    # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
+    gc.freeze()
+    sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
 
 
 class _Frame(pn.Template):
@@ -82,7 +87,7 @@ class Page:
         share = ShareDialog(browser, self._address)
         action = partial(button, stylesheets=_NAV_STYLE)
         self._side = stack(
-            DataCard(workspace, browser).view,
+            DataCard(workspace, browser, self._address).view,
             ThresholdsCard(workspace).view,
             MethodsCard(workspace).view,
             gap=10,

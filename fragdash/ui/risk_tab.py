@@ -143,7 +143,7 @@ class RiskTab(ResultTab):
         if from_file:
             self._use(self._file[1][0].site, None)
         else:
-            self.controls.change(self.workspace.choices, hazard=_illustration(self.workspace.study))
+            self.controls.change(self.workspace.choices, hazard=None)  # until one is typed
 
     def _choose_curve(self, _: Any) -> None:
         self._use(self._site.value, self._im.value)

@@ -57,6 +57,8 @@ class SurfaceTab(ResultTab):
                  gap=24, styles={"align-items": "end"})
         ]  # fmt: skip
 
+        self.while_shown(self._follow)
+
         self._notes, self._ranking = markup(), markup(marks=True)
         self._maps: list[Any] = []
         self._panes = [
@@ -107,9 +109,8 @@ class SurfaceTab(ResultTab):
     def show(self, study: Study, result: _Mapped) -> None:
         surface = result.surface
         with self._echo.muted():
-            self._second.param.update(
-                options=list(study.dataset.other_intensities), value=surface.second_name
-            )
+            if surface.second_name in self._second.values:
+                self._second.value = surface.second_name
             set_range(self._cut, surface.second[0], surface.second[-1])
             if study is self.workspace.study and from_position(self._cut.value) != surface.slice_at:
                 self._cut.value = to_position(surface.slice_at)
@@ -118,6 +119,12 @@ class SurfaceTab(ResultTab):
             drawn.show(surface, values, study.dataset.im_name)
         self._slice.show(slice_chart(study.dataset, surface), study.dataset.fingerprint)
         self._ranking.object = result.ranking
+
+    def _follow(self, study: Study) -> None:
+        names = list(study.dataset.other_intensities)
+        with self._echo.muted():
+            self._second.options = names
+        self._second.disabled = self._cut.disabled = not names
 
     def _move_slice(self, position: float) -> None:
         choices = self.workspace.choices

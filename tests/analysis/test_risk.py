@@ -63,6 +63,16 @@ def test_the_share_of_the_rate_from_beyond_the_data_is_given():
     assert "outside the data" in kde.note
 
 
+def test_a_hazard_that_ends_too_low_gives_a_lower_bound_and_says_so():
+    short, whole = (
+        assess_risk(known_truth(), Settings((2.5,), ("kde",), hazard=hazard(levels=levels)))[0]
+        for levels in (LEVELS[LEVELS < 1.2], LEVELS)
+    )
+    assert short.annual_rate < 0.5 * whole.annual_rate
+    assert "ends before this curve has risen" in short.note
+    assert whole.note is None
+
+
 def test_no_failures_give_a_reason_and_not_a_rate_of_zero():
     (risk,) = assess_risk(known_truth(200), Settings((90,), ("kde",), hazard=PowerLaw()))
     assert risk.annual_rate is None

@@ -134,6 +134,13 @@ def test_an_upload_is_private_survives_a_reload_and_can_be_shared(truth, visit):
     stranger.page.goto(truth.dialog.get_by_label("Link").input_value())
     shows_the_cloud(stranger)
 
+    truth.click("Close")
+    truth.choose("Data", "Known truth (synthetic)")
+    expect(truth.page).to_have_url(re.compile("example=.*own="))
+    truth.page.reload()
+    truth.choose("Data", "Yours: the last upload")
+    shows_the_cloud(truth)
+
 
 def test_exports_download_and_a_study_reopens_to_the_same_numbers(truth, tmp_path):
     truth.set_threshold(0.9)
