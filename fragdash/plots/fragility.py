@@ -118,7 +118,7 @@ def _im_axis(analysis: Analysis, curves: Sequence[Curve], reach: float) -> Axis:
         starts = [_first_above(curve, 0.002) for curve in curves if curve.exists]
         low = max(whole.low, min(starts, default=0) / 2)
         decade = 10 ** np.floor(np.log10(low))
-        low = max(step * decade for step in (0, 1, 3) if step * decade <= low)
+        low = max(step * decade for step in (0, 1, 2, 5) if step * decade <= low)
         return replace(whole, low=float(max(whole.low, 0.97 * low)))
     ends = [_first_above(curve, 0.98) for curve in curves if curve.exists]
     high = max(1.6 * max(ends, default=np.inf), reach)

@@ -9,6 +9,7 @@ from fragdash.analysis.risk import YEARS, Risk, probability_in_life
 from fragdash.analysis.verdict import Verdict
 from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS, Curve
+from fragdash.estimators.fitting import FEW_FAILURES
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
 from fragdash.plots.palette import SHORT_NAMES
@@ -121,10 +122,11 @@ def verdict_strip(analysis: Analysis, verdicts: Sequence[Verdict]) -> str:
                 for curve in curves
                 if METHODS[curve.method].parametric
             ],
+            max((curve.failures for curve in curves), default=0),
         )
         for threshold, curves in analysis.by_threshold()
     ]
-    return render("verdicts.html", cards=[card for card in cards if card[1]])
+    return render("verdicts.html", cards=[card for card in cards if card[1]], few=2 * FEW_FAILURES)
 
 
 def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> Grid:

@@ -137,6 +137,7 @@ def dress(plot: Any) -> None:
             major_label_text_font=FONT, major_label_text_font_size="13px",
             minor_tick_line_color=None, axis_line_color="#8794a1", major_tick_line_color="#8794a1",
             formatter=models.CustomJSTickFormatter(code=_PLAIN_NUMBER),
+            major_label_policy=models.NoOverlap(min_distance=3),
         )  # fmt: skip
         if isinstance(axis, models.LogAxis):
             axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
