@@ -91,9 +91,10 @@ async def come_and_go(address, process):
     for number in range(1 + PAGES):
         visitor = await Visitor().open(address)
         await visitor.move(0, 0.5 + number % 10 / 100)
+        await visitor.until("Departs")  # the verdicts' working memory belongs to the first page
         visitor.close()
         sizes.append(memory().rss)
-    await asyncio.sleep(85)  # a closed page is kept for up to 77 s
+    await asyncio.sleep(25)  # panel serve looks for closed pages every 17 s
     return sizes[0] / 2**20, memory().rss / 2**20
 
 

@@ -79,6 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         show=not arguments.no_browser and arguments.processes == 1,
         # Bokeh's 15 s can pass before a browser connects, when a whole class arrives at once.
         unused_session_lifetime_milliseconds=60_000,
+        check_unused_sessions_milliseconds=3_000,
         title="fragdash",
         verbose=False,
         **login,

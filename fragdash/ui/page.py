@@ -45,7 +45,19 @@ def open_page(start: Study | None = None) -> pn.Template:
     if pn.state.curdoc is not None:
         # Panel sets this only when it writes the HTML, and until then names its own CDN.
         pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
+        pn.state.curdoc.on_event("document_ready", partial(_expire_once_closed, pn.state.curdoc))
     return Page(start or open_example(DEFAULT_EXAMPLE)).template
+
+
+def _expire_once_closed(document: Any, _event: Any) -> None:
+    """A closed page never returns, so it need not be kept as long as one that is yet to connect."""
+
+    def check() -> None:
+        session = document.session_context.session
+        if not session.connection_count:
+            session.request_expiration()
+
+    document.add_periodic_callback(check, 2000)
 
 
 @cache
