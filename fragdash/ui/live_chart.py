@@ -9,8 +9,9 @@ import panel as pn
 from bokeh import models
 from bokeh.plotting import figure
 
-from fragdash.plots.chart import DASHES, INK, Axis, Chart, Points
+from fragdash.plots.chart import INK, Axis, Chart
 from fragdash.plots.markup import legend_html
+from fragdash.ui.chart_sources import Sources
 from fragdash.ui.controls import stack
 from fragdash.ui.text import markup
 
@@ -41,6 +42,8 @@ class LiveChart:
         self._on_pick = on_pick
         self._chart: Chart | None = None
         self._subject: Any = None
+        self._figure: Any = None
+        self._sources: Any = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         self._caption = markup(marks=True) if legend else None
         items = [self._pane] if self._caption is None else [self._caption, self._pane]
@@ -49,19 +52,21 @@ class LiveChart:
     def show(self, chart: Chart, subject: Any = None) -> None:
         """A new `subject`, such as another dataset, ends a zoom."""
         old = self._chart
-        rebuilt = old is None or (old.x.log, old.y.log) != (chart.x.log, chart.y.log)
-        if rebuilt:  # Bokeh cannot change an axis's scale
+        zooms: list[tuple[float, float] | None] = [None, None]
+        if old is not None and subject == self._subject:
+            zooms = [
+                _zoom(self._figure.x_range, old.x, chart.x),
+                _zoom(self._figure.y_range, old.y, chart.y),
+            ]
+        # Bokeh cannot change an axis's scale.
+        rescaled = old is None or (old.x.log, old.y.log) != (chart.x.log, chart.y.log)
+        if rebuilt := rescaled or not self._sources.holds(chart):
             self._build(chart)
-            old = None
-        same = old is not None and subject == self._subject
+        else:
+            self._sources.update(chart)
         plot = self._figure
-        _set_axis(plot.xaxis[0], plot.x_range, chart.x, old.x if old and same else None)
-        _set_axis(plot.yaxis[0], plot.y_range, chart.y, old.y if old and same else None)
-        if old is None or old.points != chart.points:
-            self._points.data = _point_columns(chart.points)
-        _update(self._areas, _area_columns(chart))
-        _update(self._lines, _line_columns(chart))
-        _update(self._labels, _label_columns(chart))
+        _set_axis(plot.xaxis[0], plot.x_range, chart.x, zooms[0])
+        _set_axis(plot.yaxis[0], plot.y_range, chart.y, zooms[1])
         if self._caption is None:
             plot.title.update(text=plain_label(chart.title), visible=bool(chart.title))
         elif old is None or (old.title, old.legend) != (chart.title, chart.legend):
@@ -82,44 +87,41 @@ class LiveChart:
             sizing_mode="stretch_both",
         )
         dress(plot)
-        self._areas = models.ColumnDataSource(_area_columns(chart))
-        self._points = models.ColumnDataSource(_point_columns(()))
-        self._lines = models.ColumnDataSource(_line_columns(chart))
-        self._labels = models.ColumnDataSource(_label_columns(chart))
+        sources = self._sources = Sources(chart)
         # Bokeh paints the overlay apart from the rest, so moving a line does not repaint a cloud.
         level = "overlay" if chart.points else "glyph"
         area = models.Patches(
             xs="xs", ys="ys", fill_color="colour", fill_alpha="opacity", line_color=None
         )
-        plot.add_glyph(self._areas, area)
+        plot.add_glyph(sources.areas, area)
         dot = models.Scatter(
             x="x", y="y", size="size", marker="marker",
             fill_color="colour", fill_alpha="opacity", line_color=None,
         )  # fmt: skip
-        points = plot.add_glyph(self._points, dot, nonselection_glyph=None)
+        points = plot.add_glyph(sources.points, dot, nonselection_glyph=None)
         stroke = models.MultiLine(
             xs="xs", ys="ys", line_color="colour", line_dash={"field": "dash"},
             line_width="width", line_alpha="opacity", line_join="round",
         )  # fmt: skip
-        lines = plot.add_glyph(self._lines, stroke, level=level)
+        lines = plot.add_glyph(sources.lines, stroke, level=level)
         text = models.Text(
             x="x", y="y", text="text", text_color="colour", text_align={"field": "align"},
             text_baseline={"field": "baseline"}, text_font={"value": FONT},
             text_font_size={"value": "13px"}, text_font_style={"value": "bold"},
             x_offset={"field": "shift"}, background_fill_color="white", background_fill_alpha=0.75,
         )  # fmt: skip
-        plot.add_glyph(self._labels, text, level=level)
+        plot.add_glyph(sources.labels, text, level=level)
         plot.add_tools(_hover(lines, "@name<br>$snap_x{%.4g} → $snap_y{%.3g}"))
         if chart.points or self._on_pick:
             plot.add_tools(_hover(points, "@x{%.4g} → @y{%.4g}"))
         if self._on_pick is not None:
             plot.add_tools(models.TapTool(renderers=[points], visible=False))
-            self._points.selected.on_change("indices", self._picked)
+            self._sources.points.selected.on_change("indices", self._picked)
 
     def _picked(self, attr: str, old: list[int], new: list[int]) -> None:
-        rows = self._points.data["row"]
+        rows = self._sources.points.data["row"]
         if new and self._on_pick is not None and new[0] < len(rows) and rows[new[0]] >= 0:
-            self._points.selected.indices = []
+            self._sources.points.selected.indices = []
             self._on_pick(int(rows[new[0]]))
 
 
@@ -160,89 +162,14 @@ def _hover(renderer: Any, template: str) -> Any:
     )
 
 
-def _set_axis(axis: Any, extent: Any, new: Axis, old: Axis | None) -> None:
-    if new == old:
-        return
+def _zoom(extent: Any, old: Axis, new: Axis) -> tuple[float, float] | None:
+    """Where the visitor has zoomed to, if the axis still shows the same thing."""
+    ends = (extent.start, extent.end)
+    same = (old.label, old.log) == (new.label, new.log)
+    return ends if same and not np.allclose(ends, [old.low, old.high], rtol=1e-6, atol=0) else None
+
+
+def _set_axis(axis: Any, extent: Any, new: Axis, zoom: tuple[float, float] | None) -> None:
     axis.axis_label = plain_label(new.label)
-    zoomed = (
-        old is not None
-        and old.label == new.label
-        and not np.allclose([extent.start, extent.end], [old.low, old.high], rtol=1e-6, atol=0)
-    )
-    extent.update(reset_start=new.low, reset_end=new.high)
-    if not zoomed:
-        extent.update(start=new.low, end=new.high)
-
-
-def _update(source: Any, columns: dict[str, list[Any]]) -> None:
-    """Patch the entries that differ, unless their number has changed."""
-    if len(source.data["colour"]) != len(columns["colour"]):
-        source.data = columns
-        return
-    patches = {
-        name: changed
-        for name, values in columns.items()
-        if (
-            changed := [
-                (i, new) for i, new in enumerate(values) if _differ(new, source.data[name][i])
-            ]
-        )
-    }
-    if patches:
-        source.patch(patches)
-
-
-def _differ(new: Any, old: Any) -> bool:
-    return new.tobytes() != old.tobytes() if isinstance(new, np.ndarray) else new != old
-
-
-def _small(values: Any) -> Any:
-    return np.asarray(values, dtype=np.float32)
-
-
-def _area_columns(chart: Chart) -> dict[str, list[Any]]:
-    outlines = [(area, *outline) for area in chart.areas for outline in area.outlines()]
-    return {
-        "xs": [_small(x) for _, x, _ in outlines],
-        "ys": [_small(y) for _, _, y in outlines],
-        "colour": [area.colour for area, _, _ in outlines],
-        "opacity": [area.opacity for area, _, _ in outlines],
-    }
-
-
-def _line_columns(chart: Chart) -> dict[str, list[Any]]:
-    styles = [line.style for line in chart.lines]
-    return {
-        "xs": [_small(line.x) for line in chart.lines],
-        "ys": [_small(line.y) for line in chart.lines],
-        "name": [line.name for line in chart.lines],
-        "colour": [style.colour for style in styles],
-        "dash": [list(DASHES[style.dash]) for style in styles],
-        "width": [style.width for style in styles],
-        "opacity": [style.opacity for style in styles],
-    }
-
-
-def _label_columns(chart: Chart) -> dict[str, list[Any]]:
-    names = ("x", "y", "text", "colour", "align")
-    columns = {name: [getattr(label, name) for label in chart.labels] for name in names}
-    # Spaces beside a label become a shift, so that its background does not cover a curve.
-    return columns | {
-        "text": [text.strip() for text in columns["text"]],
-        "shift": [4 * (len(text.rstrip()) - len(text.lstrip())) for text in columns["text"]],
-        "baseline": ["bottom" if label.above else "top" for label in chart.labels],
-    }
-
-
-def _point_columns(sets: tuple[Points, ...]) -> dict[str, Any]:
-    sizes = [len(points.x) for points in sets]
-    rows = [np.full(len(p.x), -1) if p.rows is None else p.rows for p in sets]
-    return {
-        "x": _small(np.concatenate([[], *(points.x for points in sets)])),
-        "y": _small(np.concatenate([[], *(points.y for points in sets)])),
-        "row": np.concatenate([[], *rows]).astype(np.int32),
-        "size": _small(np.repeat([points.size for points in sets], sizes)),
-        "opacity": _small(np.repeat([points.opacity for points in sets], sizes)),
-        "colour": np.repeat([int(p.colour[1:] + "ff", 16) for p in sets], sizes).astype(np.uint32),
-        "marker": np.repeat([points.marker for points in sets], sizes).tolist(),
-    }
+    start, end = zoom or (new.low, new.high)
+    extent.update(start=start, end=end, reset_start=new.low, reset_end=new.high)

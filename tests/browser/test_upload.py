@@ -63,6 +63,7 @@ def test_real_files_give_their_known_fits(truth, samples, files, choices, thresh
         truth.field(label, truth.dialog).select_option(index=index)
         expect(truth.dialog.get_by_text("against")).not_to_have_text(before)
     truth.accept()
+    expect(truth.main.locator("tr.group").first).not_to_contain_text("of 2,000 runs")
     if threshold:
         truth.set_threshold(threshold)
     expect(truth.cells("mle").nth(0)).to_have_text(re.compile(f"^{median:.4g}"))
@@ -78,6 +79,7 @@ def test_a_ragged_ida_gives_what_the_command_gives(truth, samples, capsys):
     (curve,) = json.loads(capsys.readouterr().out)["curves"]
     truth.upload(file)
     truth.sees("incremental dynamic analysis")
+    expect(truth.main.locator("tr.group").first).not_to_contain_text("of 2,000 runs")
     truth.set_threshold(4)
     truth.shows_fit("mle", curve["median"], curve["beta"])
 
