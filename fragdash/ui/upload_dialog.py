@@ -128,7 +128,10 @@ class UploadDialog:
         if source is not None:
             dataset = source.dataset
             summary = f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}."
-            self._report.object = paragraph(summary, "plain") + note_list(source.dataset.notes)
+            notes = list(dataset.notes)
+            if isinstance(trials := draft.roles.trials, int):  # at first, the largest count
+                notes.append(f"No column gives the runs at each level. Check that it is {trials}.")
+            self._report.object = paragraph(summary, "plain") + note_list(notes)
         elif draft.problem is not None:
             self._refuse(draft.problem)
 
