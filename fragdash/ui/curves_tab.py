@@ -71,7 +71,7 @@ class CurvesTab(ResultTab):
         self.body.objects = [self._notes, self._charts, self._results]
 
         self._judging = Latest(workspace.refuse)
-        self._verdicts: dict[tuple[str, float], Verdict] = {}
+        self._verdicts: list[Verdict] = []
         self._analysis: Analysis | None = None
         self._reach: tuple[Source | None, float] = (None, 0.0)
 
@@ -93,7 +93,7 @@ class CurvesTab(ResultTab):
     def show(self, study: Study, result: _Drawn) -> None:
         subject = study.dataset.fingerprint
         if self._analysis is None or self._analysis.dataset is not study.dataset:
-            self._verdicts = {}
+            self._verdicts = []
         self._analysis = result.analysis
         self._notes.param.update(object=note_list(result.notes), visible=bool(result.notes))
         self._legend.object = legend_html(max((chart.legend for chart in result.curves), key=len))
@@ -137,11 +137,10 @@ class CurvesTab(ResultTab):
 
     def _judged(self, study: Study, verdicts: list[Verdict]) -> None:
         if verdicts and self._analysis is not None and self._analysis.dataset is study.dataset:
-            self._verdicts = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
+            self._verdicts = verdicts
             self._show_table()
 
     def _show_table(self) -> None:
         assert self._analysis is not None
-        verdicts = list(self._verdicts.values())
-        strip = verdict_strip(self._analysis, verdicts)
-        self._results.object = strip + curve_table(self._analysis, verdicts).to_html()
+        strip = verdict_strip(self._analysis, self._verdicts)
+        self._results.object = strip + curve_table(self._analysis, self._verdicts).to_html()
