@@ -6,15 +6,15 @@ from itertools import pairwise, takewhile
 
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import NUMBER, counted, read_numbers
-from fragdash.readers.records.prose import stated_unit
+from fragdash.readers.records.numbers import NUMBER, counted, in_fields, read_numbers
+from fragdash.readers.records.prose import not_acceleration, stated_unit
 
 _START = re.compile(r"\s*CORRECTED\s+ACCELEROGRAM", re.I)
 _VALUES = re.compile(
     rf"\s*(\d{{1,9}})\s+POINTS OF ACCEL DATA EQUALLY SPACED AT\s+({NUMBER})\s*SEC", re.I
 )
 _NEXT_BLOCK = re.compile(r"POINTS OF|/&", re.I)
-_DIRECTION = re.compile(r"CHAN\s*\d+\s*:\s*(\d+|[A-Z]+)", re.I)
+_DIRECTION = re.compile(r"CHAN\s*\d+\s*:\s*(\d+|[A-Z]+(?:\d+[EW]?)?)", re.I)
 _PEAK = re.compile(rf"PEAK\s+ACCELERATION\s*=\s*({NUMBER})\s*CM", re.I)
 _STATION = re.compile(r"STATION NO\.\s*(\w+)", re.I)
 _WIDTH = re.compile(r"\(\d+[FE]([1-9]\d?)\.\d+\)", re.I)
@@ -25,6 +25,8 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     head = lines[:60]
     if not (any(map(_START.match, head)) and any(map(_DIRECTION.search, head))):
         return None
+    if re.search(r"(?i)\bspectra\b", lines[0]):  # Volume 3 repeats the header of Volume 2
+        raise not_acceleration("a spectrum")
     starts = [index for index, line in enumerate(lines) if _START.match(line)]
     if len(starts) > 3:
         raise Unusable(
@@ -46,9 +48,8 @@ def _channel(lines: Sequence[str], first_line: int) -> Channel:
         raise Unusable("the file is truncated: a channel has no end. Get a whole copy.")
     block = list(takewhile(lambda line: not _NEXT_BLOCK.search(line), lines[start + 1 :]))
     width = int(form[1]) if (form := _WIDTH.search(lines[start])) else 10
-    if all(len(line.rstrip()) % width == 0 for line in block):  # large values touch
-        block = [" ".join(re.findall(f".{{{width}}}", line)) for line in block]
-    values, remarks = counted(read_numbers(block, first_line + start + 1), int(sizes[1]))
+    values = read_numbers(in_fields(block, width), first_line + start + 1)
+    values, remarks = counted(values, int(sizes[1]))
     record_id = lines[0].split()[2:3]
     label = Label(("CSMIP", station[1] if station else "", *record_id), direction[1].upper())
     unit = stated_unit([lines[start]])

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import Accelerogram, GroundMotion
-from fragdash.readers.records.directions import Label, is_vertical
+from fragdash.readers.records.directions import LISTED, Label, is_vertical, make_a_pair
 from fragdash.readers.records.notes import Notes, natural_order
 
 _LARGEST_STEP_RATIO = 10  # between the components of a motion
@@ -37,7 +37,7 @@ def group(components: Iterable[Component], notes: Notes) -> tuple[GroundMotion, 
     """Motions in the order of their names. Each is named after its first horizontal's file."""
     ordered = sorted(components, key=_order)
     sets = [
-        sorted(members, key=lambda component: component.vertical)
+        sorted(members, key=lambda component: (component.vertical, component.label.rank))
         for recording in _split(ordered, lambda component: component.label.recording)
         for members in _sets(_without_copies(recording, notes), notes)
     ]
@@ -98,16 +98,10 @@ def _sets(components: list[Component], notes: Notes) -> Iterator[list[Component]
 
 
 def _fit_together(components: Sequence[Component]) -> bool:
-    horizontals = [c.label.direction for c in components if not c.vertical]
+    horizontals = [c.label for c in components if not c.vertical]
     if len(horizontals) > 2 or len(components) - len(horizontals) > 1:
         return False
-    if len(horizontals) < 2:
-        return True
-    first, second = horizontals
-    if components[0].label.from_name and (first.isdigit() or second.isdigit()):
-        # run_001 and run_002 are two motions, where site_000 and site_090 are one.
-        return (first + second).isdigit() and (int(first) - int(second)) % 180 == 90
-    return first != second or (not first and not components[0].label.from_name)
+    return len(horizontals) < 2 or make_a_pair(*horizontals)
 
 
 def _names(sets: Sequence[Sequence[Component]]) -> Iterator[str]:
@@ -122,6 +116,8 @@ def _names(sets: Sequence[Sequence[Component]]) -> Iterator[str]:
 def _motion(name: str, members: Sequence[Component], notes: Notes) -> GroundMotion:
     if len(members) > 1 and members[0].label.from_name:
         notes.remark(name, "the components are put together by the endings of their files' names.")
+    elif len(members) > 1 and members[0].label.recording[0] == LISTED:
+        notes.remark(name, "the components are put together as the lists of names give them.")
     dt = min(member.history.dt for member in members)
     if any(
         m.history.dt / dt > min(_LARGEST_STEP_RATIO, MAX_ROWS / len(m.history)) for m in members

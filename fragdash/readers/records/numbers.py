@@ -30,9 +30,21 @@ def read_numbers(lines: Sequence[str], first_line: int) -> Floats:
         [
             read_number(word, f"line {number}")
             for number, line in enumerate(lines, first_line)
-            for word in _TOUCHING.sub(" ", line).split()
+            for word in words_of(line)
         ]
     )
+
+
+def words_of(line: str) -> list[str]:
+    """The numbers of a line as text, with those that touch taken apart."""
+    return _TOUCHING.sub(" ", line).split()
+
+
+def in_fields(lines: Sequence[str], width: int) -> Sequence[str]:
+    """Put spaces between fields of a fixed width, which large values fill."""
+    if any(len(line.rstrip()) % width for line in lines):
+        return lines
+    return [" ".join(re.findall(f".{{{width}}}", line)) for line in lines]
 
 
 def read_number(word: str, place: str) -> float:

@@ -197,6 +197,11 @@ def test_csmip_values_that_touch_are_cut_by_their_width(read):
         assert part.acceleration * GAL == pytest.approx([-100, 1000, -900, last])
 
 
+def test_csmip_channels_called_h1_and_h2_are_one_motion(read):
+    (motion,) = read({"a.v2": csmip("H1", "Up", "H2")}).motions
+    assert [part.acceleration[-1] * GAL for part in motion.components] == pytest.approx([1, 3, 2])
+
+
 def test_csmip_cut_short_or_from_a_structure_is_refused(refusal):
     assert "truncated" in refusal(csmip("360 Deg", "Up")[:-60])
     assert "4 channels" in refusal(csmip("360 Deg", "Up", "90 Deg", "90 Deg"))
