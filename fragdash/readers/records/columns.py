@@ -1,4 +1,4 @@
-"""Plain text: one column of acceleration, or time and acceleration, under any header."""
+"""Plain text under any header: columns with or without time, or several values a line."""
 
 import re
 from collections.abc import Sequence
@@ -7,22 +7,29 @@ from dataclasses import replace
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.readers.records.agencies import is_uncorrected, refuse_unread_formats
 from fragdash.readers.records.channel import Channel, Unusable
-from fragdash.readers.records.directions import label_from_name
-from fragdash.readers.records.numbers import counted, read_numbers, without_closing
+from fragdash.readers.records.directions import Label, is_vertical, label_from_name
+from fragdash.readers.records.layout import Layout, layout_of, uneven_times
+from fragdash.readers.records.numbers import counted, without_closing, words_of
 from fragdash.readers.records.prose import (
     header_of,
+    not_acceleration,
     require_acceleration,
     scaling_remarks,
     stated_step,
     stated_unit,
+    step_of_stated_rate,
 )
+from fragdash.readers.records.times import even_step
 
 _ROW = re.compile(r"""(?=.*(?:\d|nan|inf))(?:[-+\d.,;\s"]|(?<=[\d.])[ed]|nan|inf)++""", re.I)
 _CELL_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"  # what a spreadsheet writes in place of a number
 _COMMENT = re.compile(rf"\s*(?!{_CELL_ERROR})#")
 _DATE = re.compile(r"\s*\d+([-.])\d+\1\d+\s*")
-_COUNT = re.compile(r"\b(?:npts|number of (?:points|samples|values))[\s:=,;]+(\d{1,9})\b", re.I)
+_COUNT = re.compile(
+    r"\b(?:npts|number of (?:points|samples|values|data))[\s:=,;]+(\d{1,9})\b", re.I
+)
 _MILLISECONDS = re.compile(r"\b(?:time|t)[\s_(\[]+(?:in )?(?:ms|msec|milliseconds)\b", re.I)
 _VERTICAL = re.compile(
     r"\((UP|DWN)\)|\b(VERTICAL) (?:comp|acc)"
@@ -30,38 +37,44 @@ _VERTICAL = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_HEADER = 500  # lines
-_ROUNDING = 0.3  # of a step: printed times may be rounded, but one lost row shifts them by 0.5
+_FEW_LINES = 30  # within which an agency's header shows, if it starts with a bare number
 
 
 def read(lines: Sequence[str], name: str) -> list[Channel]:
-    """The file's one channel."""
-    rows = (n for n, line in enumerate(lines[:_LONGEST_HEADER]) if _is_row(line))
-    start = next(rows, None)
-    if start is None:
-        raise Unusable(
-            "no accelerogram is recognised. Use PEER AT2, ESM, K-NET, CSMIP V2, or text with "
-            "one or two columns that hold numbers alone."
-        )
+    """The file's one channel, or one for each column that is headed with a direction."""
+    start = _first_row(lines)
     header = header_of(lines[:start])
+    text = "\n".join(header)
+    count = int(found[1]) if (found := _COUNT.search(text)) else None
+    body = _plain_rows(without_closing(lines[start:]))
+    if len(words_of(body[0])) > 2 or not all(map(is_row, filter(str.strip, body[:_FEW_LINES]))):
+        refuse_unread_formats(header)
     require_acceleration(header, name)
-    table = _table(without_closing(lines[start:]), start + 1)
-    values, remarks, text = table[:, -1], scaling_remarks(header), "\n".join(header)
-    dt = stated_step(header)
-    if table.shape[1] == 2:
-        dt = _step(table[:, 0] / (1000 if _MILLISECONDS.search(text) else 1), dt)
-    _require_shaking(values)
-    if header and _is_spoilt_row(header[-1]):
-        remarks += (f'"{header[-1][:40]}" is taken for a header, but may be a spoilt sample.',)
-    if count := _COUNT.search(text):
-        values, extra = counted(values, int(count[1]))
-        remarks += extra
-    label = label_from_name(name)
-    if vertical := _VERTICAL.search(text):
-        label = replace(label, direction=vertical[vertical.lastindex or 0].upper())
-    return [Channel(values, dt, stated_unit(header), label, remarks=remarks)]
+    layout = layout_of(body, start + 1, header, count)
+    dt = _step(layout.times, header)
+    remarks = layout.remarks + _header_remarks(header)
+    channels = []
+    for values, label in zip(layout.histories, _labels(layout, text, name), strict=True):
+        _require_shaking(values, text + name)
+        values, extra = (values, ()) if count is None else counted(values, count)
+        channels.append(Channel(values, dt, stated_unit(header), label, remarks=remarks + extra))
+    return channels
 
 
-def _is_row(line: str) -> bool:
+def _first_row(lines: Sequence[str]) -> int:
+    """Where the numbers start. A stray number in a text of another kind is no such place."""
+    start = next((n for n, line in enumerate(lines[:_LONGEST_HEADER]) if is_row(line)), len(lines))
+    rest = without_closing(lines[start : start + _LONGEST_HEADER])
+    rows = [is_row(line) for line in rest if line.strip() and not _COMMENT.match(line)]
+    if 2 * sum(rows) <= len(rows):
+        raise Unusable(
+            "no accelerogram is recognised. Use PEER AT2, ESM, K-NET, CSMIP V2, USGS SMC, or text "
+            "with lines that hold numbers alone."
+        )
+    return start
+
+
+def is_row(line: str) -> bool:
     return bool(_ROW.fullmatch(re.sub(_CELL_ERROR, "nan", line))) and not _DATE.fullmatch(line)
 
 
@@ -71,32 +84,21 @@ def _is_spoilt_row(line: str) -> bool:
     return few_letters and not is_statement and bool(re.search(r"(?i)\d[.,]\d|\bn/?a\b", line))
 
 
-def _table(lines: Sequence[str], first_line: int) -> Floats:
+def _header_remarks(header: Sequence[str]) -> tuple[str, ...]:
+    remarks = scaling_remarks(header)
+    if header and _is_spoilt_row(header[-1]):
+        remarks += (f'"{header[-1][:40]}" is taken for a header, but may be a spoilt sample.',)
+    if is_uncorrected(header):
+        remarks += ("the header says uncorrected, and no correction is made. Check the baseline.",)
+    return remarks
+
+
+def _plain_rows(lines: Sequence[str]) -> list[str]:
+    """The lines with decimal points, and spaces between their numbers."""
     text = "\n".join("" if _COMMENT.match(line) else line for line in lines)
     if _has_decimal_commas(text):
         text = text.replace('","', ";").replace(',"', ';"').replace('",', '";').replace(",", ".")
-    rows = re.sub('[,;"]', " ", text).split("\n")
-    widths = [len(row.split()) for row in rows]
-    values = read_numbers(rows, first_line)
-    if widths[0] > 2:
-        raise Unusable(
-            f"line {first_line} has {widths[0]} numbers, and no header says what they are. Save "
-            "one component a file, as one column or as time and acceleration."
-        )
-    for number, width in enumerate(widths, first_line):
-        if width not in (0, widths[0]):
-            raise Unusable(
-                f"line {number} has {width} number(s), but line {first_line} has {widths[0]}. "
-                "Get a whole copy if the file is truncated, or start a header line with #."
-            )
-    if len(values) != sum(widths) or len(values) < 2 * widths[0]:
-        raise Unusable("these are no columns of numbers. Write one sample a line.")
-    if widths[0] == 1 and 0 in widths:
-        raise Unusable(
-            f"line {first_line + widths.index(0)} has no value, so a sample may be missing. "
-            "Fill it in or delete the line."
-        )
-    return values.reshape(-1, widths[0])
+    return re.sub('[,;"]', " ", text).split("\n")
 
 
 def _has_decimal_commas(text: str) -> bool:
@@ -109,8 +111,21 @@ def _has_decimal_commas(text: str) -> bool:
     return not (len(before) > 1 and (np.diff(np.array(before, dtype=float)) > 0).all())
 
 
-def _require_shaking(values: Floats) -> None:
+def _labels(layout: Layout, header_text: str, name: str) -> list[Label]:
+    label = label_from_name(name)
+    if layout.directions and len(layout.directions) > 1:
+        return [Label(("columns", name), way, label.rsn) for way in layout.directions]
+    if vertical := _VERTICAL.search(header_text):
+        return [replace(label, direction=vertical[vertical.lastindex or 0].upper())]
+    if layout.directions and is_vertical(layout.directions[0]):
+        return [replace(label, direction=layout.directions[0])]
+    return [label]
+
+
+def _require_shaking(values: Floats, description: str) -> None:
     """Without a header, only the values can tell a record from other lists of numbers."""
+    if values.min() >= 0 and "spectr" in description.lower():
+        raise not_acceleration("a spectrum")
     if len(values) > 20 and values[0] in (len(values) - 1, len(values) - 2):
         raise Unusable(
             f"the first number, {values[0]:g}, looks like a count of the others. "
@@ -123,24 +138,18 @@ def _require_shaking(values: Floats) -> None:
         )
 
 
-def _step(times: Floats, stated: float | None) -> float | None:
-    """The step of a time column. One that only counts the samples gives none."""
-    if np.abs(times).max() > 1e12:
-        raise Unusable("the first column is no time in seconds. Write time, then acceleration.")
-    step = float(times[-1] - times[0]) / (len(times) - 1)
-    error = np.abs(times - times[0] - step * np.arange(len(times)))
-    if step <= 0 or error.max() > _ROUNDING * step:
-        steps = np.diff(times)
-        worst = int(np.abs(steps - np.median(steps)).argmax())
-        raise Unusable(
-            f"the first column is not evenly spaced time: {times[worst]:g} is followed by "
-            f"{times[worst + 1]:g}. Write time at a constant step, then acceleration."
-        )
-    if step == 1:
-        return stated
-    if stated and not np.isclose(step, stated, rtol=0.01):
-        raise Unusable(
-            f"the header gives a time step of {stated:g} s, and the first column {step:g} s. "
-            "Correct one of them."
-        )
-    return float(f"{step:.10g}")
+def _step(times: Floats | None, header: Sequence[str]) -> float | None:
+    """The step of the time column. Without one, or if it only counts samples, the header's."""
+    stated = stated_step(header)
+    if times is not None:
+        step = even_step(times / (1000 if any(map(_MILLISECONDS.search, header)) else 1))
+        if step is None:
+            raise uneven_times(times)
+        if step != 1:
+            if stated and not np.isclose(step, stated, rtol=0.01):
+                raise Unusable(
+                    f"the header gives a time step of {stated:g} s, and the first column "
+                    f"{step:g} s. Correct one of them."
+                )
+            return step
+    return step_of_stated_rate(header) if stated is None else stated

@@ -24,8 +24,20 @@ _STEP = re.compile(
 _OTHER_QUANTITIES = {
     "velocity": r"vel(?:oc\w*)?|vt2|(?:units of|[(\[])\s*(?:[cm]?m|in)/s(?:ec)?(?=[.)\]]|\s*$)",
     "displacement": r"dis|disp|displ\w*|dt2|(?:units of|[(\[])\s*cm(?=[.)\]]|\s*$)",
-    "a spectrum": r"spectr\w*|psa|(?<!sampling )period",
+    "a spectrum": r"spectr\w*|psa|period",
 }
+# Phrases about a record, as opposed to the heading of a spectrum.
+_ABOUT_A_RECORD = re.compile(
+    r"(?:sampl|instr|sensor|natural|return|dominant|corner)\w*\W+period"
+    r"|period\s*(?:\([^)]*\))?\s*(?:[=:]|of|is)?\s*\.?\d"
+    r"|spectr\w*[\W_]+(?:match|compatib|consistent)|(?:match|compatib|scaled to).{0,60}?spectr",
+    re.IGNORECASE,
+)
+_RATE = re.compile(
+    r"sampl\w*[ _]?(?:rate|freq\w*)\s*(?P<before>\(Hz\))?[\s:=,;]*(?P<rate>[1-9]\d*(?:\.\d+)?)"
+    r"(?(before)(?![\d,])|\s*(?:Hz|sps))",
+    re.IGNORECASE,
+)
 
 
 def header_of(lines: Sequence[str]) -> list[str]:
@@ -35,13 +47,17 @@ def header_of(lines: Sequence[str]) -> list[str]:
 
 def stated_unit(header: Sequence[str]) -> str | None:
     """The unit of the values, if the header states just one. That of a quoted peak is not it."""
-    units = {
+    units = units_in(header)
+    return units.pop() if len(units) == 1 else None
+
+
+def units_in(header: Sequence[str]) -> set[str | None]:
+    return {
         unit_named(match[1] or match[2])
         for line in header
         if not _ABOUT_A_PEAK.search(line)
         for match in _UNIT.finditer(line)
     }
-    return units.pop() if len(units) == 1 else None
 
 
 def stated_step(header: Sequence[str]) -> float | None:
@@ -55,6 +71,12 @@ def stated_step(header: Sequence[str]) -> float | None:
     return steps.pop() if len(steps) == 1 else None
 
 
+def step_of_stated_rate(header: Sequence[str]) -> float | None:
+    """The time step in seconds, if the header states just one sampling rate."""
+    rates = {float(match["rate"]) for line in header for match in _RATE.finditer(line)}
+    return 1 / rates.pop() if len(rates) == 1 else None
+
+
 def scaling_remarks(header: Sequence[str]) -> tuple[str, ...]:
     if any(_MULTIPLIER.search(line) for line in header):
         return ("the header mentions a factor, which is not applied. Check the PGA.",)
@@ -66,10 +88,11 @@ def require_acceleration(header: Sequence[str], name: str) -> None:
     lines = [line for line in reversed(header) if not _ABOUT_A_PEAK.search(line)]
     path = PurePosixPath(name)
     for line in [*lines, path.suffix, path.stem]:
+        rest = _ABOUT_A_RECORD.sub(" ", line)
         found = [
             quantity
             for quantity, words in _OTHER_QUANTITIES.items()
-            if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", line, re.IGNORECASE)
+            if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", rest, re.IGNORECASE)
         ]
         is_acceleration = re.search(r"(?<![a-z])(?:acc|at2)", line, re.I) or _UNIT.search(line)
         if "a spectrum" in found or (found and not is_acceleration):
