@@ -1,25 +1,28 @@
 """From files to motions. A file that cannot be used is named, and the rest are read."""
 
-import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from fragdash.errors import InputError
-from fragdash.limits import MAX_ROWS
 from fragdash.motions import GroundMotion
-from fragdash.readers.records import columns, csmip, esm, knet, peer
+from fragdash.readers.records import columns, csmip, esm, knet, peer, smc
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP, Channel, Unusable
-from fragdash.readers.records.fema import FEMA_P695, fema_components
+from fragdash.readers.records.fema import FEMA_SETS, fema_components
 from fragdash.readers.records.files import File, files_at, unpacked
 from fragdash.readers.records.grouping import Component, group
+from fragdash.readers.records.lines import lines_of
+from fragdash.readers.records.lists.companions import Companion, read_companion
+from fragdash.readers.records.lists.neighbours import Neighbours, neighbours_of
+from fragdash.readers.records.lists.suite import Suite
 from fragdash.readers.records.notes import Notes
 from fragdash.readers.records.numbers import check_last_number
 from fragdash.readers.records.units import UNITS, unit_named
-from fragdash.readers.text import decode
 
-_FORMATS = (peer.read, esm.read, knet.read, csmip.read)
-_MOST_WORDS = 4 * MAX_ROWS
+_Record: TypeAlias = tuple[str, list[Channel]]  # a file, with its channels
+
+_FORMATS = (peer.read, esm.read, knet.read, csmip.read, smc.read)
 _MOST_REASONS = 5  # in the error that says why nothing could be read
 
 
@@ -34,23 +37,25 @@ class RecordSet:
 def read_records(
     source: str | Path, *, dt: float | None = None, unit: str | None = None
 ) -> RecordSet:
-    """Read a file, a folder, a zip or tar archive, or the set named ``"fema-p695"``.
+    """Read a file, a folder, a zip or tar archive, or a set of FEMA P695.
 
     Args:
-        source: A path on this machine. Never pass a visitor's text.
-        dt: The time step in seconds, for the files that state none.
+        source: A path on this machine (never pass a visitor's text), or ``"fema-p695"``,
+            ``"fema-p695-far-field"`` or ``"fema-p695-near-field"``.
+        dt: The time step in seconds, for the files that state none and are in no list of steps.
         unit: One of ``UNITS``, for the files that state none.
 
     Raises:
         InputError: If no motion can be read, or an archive is damaged or too large.
     """
-    if source == FEMA_P695:
+    if isinstance(source, str) and source in FEMA_SETS:
         notes = Notes()
-        notes.remark(FEMA_P695, "the records are as recorded, without P695's normalisation.")
-        return RecordSet(group(fema_components(), notes), notes.sentences())
+        notes.remark(source, "the records are as recorded, without P695's normalisation.")
+        return RecordSet(group(fema_components(source), notes), notes.sentences())
     if source == "":
         raise InputError("No records are named. Name a record file, a folder or an archive.")
-    return _read(files_at(Path(source).expanduser()), dt, unit)
+    path = Path(source).expanduser()
+    return _read(files_at(path), dt, unit, path)
 
 
 def read_record_files(
@@ -65,7 +70,9 @@ def read_record_files(
     return _read(files, dt, unit)
 
 
-def _read(files: Iterable[File], dt: float | None, unit: str | None) -> RecordSet:
+def _read(
+    files: Iterable[File], dt: float | None, unit: str | None, path: Path | None = None
+) -> RecordSet:
     if dt is not None and not SHORTEST_STEP <= dt <= LONGEST_STEP:
         raise InputError(
             f"The time step is {dt:g} s. Give from {SHORTEST_STEP:g} to {LONGEST_STEP:g} s."
@@ -73,7 +80,12 @@ def _read(files: Iterable[File], dt: float | None, unit: str | None) -> RecordSe
     if unit is not None and unit_named(unit) is None:
         raise InputError(f'"{unit}" is no unit of acceleration. Use one of {", ".join(UNITS)}.')
     notes = Notes()
-    motions = group(_components(files, dt, unit and unit_named(unit), notes), notes)
+    records, others = _sort_files(files)
+    lacks_step = any(channel.dt is None for _, channels in records for channel in channels)
+    neighbours = neighbours_of(path) if path and lacks_step else Neighbours()
+    suite = Suite({name for name, _ in records}, [other for other, _ in others], neighbours)
+    motions = group(_components(records, suite, dt, unit and unit_named(unit), notes), notes)
+    suite.account_for([(other.file, reason) for other, reason in others], notes)
     if not motions:
         reasons = notes.reasons(most_names=3) or ["There are no files. Give at least one record."]
         if len(reasons) > _MOST_REASONS:
@@ -82,48 +94,42 @@ def _read(files: Iterable[File], dt: float | None, unit: str | None) -> RecordSe
     return RecordSet(motions, notes.sentences())
 
 
-def _components(
-    files: Iterable[File], dt: float | None, unit: str | None, notes: Notes
-) -> Iterator[Component]:
+def _sort_files(files: Iterable[File]) -> tuple[list[_Record], list[tuple[Companion, str]]]:
+    """The records, and the other files, each with the reason why it is none."""
+    records, others = [], []
     for name, content in unpacked(files):
+        lines: list[str] = []
         try:
-            channels = _channels(name, content)
+            lines = lines_of(name, content)
+            records.append((name, _channels(name, lines)))
         except Unusable as reason:
-            notes.leave_out(name, str(reason))
-            continue
-        for number, channel in enumerate(channels, 1):
-            title = name if len(channels) == 1 else f"{name} (channel {number})"
-            try:
-                yield Component(name, channel.label, channel.accelerogram(dt, unit))
-            except Unusable as reason:
-                notes.leave_out(title, str(reason))
-                continue
-            for doubt in channel.doubts(dt, unit):
-                notes.remark(title, doubt)
+            others.append((read_companion(name, lines), str(reason)))
+    return records, others
 
 
-def _channels(name: str, content: bytes | Unusable) -> list[Channel]:
-    if isinstance(content, Unusable):
-        raise content
-    if not content.strip():
-        raise Unusable("the file is empty. Get a whole copy.")
-    try:
-        # A guessed code page can change only the prose of a header, so it needs no note.
-        text, _ = decode(content, name)
-    except InputError:
-        raise Unusable("this is not a text file. Export the record as ASCII text.") from None
-    if _too_long(text):
-        raise Unusable(f"the file has far more than {MAX_ROWS:,} samples. Shorten it.")
-    lines = unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
+def _channels(name: str, lines: Sequence[str]) -> list[Channel]:
     found = (channels for read in _FORMATS if (channels := read(lines, name)))
     channels = next(found, None) or columns.read(lines, name)
     check_last_number(lines)
     return channels
 
 
-def _too_long(text: str) -> bool:
-    """Whether splitting the text into its numbers would take undue memory."""
-    return len(text) > _MOST_WORDS and (
-        max(map(text.count, "\n,;-")) > _MOST_WORDS
-        or len(text.split(maxsplit=_MOST_WORDS)) > _MOST_WORDS
-    )
+def _components(
+    records: Iterable[_Record], suite: Suite, dt: float | None, unit: str | None, notes: Notes
+) -> Iterator[Component]:
+    for name, channels in records:
+        doubts_by_title = {}
+        for number, channel in enumerate(channels, 1):
+            title = name if len(channels) == 1 else f"{name} (channel {number})"
+            try:
+                step, remarks = suite.steps.step_for(name, channel, dt)
+                history = channel.accelerogram(step, unit)
+            except Unusable as reason:
+                notes.leave_out(title, str(reason))
+                continue
+            yield Component(name, suite.label_for(name, channel.label), history)
+            doubts_by_title[title] = [*remarks, *channel.doubts(dt, unit)]
+        for title, doubts in doubts_by_title.items():
+            for doubt in doubts:
+                is_shared = sum(doubt in each for each in doubts_by_title.values()) == len(channels)
+                notes.remark(name if is_shared else title, doubt)
