@@ -1,7 +1,7 @@
-"""The cost of a steel-frame campaign against a plain OpenSeesPy loop, and what --spread saves.
+"""The cost of a campaign against a plain OpenSeesPy loop, and what --spread saves.
 
 Times are CPU seconds, so a busy machine changes them little. It takes about two core-minutes.
-Usage: python benchmarks/campaign.py [speed] [spread]
+Usage: python -m benchmarks.campaign [speed] [hinges] [spread]
 """
 
 import math
@@ -17,14 +17,23 @@ from threadpoolctl import threadpool_limits
 
 from fragdash.dataset import Dataset
 from fragdash.estimators import Bootstrap, KernelDensity, MaximumLikelihood, fit_curve
-from fragdash.motions import synthetic_motion
-from fragdash.simulation import Campaign, Synthetic, find_structure, run_campaign, spread_evenly
+from fragdash.motions import Accelerogram, GroundMotion, synthetic_motion
+from fragdash.simulation import (
+    Campaign,
+    Synthetic,
+    find_structure,
+    run_campaign,
+    solver,
+    spread_evenly,
+)
 from fragdash.simulation.opensees import load_opensees
 from fragdash.simulation.structures import steel_frame
+from tests.simulation.plain_loop import plain_drift
 
 SEED = 1  # of the shipped table
 MOTIONS, PLAIN_MOTIONS = 200, 8
-TABLE = Path(__file__).parents[1] / "data" / "steel-frame.csv"
+ROOT = Path(__file__).parents[1]
+TABLE = ROOT / "data" / "steel-frame.csv"
 THRESHOLD, TRIALS, SIZES = 2.5, 100, (250, 500, 1000, 2000)
 
 
@@ -85,6 +94,28 @@ def speed():
     print(f"The drifts of the {PLAIN_MOTIONS} motions run both ways differ by {gap:.3%} at most.")
 
 
+def hinges():
+    """A frame of over 1,000 equations, with stiff offsets, IMK hinges and tied floors."""
+    settings, models = {"storeys": 9, "bays": 4}, ROOT / "tests" / "simulation" / "models"
+    ground = Accelerogram(2 * np.loadtxt(models / "motion.txt")[:, 1], 0.01)
+    motion, path = GroundMotion("made up", ground), models / "imk_frame.py"
+    structure = find_structure(path).with_settings(settings)
+    began = time.process_time()
+    equations = solver.check(structure, True).equations
+    checked = time.process_time()
+    ours = solver.solve(structure, True, motion).drift
+    solved = time.process_time()
+    # The campaign follows a motion with one period of rest.
+    rest = solver.set_up(structure, True).period
+    plain = plain_drift(path, settings, motion, rest=rest)
+    seconds = solved - checked, time.process_time() - solved
+    print(f"\n| Hinged frame, {equations:,} equations | Core-seconds | Drift (%) |\n|---|---|---|")
+    print(f"| Plain OpenSeesPy loop with UmfPack | {seconds[1]:.1f} | {plain:.4f} |")
+    print(f"| One run of `fragdash simulate` | {seconds[0]:.1f} | {ours:.4f} |")
+    print(f"| `fragdash check` | {checked - began:.1f} | |")
+    print(f"\nA run takes {seconds[0] / seconds[1]:.2f} times the plain loop (target 1.3).")
+
+
 def log_median(method, intensity, drift, weight=None):
     dataset = Dataset(intensity, drift, weight=weight)
     median = fit_curve(dataset, method, THRESHOLD, bootstrap=Bootstrap(0)).median
@@ -119,7 +150,7 @@ def spread():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, spread)}
+    parts = {part.__name__: part for part in (speed, hinges, spread)}
     with threadpool_limits(1):
         for name in sys.argv[1:] or parts:
             parts[name]()

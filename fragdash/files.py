@@ -24,20 +24,24 @@ def read_whole(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def write_atomically(path: str | Path, content: bytes) -> None:
-    """The file is either whole and new, or as it was: a full disk or a crash leaves no half."""
-    path = Path(path)
-    draft = path.parent / f".{secrets.token_hex(8)}.partial"
+    """As `replace_file`, with an error for the user."""
     try:
-        try:
-            with draft.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        replace_file(Path(path), content)
     except OSError as error:
         raise InputError(
-            f"{path.name} cannot be written: {error.strerror}. "
+            f"{Path(path).name} cannot be written: {error.strerror}. "
             "Check that its folder exists and that the disk has room."
         ) from None
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """The file is either whole and new, or as it was: a full disk or a crash leaves no half."""
+    draft = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ _COMMANDS = {
     "serve": "open the dashboard (the default)",
     "fit": "fit fragility curves to a file or an example",
     "simulate": "run ground motions through a structure",
+    "check": "show what fragdash makes of a structure, and check it",
 }
 
 

@@ -42,6 +42,7 @@ class MotionParameters(Part):
 class Simulation(param.Parameterized):
     structure = param.Parameter(doc="With its settings.")
     records = param.Parameter((), doc="The uploaded ground motions.")
+    record_notes = param.Parameter((), doc="What was left out of them, or changed.")
     seed = param.Integer(0, doc="Of the explorer's motion.")
 
     def __init__(self, **params: object) -> None:

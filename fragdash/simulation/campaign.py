@@ -56,9 +56,13 @@ class Synthetic:
 
 @dataclass(frozen=True, eq=False)
 class Recorded:
-    """Recorded motions, unscaled. Their names are made unique, and safe to put in a table."""
+    """Recorded motions, unscaled. Their names are made unique, and safe to put in a table.
+
+    ``notes``, such as those of ``read_records``, are stored with the table.
+    """
 
     motions: Sequence[GroundMotion]
+    notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         _require_whole("The number of records", len(self.motions), 1, MAX_ROWS)

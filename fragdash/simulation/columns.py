@@ -1,15 +1,9 @@
-"""The columns of a campaign's table, and how each intensity measure in it is computed."""
+"""The columns of a campaign's table that describe a motion, and how each is computed."""
 
 from collections.abc import Callable
-from typing import TypeAlias
 
 from fragdash.errors import InputError
 from fragdash.motions import Accelerogram, arias_intensity, average_sa, pga, pgv, pseudo_sa, sa
-
-Row: TypeAlias = dict[str, str]  # the text of each cell, by column
-
-MOTION, RSN, DRIFT = "Motion", "RSN", "Drift (%)"
-STATUS, SOLVER, WEIGHT = "Status", "Solver", "Weight"
 
 # Each takes the motion, and the structure's period and damping.
 INTENSITIES: dict[str, Callable[[Accelerogram, float, float], float]] = {

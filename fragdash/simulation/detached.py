@@ -10,9 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fragdash.readers.campaign_table import CampaignTable
 from fragdash.simulation.campaign import Campaign
 from fragdash.simulation.runner import Progress, run_campaign
-from fragdash.simulation.table import CampaignTable
 from fragdash.simulation.worker import Worker
 
 _POLL = 0.5  # s

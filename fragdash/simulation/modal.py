@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
 from fragdash.motions import Accelerogram
-from fragdash.simulation.assembly import OWN_TAG, Assembly
-from fragdash.simulation.stepping import Stepper
+from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.model import OWN_TAG
 
 _PROBE = 1e-4  # g; small enough to leave any structure linear
 
@@ -40,13 +40,9 @@ class Modes:
         self._masses = np.concatenate(masses)
         self._splits = np.cumsum([len(mass) for mass in masses])[:-1]
         axes = np.concatenate([np.arange(1, len(mass) + 1) for mass in masses])
-        self.omega = assembly.frequencies(max(1, int(np.count_nonzero(self._masses))))
-        shapes = np.array(
-            [
-                np.concatenate([ops.nodeEigenvector(node, mode + 1) for node in assembly.nodes])
-                for mode in range(len(self.omega))
-            ]
-        )
+        modes = assembly.find_modes(max(1, int(np.count_nonzero(self._masses))))
+        self.omega = modes.omega
+        shapes = np.array([np.concatenate([s[n] for n in assembly.nodes]) for s in modes.shapes])
         generalised = shapes**2 @ self._masses
         if not (generalised > 0).all():
             raise InputError(
@@ -108,7 +104,7 @@ class Modes:
         forces = self._masses * ((self.omega**2 * coordinates) @ self._shapes)
         for node, values in self._by_node(forces):
             ops.load(node, *values)
-        if not Stepper(ops, self.assembly.model).load(steps=1):
+        if not self.assembly.stepper().load(steps=1):
             raise InputError(
                 f"{self.assembly.structure.name} is not linear below its stress_ratios. "
                 "Correct them, or turn the screen off."
@@ -122,5 +118,5 @@ class Modes:
     def _stress_ratios(self) -> Floats:
         measure = self.assembly.model.stress_ratios
         assert measure is not None
-        with self.assembly.blame():
+        with self.assembly.script.blame():
             return np.array(measure(), dtype=np.float64).ravel()

@@ -8,6 +8,9 @@ from typing import Any, TypeAlias
 from fragdash.errors import InputError
 
 OpenSees: TypeAlias = Any  # the module openseespy.opensees, which only workers import
+Option: TypeAlias = tuple[str | float, ...]  # the arguments of an OpenSees command
+
+OWN_TAG = 2_000_000_000  # patterns and series from here up are ours, not the model's
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ class Model:
         gravity: g in the model's units, such as 9.81 for metres and seconds.
         damping: The Rayleigh damping ratio, which is also that of ``Sa (g)``.
         damping_modes: The two modes that have it, on the mass and the last committed stiffness.
-            One mode gives damping on the mass alone. With none, the model keeps its own damping.
+            One mode gives damping on the mass alone. With none, or if ``build`` sets damping
+            itself, the model keeps its own.
         mode: The mode whose period is that of ``Sa (g)``.
         directions: The degrees of freedom shaken by the first horizontal component and, if given,
             the second and the vertical; 0 skips one. Drifts are measured along the first.
@@ -41,6 +45,10 @@ class Model:
         stress_ratios: Returns the present stresses at the places that may yield, each with its
             sign and over its yield stress. Give it only if the model is linear until one reaches
             ±1: the elastic part of each motion is then solved modally.
+        constraints: The arguments of OpenSees's command of that name, such as ``"Plain"`` or
+            ``("Penalty", 1e16, 1e12)``. By default the fastest handler that holds the ties.
+        system: Likewise, such as ``"UmfPack"``. By default one that suits the model's size.
+        test: Likewise, such as ``("NormDispIncr", 1e-6, 50)``.
     """
 
     drifts: Sequence[Drift]
@@ -53,6 +61,9 @@ class Model:
     time_step: float = 0.005
     collapse_drift: float = 10.0
     stress_ratios: Callable[[], Sequence[float]] | None = None
+    constraints: str | Option | None = None
+    system: str | Option | None = None
+    test: Option | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "drifts", tuple(self.drifts))
@@ -72,6 +83,10 @@ class Model:
             ),
             "time_step must be from 0.00001 to 1 s": 1e-5 <= self.time_step <= 1,
             "collapse_drift must be above zero": self.collapse_drift > 0,
+            'constraints, system and test each take a name, or a list such as ("Name", 1e-6)': all(
+                isinstance(option, str | tuple | list | None)
+                for option in (self.constraints, self.system, self.test)
+            ),
         }
         for rule, kept in rules.items():
             if not kept:

@@ -6,8 +6,8 @@ import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
-from fragdash.simulation.assembly import OWN_TAG, Assembly
-from fragdash.simulation.stepping import Stepper
+from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.model import OWN_TAG
 
 _LAST_DRIFT = 5.0  # percent
 _STEPS = 200
@@ -27,8 +27,7 @@ def push(assembly: Assembly) -> Pushover:
     assembly.reset()
     ops, model = assembly.ops, assembly.model
     direction = model.directions[0]
-    assembly.frequencies(model.mode)
-    shape = {n: ops.nodeEigenvector(n, model.mode)[direction - 1] for n in assembly.nodes}
+    shape = {n: x[direction - 1] for n, x in assembly.modes.shapes[model.mode - 1].items()}
     control = max((drift.upper for drift in model.drifts), key=lambda node: abs(shape[node]))
     steepest = max(abs(shape[d.upper] - shape[d.lower]) / d.height for d in model.drifts)
     if not (steepest and shape[control]):
@@ -45,8 +44,8 @@ def push(assembly: Assembly) -> Pushover:
 
     last = min(_LAST_DRIFT, model.collapse_drift)
     step = abs(shape[control]) / steepest * last / 100 / _STEPS
-    stepper = Stepper(ops, model)
-    stepper.prepare_push()
+    stepper = assembly.stepper()
+    stepper.prepare_static()
     drifts, shears, converged = [0.0], [assembly.base_shear()], True
     while drifts[-1] < last * (1 - 1e-9) and len(drifts) <= 5 * _STEPS:
         if not (converged := stepper.push(control, direction, step)):

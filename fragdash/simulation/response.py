@@ -24,6 +24,7 @@ class Outcome:
     status: str
     solver: str
     retries: int = 0
+    message: str = ""  # why it broke off
 
 
 def run_in_full(assembly: Assembly, motion: GroundMotion) -> Outcome:
@@ -32,7 +33,7 @@ def run_in_full(assembly: Assembly, motion: GroundMotion) -> Outcome:
     shaking = Shaking(assembly, excitation(assembly, motion))
     for _ in shaking:
         pass
-    return Outcome(shaking.peak, shaking.status, "opensees", shaking.stepper.retries)
+    return _outcome(shaking, "opensees")
 
 
 def run_screened(modes: Modes, motion: GroundMotion) -> Outcome:
@@ -91,7 +92,11 @@ def _run_yielding_part(modes: Modes, elastic: ElasticResponse) -> Outcome:
             difference = np.abs(history[recent].T - elastic.drifts[:, recent]).max(axis=1)
             if (to_come[:, sample] + difference).max() < _OUT_OF_REACH * shaking.peak:
                 break
-    return Outcome(shaking.peak, shaking.status, "modal+opensees", shaking.stepper.retries)
+    return _outcome(shaking, "modal+opensees")
+
+
+def _outcome(shaking: Shaking, solver: str) -> Outcome:
+    return Outcome(shaking.peak, shaking.status, solver, shaking.stepper.retries, shaking.message)
 
 
 def _samples(seconds: float, ground: Accelerogram) -> int:

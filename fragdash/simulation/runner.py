@@ -2,24 +2,25 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.readers.campaign_table import LOST, MOTION, RSN, STATUS, WEIGHT, CampaignTable, Row
 from fragdash.simulation import tasks
 from fragdash.simulation.campaign import Campaign, Recorded, Synthetic
 from fragdash.simulation.checkpoint import Checkpoint
-from fragdash.simulation.columns import MOTION, RSN, WEIGHT, Row, cell
+from fragdash.simulation.columns import cell
+from fragdash.simulation.header import make_header
+from fragdash.simulation.resuming import resume
 from fragdash.simulation.solver import Setup
 from fragdash.simulation.spread import spread_evenly
-from fragdash.simulation.table import CampaignTable
 
 if TYPE_CHECKING:
     from fragdash.simulation.cluster import Cluster
@@ -28,8 +29,6 @@ DEFAULT_TIMEOUT = 1800.0  # s
 MAX_JOBS = 1024
 _POOL_BATCH = 100
 _REPORT_INTERVAL = 0.5  # s
-# The lines of a header that are known only once a worker has built the structure.
-_FOUND = ("sa_period", "sa_damping", "fragdash", "opensees", "numpy", "scipy", "imports")
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ def run_campaign(
     timeout: float = DEFAULT_TIMEOUT,
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
+    retry: bool = False,
 ) -> CampaignTable:
     """Run what ``out`` and its checkpoint lack, then write ``out``. Any thread may call this.
 
@@ -61,6 +61,7 @@ def run_campaign(
         timeout: Seconds after which one run is given up, and recorded as timed out.
         progress: Called in this thread, at most twice a second and at the end of each stage.
         cancel: Once it is set, the rows so far are written and returned. A later call resumes.
+        retry: Whether the saved rows that crashed or timed out are run again.
     """
     from fragdash.simulation.cluster import connect  # Dask takes a second to import
 
@@ -70,10 +71,10 @@ def run_campaign(
         raise InputError(f"The timeout is {timeout:g} s. Give more than 0 and up to 1,000,000.")
     job = tasks.Job(campaign.structure, campaign.screen, timeout)
     with Checkpoint(Path(out)) as saved:
-        saved.require({key: "" for key in saved.header if key not in _FOUND} | campaign.settings())
+        saved.require_settings(campaign.settings())
         with connect(jobs, scheduler, cancel or threading.Event()) as cluster:
             try:
-                table = _Run(campaign, job, saved, cluster, progress).finish()
+                table = _Run(campaign, job, saved, cluster, progress, retry).finish()
             finally:
                 cluster.run_everywhere(tasks.release, job.token)
         if table.rows:
@@ -88,35 +89,59 @@ class _Run:
     saved: Checkpoint
     cluster: "Cluster"
     progress: Callable[[Progress], None] | None
+    retry: bool
     _extra: dict[str, Row] = field(default_factory=dict)  # cells known before each run, in order
 
     def finish(self) -> CampaignTable:
-        setups = [setup for _, setup in self.cluster.results(tasks.set_up, [self.job], retries=0)]
-        if not setups:
+        prepared = [both for _, both in self.cluster.results(tasks.prepare, [self.job], retries=0)]
+        if not prepared:
             return CampaignTable(self.campaign.settings(), ())
-        self.saved.begin(_header(self.campaign, setups[0]))
-        motions = self.campaign.motions
-        if isinstance(motions, Recorded):
-            self._run_recorded(motions, setups[0])
-        else:
-            self._run_synthetic(motions, setups[0])
+        setup, warnings = prepared[0]
+        header = make_header(self.campaign, setup, warnings)
+        whole = self.saved.table().complete and not any(map(self._is_missing, self.saved.rows))
+        if not resume(self.saved, header, whole, partial(self._run, setup)):
+            return CampaignTable(self.campaign.settings(), ())
+        self._extra = self._choose_motions(setup)
+        missing = [name for name in self._extra if self._is_missing(name)]
+        if self._extra:
+            meter = _Meter(self, "runs", len(self._extra) - len(missing), len(self._extra))
+            with closing(self._run(setup, missing)) as rows:
+                for row in rows:
+                    extra = self._extra[row[MOTION]]
+                    self.saved.add_row({MOTION: ""} | extra | row if RSN in extra else row | extra)
+                    meter.advance(1)
         return self.table()
 
-    def _run_recorded(self, records: Recorded, setup: Setup) -> None:
-        numbered = any(motion.rsn is not None for motion in records.motions)
-        for motion in records.motions:
-            self._extra[motion.name] = {RSN: str(motion.rsn or "")} if numbered else {}
-        missing = [motion for motion in records.motions if motion.name not in self.saved.rows]
-        self._run_rows(partial(tasks.run_motion, self.job, setup), missing)
+    def _is_missing(self, name: str) -> bool:
+        row = self.saved.rows.get(name)
+        return row is None or (self.retry and row.get(STATUS) in LOST)
 
-    def _run_synthetic(self, motions: Synthetic, setup: Setup) -> None:
+    def _choose_motions(self, setup: Setup) -> dict[str, Row]:
+        """The motions to run, by name. There is none if it is cancelled meanwhile."""
+        motions = self.campaign.motions
+        if isinstance(motions, Recorded):
+            numbered = any(motion.rsn is not None for motion in motions.motions)
+            return {m.name: {RSN: str(m.rsn or "")} if numbered else {} for m in motions.motions}
         if motions.spread is None:
-            self._extra = {str(number): {} for number in range(1, motions.count + 1)}
-        elif pool := self._measure_pool(motions, motions.spread.pool, setup):
-            chosen = zip(*spread_evenly(np.array(pool), motions.count, motions.seed), strict=True)
-            self._extra = {str(place + 1): {WEIGHT: cell(weight)} for place, weight in chosen}
-        missing = [int(name) for name in self._extra if name not in self.saved.rows]
-        self._run_rows(partial(tasks.run_synthetic, self.job, setup, motions), missing)
+            return {str(number): {} for number in range(1, motions.count + 1)}
+        if not (pool := self._measure_pool(motions, motions.spread.pool, setup)):
+            return {}
+        chosen = zip(*spread_evenly(np.array(pool), motions.count, motions.seed), strict=True)
+        return {str(place + 1): {WEIGHT: cell(weight)} for place, weight in chosen}
+
+    def _run(self, setup: Setup, names: list[str]) -> Generator[Row, None, None]:
+        motions = self.campaign.motions
+        items: list[Any]
+        if isinstance(motions, Recorded):
+            task = partial(tasks.run_motion, self.job, setup)
+            wanted = set(names)
+            items = [motion for motion in motions.motions if motion.name in wanted]
+        else:
+            task = partial(tasks.run_synthetic, self.job, setup, motions)
+            items = [int(name) for name in names]
+        with closing(self.cluster.results(task, items)) as results:
+            for _, row in results:
+                yield row
 
     def _measure_pool(self, motions: Synthetic, size: int, setup: Setup) -> list[float]:
         """The intensity of every motion in the pool, or nothing if the campaign is cancelled."""
@@ -130,16 +155,6 @@ class _Run:
                 self.saved.add_pool(batch.start, intensities)
                 meter.advance(len(batch))
         return [] if meter.done < size else [x for batch in batches for x in pool[batch.start]]
-
-    def _run_rows(self, task: Callable[[Any], Row], missing: list[Any]) -> None:
-        if not self._extra:
-            return
-        meter = _Meter(self, "runs", len(self._extra) - len(missing), len(self._extra))
-        with closing(self.cluster.results(task, missing)) as results:
-            for _, row in results:
-                extra = self._extra[row[MOTION]]
-                self.saved.add_row({MOTION: ""} | extra | row if RSN in extra else row | extra)
-                meter.advance(1)
 
     def table(self) -> CampaignTable:
         rows = self.saved.rows
@@ -166,13 +181,3 @@ class _Meter:
     def _report(self, seconds_left: float | None) -> None:
         if report := self._run.progress:
             report(Progress(self._stage, self.done, self._total, seconds_left, self._run.table()))
-
-
-def _header(campaign: Campaign, setup: Setup) -> dict[str, str]:
-    return {
-        **campaign.settings(),
-        "sa_period": f"{setup.period:g}",
-        "sa_damping": f"{setup.damping:g}",
-        "fragdash": version("fragdash"),
-        **setup.libraries,
-    }

@@ -1,16 +1,14 @@
 """What a worker process does for a campaign: assemble the structure once, then solve motions."""
 
-import hashlib
-import sys
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 import scipy
 
 from fragdash.motions import GroundMotion, Scenario, synthetic_motion
 from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.checkup import Checkup, check_up
 from fragdash.simulation.columns import INTENSITIES, cell
 from fragdash.simulation.modal import Modes
 from fragdash.simulation.response import Outcome, check_screen, run_in_full, run_screened
@@ -23,6 +21,7 @@ class Setup:
 
     period: float  # s; of the spectral intensity measures, as the table prints it
     damping: float
+    constraints: str
     libraries: dict[str, str]
 
 
@@ -34,9 +33,15 @@ def set_up(structure: Structure, screen: bool) -> Setup:
         "numpy": np.__version__,
         "scipy": scipy.__version__,
     }
-    if not structure.built_in and (imports := _own_imports(Path(structure.path))):
+    if not structure.built_in and (imports := assembly.script.imports_digest()):
         libraries["imports"] = imports
-    return Setup(float(f"{assembly.periods[model.mode - 1]:.4g}"), model.damping, libraries)
+    period = float(f"{assembly.periods[model.mode - 1]:.4g}")
+    return Setup(period, model.damping, str(assembly.solver.options.constraints[0]), libraries)
+
+
+def check(structure: Structure, screen: bool) -> Checkup:
+    """The checks that one worker makes for all."""
+    return check_up(_assemble(structure, screen)[0])
 
 
 def solve(structure: Structure, screen: bool, motion: GroundMotion) -> Outcome:
@@ -59,21 +64,11 @@ def measure_pool(
     return [float(cell(INTENSITIES[im](m, setup.period, setup.damping))) for m in motions]
 
 
-def _own_imports(model: Path) -> str:
-    """A hash of the modules beside ``model`` that it has loaded: editing them changes it too."""
-    sources = []
-    for name, module in sorted(sys.modules.items()):
-        file, top = Path(getattr(module, "__file__", None) or ""), name.partition(".")[0]
-        beside = file == model.with_name(f"{top}.py") or model.parent / top in file.parents
-        if beside and top != "fragdash":
-            sources.append(file.read_bytes())
-    return hashlib.sha256(b"".join(sources)).hexdigest() if sources else ""
-
-
 @lru_cache(maxsize=1)
 def _assemble(structure: Structure, screen: bool) -> tuple[Assembly, Modes | None]:
     assembly = Assembly(structure)
-    if not (screen and assembly.model.stress_ratios):
+    # The screen's modes know of no damping but the Rayleigh damping that fragdash adds.
+    if not (screen and assembly.model.stress_ratios) or assembly.own_damping:
         return assembly, None
     modes = Modes(assembly)
     check_screen(modes)

@@ -1,21 +1,29 @@
 """What Dask's threads run. Each hands its work to a child process, and outlives it."""
 
+import os
 import threading
 import uuid
 from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion, Scenario, synthetic_motion
+from fragdash.readers.campaign_table import DRIFT, MESSAGE, MOTION, SOLVER, STATUS, Row, inert_text
 from fragdash.simulation import solver
 from fragdash.simulation.campaign import Synthetic
-from fragdash.simulation.columns import DRIFT, MOTION, PARAMETERS, SOLVER, STATUS, Row, cell
+from fragdash.simulation.columns import PARAMETERS, cell
 from fragdash.simulation.response import Outcome
 from fragdash.simulation.solver import Setup
 from fragdash.simulation.structure import Structure
-from fragdash.simulation.worker import ModelError, Worker, WorkerLost
+from fragdash.simulation.worker import ModelError, Result, Worker, WorkerKilled, WorkerLost
 
 _LEAST_TO_START = 300.0  # s; starting a worker is not held to a short limit on runs
+_MOST_KILLS = 2  # after which a run is recorded as crashed
+_LONGEST_MESSAGE = 1000
 
 
 @dataclass(frozen=True)
@@ -37,40 +45,36 @@ _workers: dict[int, tuple[str, Worker]] = {}  # by thread, with the token of the
 _released: deque[str] = deque(maxlen=1000)
 
 
-def set_up(job: Job) -> Setup:
-    """Build the structure in this thread's worker."""
-    worker, _ = _worker(job)
-    try:
-        return worker.call(solver.set_up, job.structure, job.screen, timeout=job.patience)
-    except InputError as error:
-        worker.kill()
-        if isinstance(error, WorkerLost):
-            raise InputError(f"{job.structure.name} could not be built. {error}") from None
-        raise
+def prepare(job: Job) -> tuple[Setup, tuple[str, ...]]:
+    """Build and check the structure in this thread's worker. Gives the warnings too."""
+
+    def attempt() -> tuple[Setup, tuple[str, ...]]:
+        worker, _ = _worker(job)
+        return _build(job, worker, solver.set_up), _build(job, worker, solver.check).warnings
+
+    return _despite_kills(attempt)
 
 
 def run_synthetic(job: Job, setup: Setup, motions: Synthetic, number: int) -> Row:
-    worker = _ready_worker(job, setup)
-    arguments = motions.seed, number, motions.scenario
-    motion, cells = worker.call(_generate, *arguments, timeout=job.patience)
+    motion, cells = _call(job, setup, _generate, motions.seed, number, motions.scenario)
     return run_motion(job, setup, motion) | cells
 
 
 def run_motion(job: Job, setup: Setup, motion: GroundMotion) -> Row:
-    worker = _ready_worker(job, setup)
-    measures = worker.call(solver.measure, motion, setup, timeout=job.patience)
+    measures = _call(job, setup, solver.measure, motion, setup)
+    arguments = job.structure, job.screen, motion
     try:
-        outcome = worker.call(solver.solve, job.structure, job.screen, motion, timeout=job.timeout)
+        outcome = _call(job, setup, solver.solve, *arguments, timeout=job.timeout)
     except (WorkerLost, ModelError) as error:
-        worker.kill()
-        outcome = Outcome(None, getattr(error, "status", "crashed"), "opensees")
+        message = str(error).replace(f"{Path(job.structure.path).parent}{os.sep}", "")
+        outcome = Outcome(None, getattr(error, "status", "crashed"), "opensees", message=message)
     return {MOTION: motion.name, **measures, **_outcome_cells(outcome)}
 
 
 def measure_pool(job: Job, setup: Setup, motions: Synthetic, numbers: range) -> list[float]:
     assert motions.spread
     arguments = motions.seed, numbers, motions.scenario, motions.spread.im, setup
-    return _ready_worker(job, setup).call(solver.measure_pool, *arguments, timeout=job.patience)
+    return _call(job, setup, solver.measure_pool, *arguments)
 
 
 def release(token: str) -> None:
@@ -98,12 +102,48 @@ def _outcome_cells(outcome: Outcome) -> Row:
         how += f" (reached {outcome.drift:.3g}%)"
     elif outcome.drift is not None:
         drift = cell(outcome.drift)
-    return {DRIFT: drift, STATUS: outcome.status, SOLVER: how}
+    message = {MESSAGE: inert_text(outcome.message)[:_LONGEST_MESSAGE]} if outcome.message else {}
+    return {DRIFT: drift, STATUS: outcome.status, SOLVER: how, **message}
+
+
+def _call(
+    job: Job, setup: Setup, function: Callable[..., Result], *arguments: Any, timeout: float = 0
+) -> Result:
+    """Call ``function`` in this thread's worker. One whose call has failed is replaced."""
+
+    def attempt() -> Result:
+        worker = _ready_worker(job, setup)
+        try:
+            return worker.call(function, *arguments, timeout=timeout or job.patience)
+        except InputError:
+            worker.kill()
+            raise
+
+    return _despite_kills(attempt)
+
+
+def _despite_kills(attempt: Callable[[], Result]) -> Result:
+    for _ in range(_MOST_KILLS):
+        with suppress(WorkerKilled):
+            return attempt()
+    return attempt()
+
+
+def _build(job: Job, worker: Worker, function: Callable[[Structure, bool], Result]) -> Result:
+    """A failure here is the structure's and stops the campaign, where a run's costs one row."""
+    try:
+        return worker.call(function, job.structure, job.screen, timeout=job.patience)
+    except WorkerKilled:
+        raise
+    except InputError as error:
+        worker.kill()
+        lost = f"{job.structure.name} could not be built. " if isinstance(error, WorkerLost) else ""
+        raise InputError(f"{lost}{error}") from None
 
 
 def _ready_worker(job: Job, setup: Setup) -> Worker:
     worker, new = _worker(job)
-    if new and (own := set_up(job)) != setup:
+    if new and (own := _build(job, worker, solver.set_up)) != setup:
         worker.kill()
         raise InputError(
             f"Two workers disagree on {job.structure.name}: {own} and {setup}. Give every machine "

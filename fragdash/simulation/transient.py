@@ -6,8 +6,11 @@ import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.motions import Accelerogram, GroundMotion
-from fragdash.simulation.assembly import OWN_TAG, Assembly
-from fragdash.simulation.stepping import Stepper
+from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.model import OWN_TAG
+from fragdash.simulation.ties import LARGEST_SLIP, NO_SLIP
+
+_STEPS_BETWEEN_CHECKS = 100  # of the ties, which are also checked after each rescued step
 
 
 def excitation(assembly: Assembly, motion: GroundMotion) -> dict[int, Accelerogram]:
@@ -31,29 +34,44 @@ class Shaking:
         ops, model = assembly.ops, assembly.model
         self.assembly = assembly
         self.status = "finished"
+        self.message = ""  # why it was given up, if not for want of convergence
         self.peak = 0.0
         first = ground[model.directions[0]]
         self._dt, self._steps = first.dt, len(first) - 1 - start
         ops.setTime(0.0)
         for direction, component in ground.items():
-            tag, values = OWN_TAG + direction, component.acceleration[start:] * model.gravity
+            tag, values = OWN_TAG + 10 * direction, component.acceleration[start:] * model.gravity
             ops.timeSeries("Path", tag, "-dt", component.dt, "-values", *values.tolist())
             ops.pattern("UniformExcitation", tag, direction, "-accel", tag)
-        if assembly.rayleigh:
-            ops.rayleigh(assembly.rayleigh[0], 0.0, 0.0, assembly.rayleigh[1])
-        self.stepper = Stepper(ops, model)
+            if corrections := assembly.inertia.corrections.get(direction):
+                ops.pattern("Plain", tag + 1, tag)
+                for node, load in corrections.items():
+                    ops.load(node, *load.tolist())
+        assembly.add_damping()
+        self.stepper = assembly.stepper()
         self.stepper.prepare_motion()
 
     def __iter__(self) -> Iterator[Floats]:
-        for _ in range(self._steps):
+        for steps_left in reversed(range(self._steps)):
+            retries = self.stepper.retries
             converged = self.stepper.shake(self._dt)
             drifts = self.assembly.drifts()
             largest = float(np.abs(drifts).max())
-            if not (converged and np.isfinite(largest)):
+            collapsed = largest >= self.assembly.model.collapse_drift
+            due = collapsed or self.stepper.retries > retries
+            due |= steps_left % _STEPS_BETWEEN_CHECKS == 0
+            if not (converged and np.isfinite(largest)) or (due and self._ties_slipped(largest)):
                 self.status = "not converged"
                 return
             self.peak = max(self.peak, largest)
             yield drifts
-            if largest >= self.assembly.model.collapse_drift:
+            if collapsed:
                 self.status = "collapsed"
                 return
+
+    def _ties_slipped(self, drift: float) -> bool:
+        slips = self.assembly.slips()
+        if (np.abs(slips) <= LARGEST_SLIP * max(self.peak, drift) + NO_SLIP).all():
+            return False
+        self.message = f"Given up, as {self.assembly.ties.name_worst(slips)} slipped."
+        return True

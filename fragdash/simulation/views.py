@@ -1,4 +1,4 @@
-"""A structure's drawing, pushover and response to one motion, each from a worker of its own."""
+"""A structure's drawing, pushover, checks and response to a motion, each from its own worker."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,9 @@ import numpy as np
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
+from fragdash.simulation import solver
 from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.checkup import Checkup
 from fragdash.simulation.pushover import Pushover, push
 from fragdash.simulation.structure import Structure
 from fragdash.simulation.transient import Shaking, excitation
@@ -58,6 +60,11 @@ def describe(structure: Structure, *, timeout: float = _TIMEOUT) -> Description:
     return _in_worker(_describe, structure, timeout=timeout)
 
 
+def check(structure: Structure, *, screen: bool = True, timeout: float = _TIMEOUT) -> Checkup:
+    """The checks that come before every campaign."""
+    return _in_worker(solver.check, structure, screen, timeout=timeout)
+
+
 def shake(structure: Structure, motion: GroundMotion, *, timeout: float = _TIMEOUT) -> History:
     """The response to one motion, with every step in OpenSees."""
     return _in_worker(_shake, structure, motion, timeout=timeout)
@@ -90,8 +97,8 @@ def _draw(assembly: Assembly) -> Drawing:
     plane = [across, max({0, 1, 2} - {across}, key=lambda axis: (rise[axis], axis))]
 
     shapes = np.zeros((len(assembly.periods), len(nodes), 3))
-    for mode, shape in enumerate(shapes, 1):
-        shape[:, :axes] = [ops.nodeEigenvector(node, mode)[:axes] for node in nodes]
+    for shape, by_node in zip(shapes, assembly.modes.shapes, strict=True):
+        shape[:, :axes] = [by_node[node][:axes] for node in nodes]
         shape /= shape.flat[np.abs(shape).argmax()] or 1.0
     return Drawing(
         points[:, plane],

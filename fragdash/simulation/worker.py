@@ -8,6 +8,7 @@ import faulthandler
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,7 @@ Result = TypeVar("Result")
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAST_WORDS = 600  # bytes of output quoted when a call fails
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 _GRACE = 30.0  # s; a child that hangs after its parent has died ends itself this much later
 
 
@@ -36,6 +38,10 @@ class WorkerLost(InputError):
     def __init__(self, message: str, status: str = "crashed") -> None:
         super().__init__(message)
         self.status = status
+
+
+class WorkerKilled(WorkerLost):
+    """Something outside ended the child, so the call itself may be sound."""
 
 
 class Worker:
@@ -92,7 +98,7 @@ class Worker:
             self.kill()
             if late.is_set():
                 raise WorkerLost(f"No answer came within {timeout:g} s.", "timed out") from None
-            raise WorkerLost(f"The process that ran it ended.{self._printed()}") from None
+            raise self._ending() from None
         finally:
             timer.cancel()
         if isinstance(error, ModelError):
@@ -111,6 +117,13 @@ class Worker:
             with suppress(OSError):
                 assert file
                 file.close()
+
+    def _ending(self) -> WorkerLost:
+        code = self._process.returncode
+        cause = {-number: number.name for number in signal.Signals}.get(code, f"exit code {code}")
+        if cause in _FROM_OUTSIDE:
+            return WorkerKilled(f"Its process was killed ({cause}), perhaps for want of memory.")
+        return WorkerLost(f"The process that ran it ended ({cause}).{self._printed()}")
 
     def _printed(self) -> str:
         self._log.seek(max(self._log.seek(0, os.SEEK_END) - _LAST_WORDS, 0))

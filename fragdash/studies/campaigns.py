@@ -99,7 +99,7 @@ def last_campaign(visitor: str) -> Job | None:
     with suppress(InputError, IndexError):
         out = own[-1].with_name(own[-1].name.removesuffix(".checkpoint"))
         with Checkpoint(out) as saved:
-            table = CampaignTable(saved.header, tuple(saved.rows.values()))
+            table = saved.table()
         return Job("finished" if table.complete else "stopped", table)
     return None
 

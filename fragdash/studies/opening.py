@@ -44,6 +44,8 @@ def open_study(
         )
         given = {key: value for key, value in asdict(roles).items() if value != getattr(Roles, key)}
         return with_columns(study, replace(study.source.roles, **given))
+    if not path.exists() and Path(f"{path}.checkpoint").exists():
+        raise InputError(f"{path} is not written yet. Its runs so far are in {path}.checkpoint.")
     if not path.exists():
         raise InputError(
             f'There is no file or example "{source}". The examples are {", ".join(EXAMPLES)}.'

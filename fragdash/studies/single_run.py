@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
+from fragdash.readers.campaign_table import DRIFT, MOTION
 from fragdash.simulation import Structure, rebuild_motion, rebuild_structure
-from fragdash.simulation.columns import DRIFT, MOTION
 from fragdash.studies.campaigns import models_folder
 from fragdash.studies.study import Source
 

@@ -6,6 +6,7 @@ import pytest
 
 from fragdash import KernelDensity, fit_curve, known_truth
 from fragdash.cli import main
+from tests.comparing import assert_prints_curve
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def test_the_command_gives_the_librarys_numbers(fit):
     words = "known-truth --runs 300 --draw 2 --threshold 1 --method kde --bandwidth 0.05,0.03,0.04"
     (printed,) = fit(*words.split())["curves"]
     curve = fit_curve(known_truth(300, 2), KernelDensity((0.05, 0.03, 0.04)), 1)
-    assert printed.items() >= curve.to_dict().items()
+    assert_prints_curve(printed, curve)
 
 
 def test_no_replicates_give_no_band(fit):

@@ -13,6 +13,7 @@ from fragdash.analysis.results import compute_results
 from fragdash.cli import main
 from fragdash.exports import render
 from fragdash.studies.options import OPTIONS
+from tests.comparing import assert_prints_curve
 from tests.exports.tables import HOSTILE, hostile_study, study_of, study_of_kind
 
 HAZARD = "0.01 0.1\n0.1 0.01\n0.5 0.001\n1 0.0002\n4 0.000001\n"
@@ -73,7 +74,7 @@ def test_the_reports_command_gives_its_numbers(tmp_path, monkeypatch, capsys, ki
     assert (program, main([*arguments, "--json"])) == ("fragdash", 0)
     printed, results = json.loads(capsys.readouterr().out), compute_results(study, at=[0.4, 0.9])
     for again, curve in zip(printed["curves"], results.analysis.curves, strict=True):
-        assert curve.to_dict().items() <= again.items()
+        assert_prints_curve(again, curve)
         shown = [f"{again['median']:#.4g}", *(f"{p:.4f}" for p in again["probability"] if p)]
         shown += [f"{again['annual_rate']:.2e}"] if results.risks else []
         assert all(text in page.text for text in shown)
@@ -90,7 +91,7 @@ def test_data_that_were_never_a_file_are_reproduced_from_the_study(tmp_path, mon
     export(study, "study.fragdash")
     assert main([*shlex.split(page.command)[1:], "--json"]) == 0
     (curve,) = json.loads(capsys.readouterr().out)["curves"]
-    assert curve["median"] == analyse(study.dataset, study.settings).curves[0].median
+    assert_prints_curve(curve, analyse(study.dataset, study.settings).curves[0])
 
 
 def test_a_report_without_any_curve_says_why(tmp_path):

@@ -9,8 +9,8 @@ import pytest
 
 from fragdash.errors import InputError
 from fragdash.motions import Accelerogram, GroundMotion, Parameters, pseudo_sa, synthesize
-from fragdash.simulation import Drift, Model, describe, find_structure, list_structures, solver
-from fragdash.simulation.stepping import Stepper
+from fragdash.simulation import describe, find_structure, list_structures, solver
+from fragdash.simulation.stepping import SolverOptions, Stepper
 from fragdash.simulation.worker import Worker
 
 ROOT = Path(__file__).parents[2]
@@ -153,7 +153,7 @@ class Stubborn:
 @pytest.mark.parametrize(("longest", "reached"), [(0.01, 0.01), (0.002, 0.01), (1e-6, 0.0)])
 def test_a_failed_step_is_retried_with_other_algorithms_and_smaller_steps(longest, reached):
     ops = Stubborn(longest)
-    stepper = Stepper(ops, Model([Drift(1, 2, 3)], gravity=9.81))
+    stepper = Stepper(ops, SolverOptions(("Plain",), (), (), ()))
     assert stepper.shake(0.01) == (reached > 0)
     assert (ops.time, ops.method, stepper.retries) == (pytest.approx(reached), "Newton", 1)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
 from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Ambiguous, Roles, flag_of
 from fragdash.readers.tables.table import Column, Side, Table
@@ -139,10 +140,10 @@ class _Guess:
     def from_campaign(self) -> None:
         if not campaign.is_campaign(self.table):
             return
-        self.set(im=self.roles.im or campaign.IM)
+        self.set(im=self.roles.im or PGA)
         if not self.has_result:
-            self.set(edp=(campaign.DEMAND,))
-        for field, name in (("status", campaign.STATUS), ("weight", campaign.WEIGHT)):
+            self.set(edp=(DRIFT,))
+        for field, name in (("status", STATUS), ("weight", WEIGHT)):
             if getattr(self.roles, field) is None and name in self.table.columns:
                 self.set(**{field: name})
 

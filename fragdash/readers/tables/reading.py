@@ -9,6 +9,7 @@ import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_FILE_BYTES
+from fragdash.readers.checkpoint import is_checkpoint
 from fragdash.readers.tables import campaign, grid, matlab
 from fragdash.readers.tables.choices import Ambiguous, Layout
 from fragdash.readers.tables.delimited import read_text
@@ -37,6 +38,8 @@ def read_file(path: str | os.PathLike[str], layout: Layout = _DETECT) -> Table:
 def read_table(content: bytes, name: str, layout: Layout = _DETECT) -> Table:
     """Read CSV or other text, a workbook or a MATLAB file. Raises Ambiguous rather than guess."""
     check_size(len(content), name)
+    if is_checkpoint(content):
+        content = campaign.from_checkpoint(content, name)
     if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
         table = _read_workbook(content, name, layout)
     elif content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI"):

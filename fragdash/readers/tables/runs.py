@@ -7,6 +7,7 @@ import numpy as np
 
 from fragdash.dataset import Floats, Integers, unit_of
 from fragdash.errors import InputError
+from fragdash.readers.campaign_table import STATUS
 from fragdash.readers.tables import campaign, meanings, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
@@ -43,7 +44,7 @@ class Notes:
     """Sentences that name rows by their numbers in the file."""
 
     def __init__(self, table: Table) -> None:
-        self.sentences = list(table.notes)
+        self.sentences = [*table.notes, *campaign.stored_notes(table)]
         self._source = table.sources[-1]
 
     def add(self, sentence: str) -> None:
@@ -212,7 +213,9 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
             'Write "finished", "collapsed" or "not converged", or use no status (--status "").',
         )  # fmt: skip
         marks[f"marked in {quoted(roles.status)}"] = status.collapsed[runs.row]
-        unconverged = unconverged | status.unconverged[runs.row]
+        lost = campaign.lost_runs(table)
+        unconverged = unconverged | (status.unconverged & ~lost)[runs.row]
+        _note_lost(table, lost, notes)
     if roles.collapse:
         flags, unknown = meanings.flags(table[roles.collapse])
         stopped = meanings.unconverged_outcomes(table[roles.collapse])
@@ -225,7 +228,7 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
     collapsed = np.any(list(marks.values()), axis=0)
     causes = " or ".join(cause for cause, marked in marks.items() if marked.any())
     # In our own tables "collapsed" means just that, so nothing is reinterpreted.
-    if not (campaign.is_campaign(table) and causes == f"marked in {quoted(campaign.STATUS)}"):
+    if not (campaign.is_campaign(table) and causes == f"marked in {quoted(STATUS)}"):
         notes.rows(
             runs.row[collapsed], "run", "is a collapse,/are collapses,", causes,
             ". A collapse exceeds every threshold",
@@ -235,6 +238,15 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
     )
     demand[collapsed] = collapse_value(roles, demand)
     return Runs(runs.row, runs.intensity, demand, unconverged & ~collapsed, runs.record)
+
+
+def _note_lost(table: Table, lost: Mask, notes: Notes) -> None:
+    message = campaign.first_message(table, lost).rstrip(".")
+    notes.rows(
+        np.flatnonzero(lost), "run", "has/have", "crashed or timed out",
+        ", which says nothing of the structure. The campaign can try such runs again (--retry)"
+        + (message and f". The first said: {message}"),
+    )  # fmt: skip
 
 
 def collapse_value(roles: Roles, demand: Floats) -> float:

@@ -98,7 +98,7 @@ class MotionsForm:
                 raise InputError(
                     "No records have been read yet. Open some, or choose synthetic motions."
                 )
-            return Recorded(self._simulation.records)
+            return Recorded(self._simulation.records, self._simulation.record_notes)
         pool = self._pool.value or 0
         if self._spread.value and pool > _LARGEST_POOL:
             raise InputError(f"The page takes a pool of at most {_LARGEST_POOL:,} motions.")
@@ -122,7 +122,8 @@ class MotionsForm:
             self._reading.submit(work, self._show, SLOW)
 
     def _show(self, records: RecordSet) -> None:
-        self._simulation.records, count = records.motions, len(records.motions)
+        self._simulation.param.update(records=records.motions, record_notes=records.notes)
+        count = len(records.motions)
         read = f"{count:,} {'motion is' if count == 1 else 'motions are'} ready."
         self._report.object = paragraph(read, "plain") + note_list(records.notes)
 

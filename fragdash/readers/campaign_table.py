@@ -2,15 +2,24 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
+from typing import TypeAlias
 
 from fragdash.errors import InputError
-from fragdash.simulation.columns import Row
 
-_FORMAT_KEY, _FORMAT = "fragdash campaign", "1"
+Row: TypeAlias = dict[str, str]  # the text of each cell, by column
+
+MOTION, RSN, PGA, DRIFT = "Motion", "RSN", "PGA (g)", "Drift (%)"
+STATUS, SOLVER, WEIGHT, MESSAGE = "Status", "Solver", "Weight", "Message"
+LOST = ("crashed", "timed out")  # the statuses that say nothing of the structure
+
+FORMAT_KEY, FORMAT = "fragdash campaign", "1"
+SOLVER_VERSION = "solver"
+NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
 
 
 @dataclass(frozen=True)
@@ -26,15 +35,38 @@ class CampaignTable:
 
     def to_csv(self) -> str:
         text = io.StringIO()
-        for key, value in {_FORMAT_KEY: _FORMAT, **self.header}.items():
+        for key, value in {FORMAT_KEY: FORMAT, **self.header}.items():
             text.write(f"# {key}: {value}\n")
         if not self.complete:
             text.write(f"# unfinished: {len(self.rows)} of {self.header.get('count')} runs\n")
         if self.rows:
-            writer = csv.DictWriter(text, list(self.rows[0]), lineterminator="\n")
+            columns = [column for column in self.rows[0] if column != MESSAGE]
+            columns += [MESSAGE] * any(row.get(MESSAGE) for row in self.rows)
+            writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
             writer.writeheader()
             writer.writerows(self.rows)
         return text.getvalue()
+
+
+def remarks(header: Mapping[str, str], kind: str) -> list[str]:
+    """The lines of one kind, ``NOTE`` or ``WARNING``."""
+    return [text for key, text in header.items() if key.startswith(f"{kind}.")]
+
+
+def from_first_solver(header: Mapping[str, str]) -> bool:
+    """Whether fragdash 0.1 ran a user's own model. It got some of those wrong."""
+    return "source" in header and SOLVER_VERSION not in header
+
+
+def inert_text(text: str) -> str:
+    """Prose on one line, in which no spreadsheet finds a formula and no reader a comment.
+
+    >>> inert_text('=A1, -2, -B and\\n "x" #1')
+    "'=A1, -2, '-B and 'x' _1"
+    """
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    line = " ".join(line.replace('"', "'").replace("#", "_").split())
+    return re.sub(r"((?:^|[,;]) ?)(?=[=+\-@])(?!-[\d.e-]+(?:[,;)]|$))", r"\1'", line)
 
 
 def read_header(lines: Iterable[str], name: str = "The table") -> dict[str, str]:
@@ -42,11 +74,11 @@ def read_header(lines: Iterable[str], name: str = "The table") -> dict[str, str]
     comments = takewhile(lambda line: line.startswith("#"), lines)
     pairs = (line[1:].partition(":") for line in comments)
     header = {key.strip(): value.strip().rstrip(",") for key, _, value in pairs}
-    found = header.pop(_FORMAT_KEY, None)
+    found = header.pop(FORMAT_KEY, None)
     if found is None:
-        raise InputError(f'{name} is no campaign\'s table: it has no line "# {_FORMAT_KEY}".')
-    if found != _FORMAT:
-        raise InputError(f"{name} has format {found}, and this reads {_FORMAT}. Upgrade fragdash.")
+        raise InputError(f'{name} is no campaign\'s table: it has no line "# {FORMAT_KEY}".')
+    if found != FORMAT:
+        raise InputError(f"{name} has format {found}, and this reads {FORMAT}. Upgrade fragdash.")
     header.pop("unfinished", None)
     return header
 
