@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 
-PARTS = {"estimators": [], "page": [], "scale": [], "lab": [], "campaign": ["speed"]}
+PARTS = {"estimators": [], "page": [], "scale": [], "lab": [], "campaign": ["speed", "hinges"]}
 
 for part in sys.argv[1:] or PARTS:
     print(f"\n## {part}\n", flush=True)
