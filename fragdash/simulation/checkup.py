@@ -1,10 +1,12 @@
 """What fragdash made of a model, and what about it a user should hear before any run."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fragdash.dataset import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.inertia import static_load
@@ -13,6 +15,7 @@ from fragdash.simulation.weak_motion import modal_drift, modal_properties, shake
 
 _DRIFT_TOLERANCE = 0.05  # between OpenSees and the first few modes
 _DAMPING_TOLERANCE = 0.25  # of the ratio asked for
+_HEIGHT_RATIO = 5.0  # between a drift's height and its nodes' distance
 _NO_DAMPING = 1e-3
 _NEGLIGIBLE_LOAD = 0.01  # of the weight
 _LOAD_RATIOS = (0.02, 10.0)  # of load to weight; outside them, g is likely in another unit
@@ -45,6 +48,10 @@ class Checkup:
     weak_drift: float
     weak_modal_drift: float
     warnings: tuple[str, ...] = ()
+
+    @property
+    def agrees_with_modes(self) -> bool:
+        return math.isclose(self.weak_drift, self.weak_modal_drift, rel_tol=_DRIFT_TOLERANCE)
 
 
 def check_up(assembly: Assembly) -> Checkup:
@@ -82,14 +89,27 @@ def check_up(assembly: Assembly) -> Checkup:
         weak_drift=shaking.peak,
         weak_modal_drift=modal_drift(modal, ground, model.gravity),
     )
+    _refuse_modal_damping_of_joints(assembly, found)
     warnings = (
         *_damping_warnings(assembly, found),
         *pattern_warnings,
         *_load_warnings(found, sideways),
+        *_measure_warnings(assembly, shares),
+        *_test_warnings(found, min(drift.height for drift in model.drifts)),
         *_solution_warnings(found),
         assembly.script.wiped_advice,
     )
     return replace(found, warnings=tuple(filter(None, warnings)))
+
+
+def _refuse_modal_damping_of_joints(assembly: Assembly, found: Checkup) -> None:
+    modal = any(command.name.startswith("modalDamping") for command in assembly.own_damping)
+    if modal and assembly.ties.in_elements and not found.agrees_with_modes:
+        raise InputError(
+            f"{assembly.structure.name}: OpenSees misapplies modalDamping to joint elements. "
+            f"A weak motion gives {found.weak_drift:.3g}% drift for {found.weak_modal_drift:.3g}%. "
+            "Use Rayleigh damping."
+        )
 
 
 def _damping_source(assembly: Assembly) -> str:
@@ -112,19 +132,21 @@ def _damping_warnings(assembly: Assembly, found: Checkup) -> Iterator[str]:
         if actual < (1 - _DAMPING_TOLERANCE) * model.damping:
             yield (
                 f"Mode {mode} has {actual:.1%} damping, and not Model's {model.damping:.1%}. "
-                "zeroLength, twoNodeLink and truss elements take none on their stiffness unless "
-                "they are made with -doRayleigh."
+                "zeroLength, twoNodeLink and truss elements take none, on their stiffness or "
+                "their mass, unless they are made with -doRayleigh."
             )
         return
     actual = found.modes[model.mode - 1].damping
-    if actual < _NO_DAMPING:
+    unmeasured = any(command.name == "damping" for command in assembly.own_damping)
+    if actual < _NO_DAMPING and not unmeasured:
         yield (
             f"Mode {model.mode} has no damping. Set some after the elements are made, or leave "
             "the damping to Model."
         )
     elif assembly.own_damping and model.damping_modes:
+        size = "" if unmeasured else f", {actual:.1%} in mode {model.mode}"
         yield (
-            f"The script sets its own damping, {actual:.1%} in mode {model.mode}, and that is "
+            f"The script sets its own damping{size}, and that is "
             f"kept. Model's {model.damping:.1%} is not added, and is only that of Sa. To confirm "
             "this, give damping_modes=() in Model. To use Model's, take the script's out."
         )
@@ -165,15 +187,51 @@ def _load_warnings(found: Checkup, sideways: float) -> Iterator[str]:
         )
 
 
+def _measure_warnings(assembly: Assembly, shares: Floats) -> Iterator[str]:
+    """Of a Sa or a drift that would be plausible, and not what is meant."""
+    model, main = assembly.model, int(shares.argmax()) + 1
+    if shares[model.mode - 1] < shares.max() / 2:
+        yield (
+            f"Sa is taken at mode {model.mode}, which has {shares[model.mode - 1]:.0%} of the mass "
+            f"along the drifts. Mode {main} has {shares.max():.0%}: to use it, give mode={main} "
+            "in Model."
+        )
+    for drift in model.drifts:
+        apart = math.dist(*map(assembly.ops.nodeCoord, (drift.lower, drift.upper)))
+        if apart and not 1 / _HEIGHT_RATIO < drift.height / apart < _HEIGHT_RATIO:
+            yield (
+                f"The Drift of nodes {drift.lower} and {drift.upper} has a height of "
+                f"{drift.height:g}, but they are {apart:g} apart. Check its unit."
+            )
+            return
+
+
+def _test_warnings(found: Checkup, height: float) -> Iterator[str]:
+    """A weak motion converges at once, so it cannot show that a Model's own test is too lax."""
+    name, *numbers = test = found.solver.options.test
+    loosest = {
+        "NormDispIncr": 2e-5 * height,
+        "NormUnbalance": 1e-3 * found.weight,
+        "EnergyIncr": 1e-8 * found.weight * height,
+    }
+    too_loose = name in loosest and numbers and float(numbers[0]) > loosest[str(name)]
+    always_passes = name == "FixedNumIter" or (len(numbers) > 2 and numbers[2] in (5, 6))
+    if too_loose or (always_passes and not str(name).endswith(("OrUnbalance", "AndUnbalance"))):
+        yield (
+            f"test={test} accepts steps that have not converged, so drifts and collapses may be "
+            "wrong once the model yields. Tighten it, or leave test out of Model."
+        )
+
+
 def _solution_warnings(found: Checkup) -> Iterator[str]:
     if found.ties and not found.solver.confirmed_by:
         yield (
             "No second constraint handler gives steady periods, so these could not be confirmed. "
             "The usual cause is springs so stiff that round-off matters: make them softer."
         )
-    if not np.isclose(found.weak_drift, found.weak_modal_drift, rtol=_DRIFT_TOLERANCE, atol=0):
+    if not found.agrees_with_modes:
         yield (
             f"Under a very weak motion the drift is {found.weak_drift:.3g}%, but the modes give "
             f"{found.weak_modal_drift:.3g}%. That is to be expected of gaps, friction, cracking "
-            "and nonlinear dampers. In a model without them, do not trust the runs."
+            "and dampers. In a model without them, do not trust the runs."
         )

@@ -57,10 +57,10 @@ def inertial_forces(ops: OpenSees, acceleration: NodalValues) -> NodalValues:
     return _change_in_reactions(ops, ops.setNodeAccel, acceleration, lambda: None)
 
 
-def damping_forces(stepper: Stepper, velocity: NodalValues) -> NodalValues:
-    """C v, with the forces of dashpots."""
-    ops = stepper.ops
-    return _change_in_reactions(ops, ops.setNodeVel, velocity, stepper.update_elements)
+def damping_forces(stepper: Stepper, velocity: NodalValues, *, dashpots: bool) -> NodalValues:
+    """C v. A damper that has a spring in series gives NaN, as its force needs time to build up."""
+    update = stepper.update_elements if dashpots else lambda: None
+    return _change_in_reactions(stepper.ops, stepper.ops.setNodeVel, velocity, update)
 
 
 def static_load(ops: OpenSees, direction: int) -> float:

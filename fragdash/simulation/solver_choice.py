@@ -57,7 +57,7 @@ def choose_solver(script: Script, ties: Ties, mass: float) -> SolverChoice:
             return SolverChoice(replace(options, constraints=handler))
         if (difference := _difference(modes, trials.modes(penalty))) <= _PERIOD_TOLERANCE:
             return SolverChoice(replace(options, constraints=handler), (penalty, difference))
-    if penalty is None or script.model.constraints:
+    if penalty is None or script.model.constraints or ties.in_elements:
         raise trials.refusal(penalty)
     return SolverChoice(replace(options, constraints=penalty), settled)
 
@@ -104,7 +104,8 @@ def _exact_handlers(script: Script, ties: Ties) -> list[Option]:
     # Plain would pull together the nodes of a tie that was made after they had moved.
     apart = (np.abs(ties.slips(script.ops.nodeDisp)) > NO_SLIP).any()
     plain = ties.all_equal and not apart and not _moves_supports(script)
-    return [_PLAIN] * plain + [_TRANSFORMATION] * (not ties.chained)
+    # A step under Penalty crashes on a joint element, so there it can only check the periods.
+    return [_PLAIN] * plain + [_TRANSFORMATION] * bool(ties.in_elements or not ties.chained)
 
 
 class _Trials:
@@ -160,14 +161,15 @@ class _Trials:
             return InputError(
                 f"No constraint handler holds the ties of {name} and gives steady periods. Check "
                 "its supports. Then make its stiffest springs softer, or tie each node once, to a "
-                "node that is not tied itself."
+                "node that is not tied itself. A joint element's nodes are tied already."
             )
         found = [self.modes(h) for h in (self._options.constraints, penalty) if h]
         periods = [f"{modes.periods[0]:.4g} s" if modes.stable else "none" for modes in found]
         should = f", where it should be {periods[1]}" if penalty else ""
         return InputError(
-            f"{name}: constraints={given!r} does not hold the model's ties. Its first period is "
-            f"{periods[0]}{should}. Leave constraints out of Model, and one is chosen that does."
+            f"{name}: constraints={given!r} does not hold the model's ties: they slip, or the "
+            f"periods are wrong. Its first period is {periods[0]}{should}. Leave constraints out of "
+            "Model, and one is chosen that does."
         )
 
 

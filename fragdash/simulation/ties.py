@@ -42,7 +42,7 @@ class Ties:
         pairs = {(r, c) for c in ops.getConstrainedNodes() for r in ops.getRetainedNodes(c)}
         self.declared = [tie for command in commands for tie in _ties(ops, command, pairs)]
         # Joint elements tie nodes too, in ways that only OpenSees knows.
-        self._of_elements = pairs - {(tie.retained, tie.constrained) for tie in self.declared}
+        self.in_elements = pairs - {(tie.retained, tie.constrained) for tie in self.declared}
         self._nodes = sorted({n for tie in self.declared for n in (tie.retained, tie.constrained)})
         sizes = [len(ops.nodeDisp(node)) for node in self._nodes]
         start = dict(zip(self._nodes, accumulate(sizes, initial=-1), strict=False))
@@ -56,11 +56,11 @@ class Ties:
         self._matrix = matrix.tocsr()
 
     def __bool__(self) -> bool:
-        return bool(self.declared or self._of_elements)
+        return bool(self.declared or self.in_elements)
 
     def counts(self) -> dict[str, int]:
         """How many nodes each command ties."""
-        kinds = [tie.kind for tie in self.declared] + ["in elements"] * len(self._of_elements)
+        kinds = [tie.kind for tie in self.declared] + ["in elements"] * len(self.in_elements)
         return dict(Counter(kinds))
 
     def slips(self, movement: Callable[[int], Sequence[float] | Floats]) -> Floats:
@@ -79,7 +79,7 @@ class Ties:
 
         The Transformation handler holds none of these, and gives no error.
         """
-        pairs = [*((tie.retained, tie.constrained) for tie in self.declared), *self._of_elements]
+        pairs = [*((tie.retained, tie.constrained) for tie in self.declared), *self.in_elements]
         constrained = {node for _, node in pairs}
         return (
             len(constrained) < len(pairs)
@@ -91,7 +91,7 @@ class Ties:
     def all_equal(self) -> bool:
         """Whether each tie only makes two degrees of freedom equal, as the Plain handler needs."""
         equal = (list(tie.factors[dof].values()) == [1] for tie, dof in self._rows)
-        return not self._of_elements and all(equal)
+        return not self.in_elements and all(equal)
 
     def share_equations(self) -> bool:
         """Whether the Plain handler has given each tied pair one equation.

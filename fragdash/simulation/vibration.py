@@ -46,10 +46,11 @@ def find_modes(ops: OpenSees, options: SolverOptions, mass: float, count: int) -
             Stepper(ops, options).prepare_motion()
             return _real_modes(ops, ops.eigen(count), tokens)
     # ARPACK cannot find all the modes of a model, which is what a very small one needs.
-    with suppress(ops.OpenSeesError):
-        Stepper(ops, options).prepare_motion()
-        ops.eigen("-fullGenLapack", 1)  # numbers the equations
-        return _real_modes(ops, ops.eigen("-fullGenLapack", min(count, ops.systemSize())), {})
+    if options.constraints[0] != "Penalty":  # which is a very stiff spring too
+        with suppress(ops.OpenSeesError):
+            Stepper(ops, options).prepare_motion()
+            ops.eigen("-fullGenLapack", 1)  # numbers the equations
+            return _real_modes(ops, ops.eigen("-fullGenLapack", min(count, ops.systemSize())), {})
     return Vibration(np.zeros(0), ())
 
 
@@ -72,9 +73,15 @@ def _token_masses(ops: OpenSees, token: float, rotations: bool) -> Iterator[Noda
     for node, masses in own.items():
         lent = rotations | (np.arange(len(masses)) < len(ops.nodeCoord(node)))
         tokens[node] = token * (lent & (masses == 0))
-        ops.mass(node, *(masses + tokens[node]).tolist())
+        _set_mass(ops, node, masses + tokens[node])
     try:
         yield tokens
     finally:
         for node, masses in own.items():
-            ops.mass(node, *masses.tolist())
+            _set_mass(ops, node, masses)
+
+
+def _set_mass(ops: OpenSees, node: int, masses: Floats) -> None:
+    """The command takes the size of the latest ``model``, and nodes may differ in theirs."""
+    ops.model("basic", "-ndm", len(ops.nodeCoord(node)), "-ndf", len(masses))
+    ops.mass(node, *masses.tolist())

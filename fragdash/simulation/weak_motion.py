@@ -45,15 +45,19 @@ def modal_properties(assembly: Assembly) -> ModalProperties:
     def rows(vectors: list[NodalValues]) -> Floats:
         return np.array([np.concatenate([v[node] for node in assembly.nodes]) for v in vectors])
 
-    def viscous_forces(shape: NodalValues, omega: float) -> NodalValues:
-        """C φ. For a nonlinear damper it depends on the size, so that is made a likely one."""
-        size = omega * _SWAY * model.drifts[0].height / np.abs(rows([shape])).max()
-        forces = damping_forces(stepper, {node: size * x for node, x in shape.items()})
-        return {node: force / size for node, force in forces.items()}
-
     shapes = rows(list(modes.shapes))
     inertia = rows([inertial_forces(ops, shape) for shape in modes.shapes])
-    viscous = rows(list(map(viscous_forces, modes.shapes, modes.omega)))
+    # A nonlinear damper's share depends on the velocity, so that is made a likely one.
+    sizes = modes.omega * _SWAY * model.drifts[0].height / np.abs(shapes).max(axis=1)
+    velocities = [
+        {node: size * values for node, values in shape.items()}
+        for size, shape in zip(sizes, modes.shapes, strict=True)
+    ]
+    bare, whole = (
+        rows([damping_forces(stepper, velocity, dashpots=dashpots) for velocity in velocities])
+        for dashpots in (False, True)
+    )
+    viscous = (whole if np.isfinite(whole).all() else bare) / sizes[:, None]
     scale = 1 / np.sqrt((shapes * inertia).sum(axis=1))
     sways = [
         [(s[d.upper][direction - 1] - s[d.lower][direction - 1]) / d.height for s in modes.shapes]

@@ -33,7 +33,7 @@ def plain_drift(path, settings, motion, handler=("Plain",), own_damping=False, r
     at_rest = drifts()
     analysis("Transient", "Newmark", 0.5, 0.25)
     if not own_damping:
-        solver = "-fullGenLapack" if len(ops.getNodeTags()) < 10 else "-genBandArpack"
+        solver = "-fullGenLapack" if len(ops.getNodeTags()) < 15 else "-genBandArpack"
         first, second = np.sqrt(ops.eigen(solver, 2))
         factor = 2 * model.damping / (first + second)
         ops.rayleigh(factor * first * second, 0.0, 0.0, factor)

@@ -1,6 +1,7 @@
 """What a script sets up is kept, or the user is told."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -156,6 +157,33 @@ def test_a_linear_dashpot_is_part_of_the_modal_solution(spring, check):
     """
     found = check(spring(dashpot))
     assert (found.modes[0].damping, found.warnings) == (pytest.approx(0.05 + 3 / 20), ())
+
+
+@pytest.mark.parametrize(
+    ("extra", "options", "warning"),
+    [
+        ("", 'test=("NormDispIncr", 1e-2, 10)', "accepts steps that have not converged"),
+        ("", 'test=("NormUnbalance", 1e-9, 10, 5)', "accepts steps that have not converged"),
+        ("ops.setNodeCoord(2, 1, 0.003)", "", "a height of 3, but they are 0.003 apart"),
+        (
+            "ops.uniaxialMaterial('ViscousDamper', 2, 1e4, 3.0, 1.0); "
+            "ops.element('zeroLength', 2, 1, 2, '-mat', 2, '-dir', 1)",
+            "",
+            "but the modes give 0.00",
+        ),
+    ],
+)
+def test_a_doubtful_option_or_measure_is_reported(spring, check, extra, options, warning):
+    (found,) = check(spring(extra, options)).warnings
+    assert warning in found
+
+
+def test_sa_at_a_mode_that_hardly_moves_along_the_drifts_is_reported(check):
+    frame = find_structure(MODELS / "space_frame.py")
+    source = frame.source.replace("directions=(1, 2)", "directions=(2, 1)")
+    source = source.replace("0.5 * bays * span", "0.52 * bays * span")
+    (found,) = check(replace(frame, source=source)).warnings
+    assert "give mode=2" in found
 
 
 def test_the_command_shows_what_was_made_of_a_model(capsys):

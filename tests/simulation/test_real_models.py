@@ -99,6 +99,7 @@ PENALTY = ("Penalty", 1e18, 1e12)
         ("linked_portal", {"ties": 2}, "Penalty", {}, ("Plain",)),
         ("linked_portal", {"ties": 3}, "Transformation", {"ties": 4}, ("Plain",)),
         ("linked_portal", {"ties": 1, "element_mass": 1}, None, {"ties": 1}, ("Plain",)),
+        ("joint_portal", {}, "Transformation", {}, ("Transformation",)),
         ("space_frame", {}, "Transformation", {}, ("Transformation",)),
         ("space_frame", {"scale": 1000}, "Transformation", {}, ("Transformation",)),
         ("space_frame", {"joints": 1}, "Penalty", {}, ("Transformation",)),
@@ -146,6 +147,15 @@ def test_model_overrides_the_solver(call, solve):
 def test_an_override_that_would_give_wrong_drifts_is_refused(call, options, message):
     with pytest.raises(InputError, match=message):
         call(solver.check, with_options(model("chained_ties"), options), True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [({"tied": 1}, "No constraint handler holds"), ({"modal": 1}, "misapplies modalDamping")],
+)
+def test_what_opensees_gets_wrong_with_joint_elements_is_refused(call, settings, message):
+    with pytest.raises(InputError, match=message):
+        call(solver.check, model("joint_portal", **settings), True)
 
 
 def test_a_large_frame_gets_a_sparse_solver(call):

@@ -14,6 +14,9 @@ class Notes:
     def leave_out(self, name: str, reason: str) -> None:
         self._left_out[reason].add(name)
 
+    def is_left_out(self, name: str) -> bool:
+        return any(name in names for names in self._left_out.values())
+
     def remark(self, name: str, remark: str) -> None:
         self._remarks[remark].add(name)
 

@@ -1,8 +1,9 @@
 """From files to motions. A file that cannot be used is named, and the rest are read."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from fragdash.errors import InputError
@@ -23,6 +24,11 @@ from fragdash.readers.records.units import UNITS, unit_named
 _Record: TypeAlias = tuple[str, list[Channel]]  # a file, with its channels
 
 _FORMATS = (peer.read, esm.read, knet.read, csmip.read, smc.read)
+_MAY_HOLD_STEPS = (
+    "if this gives the records' time steps, they are not used, and the runs may be at the wrong "
+    "speed. Save them as CSV, with a column of file names and one headed dt."
+)
+_STEP_IN_NAME = re.compile(r"(?<![a-z])dt[-_= ]?(0?\.\d+)", re.IGNORECASE)
 _MOST_REASONS = 5  # in the error that says why nothing could be read
 
 
@@ -86,6 +92,10 @@ def _read(
     suite = Suite({name for name, _ in records}, [other for other, _ in others], neighbours)
     motions = group(_components(records, suite, dt, unit and unit_named(unit), notes), notes)
     suite.account_for([(other.file, reason) for other, reason in others], notes)
+    if motions and dt and suite.steps.given_step_was_used:
+        for other, _ in others:
+            if notes.is_left_out(other.file):
+                notes.remark(other.file, _MAY_HOLD_STEPS)
     if not motions:
         reasons = notes.reasons(most_names=3) or ["There are no files. Give at least one record."]
         if len(reasons) > _MOST_REASONS:
@@ -111,7 +121,16 @@ def _channels(name: str, lines: Sequence[str]) -> list[Channel]:
     found = (channels for read in _FORMATS if (channels := read(lines, name)))
     channels = next(found, None) or columns.read(lines, name)
     check_last_number(lines)
+    if named := _STEP_IN_NAME.search(PurePosixPath(name).name):
+        return [_with_named_step(channel, float(named[1])) for channel in channels]
     return channels
+
+
+def _with_named_step(channel: Channel, dt: float) -> Channel:
+    if channel.dt is not None:
+        return channel
+    remarks = (*channel.remarks, "the time step is taken from the file's name.")
+    return replace(channel, dt=dt, remarks=remarks)
 
 
 def _components(

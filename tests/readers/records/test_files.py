@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from fragdash.errors import InputError
-from fragdash.readers.records import files, read_records
+from fragdash.readers.records import files, read_record_files, read_records
 
 
 def zipped(members):
@@ -122,3 +122,17 @@ def test_too_many_files(monkeypatch, read, pair):
     monkeypatch.setattr(files, "MAX_FILES", 1)
     with pytest.raises(InputError, match="more than 1 files"):
         read({"a.zip": zipped(pair)})
+
+
+def test_a_step_in_a_files_name_wins_over_the_given_one():
+    values = b"0.1\n-0.2\n0.3\n-0.1\n"
+    files = [("kobe_dt0.02.txt", values), ("width0.5.txt", values + b"0.1\n")]
+    records = read_record_files(files, dt=0.01, unit="g")
+    assert [motion.first.dt for motion in records.motions] == [0.02, 0.01]
+    assert any("taken from the file's name" in note for note in records.notes)
+
+
+def test_a_file_that_is_left_out_beside_a_given_step_may_have_held_the_steps():
+    files = [("kobe.txt", b"0.1\n-0.2\n0.3\n"), ("info.csv", b"file,duration,npts\nkobe.txt,3,3\n")]
+    notes = read_record_files(files, dt=0.01, unit="g").notes
+    assert any(note.startswith("info.csv") and "wrong speed" in note for note in notes)

@@ -27,6 +27,7 @@ class ListedSteps:
             for record in listing.entries:
                 self._by_record.setdefault(record, []).append(listing)
         self._listings = listings
+        self.given_step_was_used = False
         self._binding = {
             listing for listing in listings if _is_binding(listing, records, neighbours)
         }
@@ -43,7 +44,9 @@ class ListedSteps:
             return channel.dt, self._remarks_on_own_step(record, channel.dt)
         listed = self._nearest_entries(record)
         if not listed:
-            return dt, self._remarks_on_unlisted(record, dt)
+            remarks = self._remarks_on_unlisted(record, dt)
+            self.given_step_was_used = True
+            return dt, remarks
         steps = [_checked_step(listing, entry, len(channel.values)) for listing, entry in listed]
         titles = " and ".join(dict.fromkeys(listing.title for listing, _ in listed))
         if _differ(min(steps), max(steps)):
