@@ -168,8 +168,8 @@ class _Trials:
         should = f", where it should be {periods[1]}" if penalty else ""
         return InputError(
             f"{name}: constraints={given!r} does not hold the model's ties: they slip, or the "
-            f"periods are wrong. Its first period is {periods[0]}{should}. Leave constraints out of "
-            "Model, and one is chosen that does."
+            f"periods are wrong. Its first period is {periods[0]}{should}. Leave constraints "
+            "out of Model, and one is chosen that does."
         )
 
 
