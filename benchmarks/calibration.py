@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fragdash import Dataset
-from fragdash.analysis.misfit import measure_misfit
+from fragdash.diagnostics.misfit import measure_misfit
 from fragdash.estimators import METHODS
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.runs import runs_of

@@ -1,10 +1,7 @@
-from .analysis.assumptions import demand_at, joint_density, residuals
-from .analysis.curves import analyse
-from .analysis.efficiency import rank_intensities
-from .analysis.risk import assess_risk, hazard_warnings
-from .analysis.surface import fit_surface
-from .analysis.verdict import judge
 from .dataset import Dataset
+from .diagnostics.assumptions import residuals
+from .diagnostics.efficiency import rank_intensities
+from .diagnostics.verdict import judge
 from .errors import InputError
 from .estimators import (
     BilinearRegression,
@@ -17,10 +14,13 @@ from .estimators import (
     fit_curve,
 )
 from .exports import ModelOptions, export
-from .readers.hazard import HazardCurve, read_hazard
+from .readers.hazard import read_hazard
 from .readers.records import read_records
 from .readers.tables import Layout, Roles
-from .studies.hazard import PowerLaw
+from .risk.hazard import HazardCurve, PowerLaw
+from .risk.rates import assess_risk, hazard_warnings
+from .studies.analysis import analyse
+from .studies.inspection import demand_at, fit_surface, joint_density
 from .studies.known_truth import known_truth, true_probability
 from .studies.opening import open_study
 from .studies.settings import Display, Settings, Threshold

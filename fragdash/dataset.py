@@ -1,9 +1,8 @@
 """The one value that everything passes around: runs, each with an intensity and a demand."""
 
 import hashlib
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Literal, TypeAlias, get_args
@@ -13,23 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
+from fragdash.notes import Note
+from fragdash.quantities import Quantity, parse_quantity
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states"]
-
-_UNIT = re.compile(r"[(\[]\s*([^()\[\]\d\s.][^()\[\],=]*?)\s*[)\]]\s*$")
-_PERIOD_LABEL = re.compile(r"T[\d_\s]*\w?")
-
-
-def unit_of(name: str) -> str:
-    """The unit in brackets at the end of a column's name, or an empty string.
-
-    >>> [unit_of(name) for name in ("Sa(1.21 s) (g)", "PGV [cm/s]", "Sa(1.21 s)", "Sa(T1)")]
-    ['g', 'cm/s', '', '']
-    """
-    match = _UNIT.search(name)
-    return match[1] if match and not _PERIOD_LABEL.fullmatch(match[1]) else ""
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -50,6 +38,7 @@ class Dataset:
         other_intensities: Further IMs by name, for fragility surfaces.
         source_row: Where each row stands in the table it came from, from 0.
         notes: What was left out or reinterpreted while reading.
+        period, damping: Of a spectral IM whose name does not give them, in seconds and as a ratio.
 
     >>> Dataset([0.2, 0.4], [0.5, float("inf")], demand_name="Drift (%)").collapses
     1
@@ -65,7 +54,9 @@ class Dataset:
     record: Integers | None
     other_intensities: Mapping[str, Floats]
     source_row: Integers
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    im_quantity: Quantity
+    demand_quantity: Quantity
 
     def __init__(
         self,
@@ -80,7 +71,9 @@ class Dataset:
         record: ArrayLike | None = None,
         other_intensities: Mapping[str, ArrayLike] | None = None,
         source_row: ArrayLike | None = None,
-        notes: tuple[str, ...] = (),
+        notes: Sequence[str] = (),
+        period: float | None = None,
+        damping: float | None = None,
     ) -> None:
         rows = int(np.size(intensity))
         if not 0 < rows <= MAX_ROWS:
@@ -109,7 +102,9 @@ class Dataset:
                 {name: _column(name, x, rows) for name, x in (other_intensities or {}).items()}
             ),
             "source_row": np.arange(rows) if source_row is None else np.array(source_row, np.int64),
-            "notes": tuple(notes),
+            "notes": tuple(map(Note.of, notes)),
+            "im_quantity": _intensity_quantity(im_name, period, damping),
+            "demand_quantity": parse_quantity(demand_name),
         }
         for name, value in values.items():
             if isinstance(value, np.ndarray):
@@ -134,11 +129,11 @@ class Dataset:
 
     @property
     def im_unit(self) -> str:
-        return unit_of(self.im_name)
+        return self.im_quantity.unit
 
     @property
     def demand_unit(self) -> str:
-        return unit_of(self.demand_name)
+        return self.demand_quantity.unit
 
     @cached_property
     def fingerprint(self) -> str:
@@ -147,6 +142,13 @@ class Dataset:
         for column in (self.intensity, self.demand, self.count, self.weight, self.record):
             digest.update(b"-" if column is None else column.tobytes())
         return digest.hexdigest()
+
+
+def _intensity_quantity(name: str, period: float | None, damping: float | None) -> Quantity:
+    stated = parse_quantity(name)
+    if not stated.is_spectral:
+        return stated
+    return replace(stated, period=stated.period or period, damping=stated.damping or damping)
 
 
 def _column(name: str, values: ArrayLike, rows: int, *, positive: bool = True) -> Floats:

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from fragdash import InputError, open_study
-from fragdash.studies import store
+from fragdash.server import store
 
 resource = pytest.importorskip("resource", reason="caps on memory and time need POSIX")
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from fragdash.analysis.results import compute_results
 from fragdash.cli import data_options, export_options
 from fragdash.cli.fit_output import as_json, as_text
 from fragdash.errors import InputError
 from fragdash.files import read_whole
 from fragdash.readers.hazard import read_hazard
+from fragdash.risk.hazard import choose_hazard
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
-from fragdash.studies.hazard import choose_hazard
 from fragdash.studies.opening import is_stored, open_study, with_columns
 from fragdash.studies.options import OPTIONS, apply_options
+from fragdash.studies.results import compute_results
 from fragdash.studies.study import Study
 
 
@@ -84,7 +84,9 @@ def study_from(arguments: argparse.Namespace) -> Study:
             raise InputError("Give --hazard or --power-law, not both.")
         name = Path(arguments.hazard).name
         curves = read_hazard(read_whole(arguments.hazard), name)
-        hazard = choose_hazard(curves, study.source.measure, arguments.site, arguments.hazard_im)
+        hazard = choose_hazard(
+            curves, study.source.dataset.im_quantity, arguments.site, arguments.hazard_im
+        )
         settings = replace(settings, hazard=hazard, hazard_file=name)
     elif arguments.site or arguments.hazard_im:
         raise InputError("--site and --hazard-im choose from a hazard file. Give --hazard too.")

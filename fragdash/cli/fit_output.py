@@ -4,9 +4,7 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from fragdash.analysis.results import Results
-from fragdash.analysis.risk import Risk
-from fragdash.analysis.surface import Surface
+from fragdash.diagnostics.surface import Surface
 from fragdash.plots.surface import NAMES
 from fragdash.plots.tables import (
     curve_table,
@@ -15,6 +13,8 @@ from fragdash.plots.tables import (
     probability_table,
     risk_table,
 )
+from fragdash.risk.rates import Risk
+from fragdash.studies.results import Results
 
 
 def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:

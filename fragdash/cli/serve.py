@@ -8,13 +8,13 @@ import socket
 from pathlib import Path
 from typing import Any
 
-from fragdash.analysis.curves import analyse
 from fragdash.cli.fit import add_study_arguments, study_from
 from fragdash.errors import InputError
 from fragdash.estimators.ranges import require_number
 from fragdash.files import read_whole
+from fragdash.server.store import new_token
+from fragdash.studies.analysis import analyse
 from fragdash.studies.examples import DEFAULT_EXAMPLE
-from fragdash.studies.store import new_token
 
 _PORT = 5006
 _EVERYWHERE = ("0.0.0.0", "::")

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragdash.analysis.curves import analyse
-from fragdash.analysis.results import risk_warnings
-from fragdash.analysis.risk import FILLING, Risk, assess_risk
 from fragdash.errors import InputError
 from fragdash.estimators import Curve
 from fragdash.exports.exported import Exported
 from fragdash.exports.text import spreadsheet_text
+from fragdash.risk.rates import FILLING, Risk, assess_risk
+from fragdash.studies.analysis import analyse
+from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
 
 _OF_POINT = ("im", "probability", "lower", "upper", "bootstrap_median")

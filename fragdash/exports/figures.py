@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from fragdash.analysis.curves import Analysis, analyse
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS
 from fragdash.exports.canvas import WIDTH, drawn
@@ -15,6 +14,7 @@ from fragdash.exports.lettering import Lettering
 from fragdash.plots.chart import INK, Chart
 from fragdash.plots.cloud import runs_chart
 from fragdash.plots.fragility import fragility_charts
+from fragdash.studies.analysis import Analysis, analyse
 from fragdash.studies.study import Study
 
 _MOST_CURVES = 20  # in one chart, before they are hard to tell apart

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fragdash.analysis.surface import Surface
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.surface import Surface
 from fragdash.exports.canvas import WIDTH, drawn
 from fragdash.exports.drawing import draw_frame
 from fragdash.exports.exported import Exported

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragdash.analysis.curves import analyse, complete
-from fragdash.analysis.verdict import judge_one
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.verdict import judge_one
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Bootstrap, Curve
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.exports.functions import LARGEST_BETA, Function, function_of
 from fragdash.exports.model_options import ModelIntensity
+from fragdash.studies.analysis import analyse, complete
 from fragdash.studies.settings import Threshold
 from fragdash.studies.study import Study
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from fragdash.errors import InputError
 from fragdash.estimators.ranges import require_choice, require_number
-from fragdash.measures import conversion
-from fragdash.studies.study import Source
+from fragdash.quantities import conversion
+from fragdash.studies.study import Case
 
 IM_TYPES = ("PGA", "PGV", "SA", "AVGSA")
 _ACCELERATIONS = ("g", "%g", "m/s2", "cm/s2", "mm/s2", "in/s2", "ft/s2")
@@ -50,7 +50,7 @@ class ModelOptions:
         if not isinstance(self.tabulated, bool):
             raise InputError("tabulated is true or false.")
 
-    def name_for(self, source: Source) -> str:
+    def name_for(self, source: Case) -> str:
         return self.name or PurePath(source.words[0] if source.words else "").stem[:LONGEST_NAME]
 
 
@@ -64,9 +64,13 @@ class ModelIntensity(NamedTuple):
     notes: tuple[str, ...]
 
 
-def model_intensity(source: Source, options: ModelOptions) -> ModelIntensity:
+def model_intensity(source: Case, options: ModelOptions) -> ModelIntensity:
     """Join the options to what the data say, or raise `InputError` for all that is missing."""
-    column, stated, stated_unit = source.dataset.im_name, source.measure, source.dataset.im_unit
+    column, stated, stated_unit = (
+        source.dataset.im_name,
+        source.dataset.im_quantity,
+        source.dataset.im_unit,
+    )
     kind = options.im_type or stated.kind
     period = (options.period or stated.period) if kind == "SA" else None
     unit = options.im_unit or stated_unit
@@ -94,7 +98,9 @@ def model_intensity(source: Source, options: ModelOptions) -> ModelIntensity:
     converted = "" if factor == 1 else f", converted from {unit} (× {factor:.6g})"
     notes = [f'The intensity measure is {named} in {target}, from "{column}"{converted}.']
     if stated.kind and (stated.kind != kind or stated.period not in (None, period)):
-        notes.append(f"Warning: the data say {stated}, but {named} was asked for and is written.")
+        notes.append(
+            f"Warning: the data say {stated.symbol}, but {named} was asked for and is written."
+        )
     if stated_unit and unit != stated_unit and conversion(stated_unit, unit) != 1:
         notes.append(f"Warning: the data say {stated_unit}, but are taken as {unit}, as asked.")
     if options.period and not period:

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from numpy.typing import ArrayLike
 
-from fragdash.analysis.curves import analyse
-from fragdash.analysis.results import Results, compute_results
 from fragdash.errors import InputError
 from fragdash.estimators.fitting import checked_intensities
 from fragdash.exports.canvas import WIDTH
+from fragdash.exports.command import command_of
 from fragdash.exports.exported import Exported
 from fragdash.exports.figures import chart_figure, curves_figure
 from fragdash.exports.heat_maps import heat_maps
@@ -26,7 +25,8 @@ from fragdash.plots.markup import STYLESHEET
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.surface import slice_chart
 from fragdash.plots.tables import curve_table, efficiency_table, probability_table, risk_table
-from fragdash.studies.command import command_of
+from fragdash.studies.analysis import analyse
+from fragdash.studies.results import Results, compute_results
 from fragdash.studies.study import Study
 
 _TEMPLATES = Environment(

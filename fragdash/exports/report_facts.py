@@ -6,8 +6,8 @@ import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.plots.tables import describe
+from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.examples import EXAMPLES
-from fragdash.studies.hazard import PowerLaw
 from fragdash.studies.options import OPTIONS, Option
 from fragdash.studies.settings import Settings, Threshold
 from fragdash.studies.study import Study
@@ -23,7 +23,9 @@ def data_facts(study: Study) -> dict[str, str]:
         "Records": "" if dataset.record is None else f"{dataset.record.max() + 1:,}",
         "Sampling weights": _span(dataset.weight) if np.ptp(dataset.weight) else "",
         "Intensity measure": f"{dataset.im_name}, {_span(dataset.intensity)}",
-        "Period": f"{source.measure.period:g} s" if source.measure.period else "",
+        "Period": f"{source.dataset.im_quantity.period:g} s"
+        if source.dataset.im_quantity.period
+        else "",
         "Demand" if dataset.has_demands else "Outcome": (
             f"{dataset.demand_name}, {_span(dataset.demand)}"
         ),

@@ -5,9 +5,9 @@ from typing import Any
 
 import param
 
-from fragdash.analysis.curves import complete
 from fragdash.errors import InputError
 from fragdash.models.parts import Bins, Choices, Drawing, Kernel, Resampling
+from fragdash.studies.analysis import complete
 from fragdash.studies.study import Study
 
 

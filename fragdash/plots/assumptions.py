@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from contourpy import contour_generator
 
-from fragdash.analysis.assumptions import DemandAt, demand_at, joint_density, residuals
 from fragdash.dataset import Dataset, Floats, Integers
+from fragdash.diagnostics.assumptions import DemandAt, residuals
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Label, Line, Points, Style
 from fragdash.plots.cloud import runs_chart
 from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
+from fragdash.studies.inspection import demand_at, joint_density
 from fragdash.studies.settings import Settings
 
 _BMCS, _KDE, _LR = (METHOD_STYLES[key] for key in ("bmcs", "kde", "lr"))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.analysis.curves import Analysis
 from fragdash.dataset import Dataset, Floats, Integers
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.chart import MUTED, Axis, Chart, Key, Label, Line, Points, Style
 from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
+from fragdash.studies.analysis import Analysis
 
 _MOST_POINTS = 4000
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.analysis.curves import Analysis
 from fragdash.dataset import Floats
 from fragdash.estimators import METHODS, Curve
 from fragdash.plots.chart import Area, Axis, Chart, Key, Label, Line
 from fragdash.plots.palette import METHOD_STYLES, SHORT_NAMES, TRUTH
+from fragdash.studies.analysis import Analysis
 from fragdash.studies.known_truth import true_probability
 from fragdash.studies.settings import Threshold
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragdash.analysis.risk import Risk, fine_hazard
 from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS
 from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Line, Style
 from fragdash.plots.palette import METHOD_STYLES
+from fragdash.risk.rates import Risk, fine_hazard
 from fragdash.studies.settings import Settings
 
 _POINTS = 250

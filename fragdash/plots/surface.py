@@ -1,7 +1,7 @@
 """A slice through a fragility surface."""
 
-from fragdash.analysis.surface import Surface
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.surface import Surface
 from fragdash.plots.chart import Axis, Chart, Key
 from fragdash.plots.fragility import PROBABILITY, curve_marks
 

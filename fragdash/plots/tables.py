@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from fragdash.analysis.curves import REFERENCE, Analysis
-from fragdash.analysis.efficiency import Efficiency
-from fragdash.analysis.risk import YEARS, Risk, probability_in_life
-from fragdash.analysis.verdict import Verdict
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.efficiency import Efficiency
+from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS, Curve
 from fragdash.estimators.fitting import FEW_FAILURES
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
 from fragdash.plots.palette import SHORT_NAMES
+from fragdash.risk.rates import YEARS, Risk, probability_in_life
+from fragdash.studies.analysis import REFERENCE, Analysis
 from fragdash.studies.settings import Settings
 
 _NONE = "–"

@@ -1,18 +1,16 @@
 """Hazard curves: OpenQuake CSV, USGS CSV, USGS service JSON, or a table of two columns."""
 
 import json
-import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fragdash.dataset import Floats, unit_of
+from fragdash.dataset import Floats
 from fragdash.errors import InputError
-from fragdash.measures import measure_of
+from fragdash.quantities import parse_quantity, unit_of
 from fragdash.readers.tables import Layout, Table, meanings, numbers, read_table, vocabulary
 from fragdash.readers.tables.delimited import read_text
 from fragdash.readers.tables.grid import Grid
@@ -20,6 +18,7 @@ from fragdash.readers.tables.wide import is_counter
 from fragdash.readers.tables.wording import counted, quoted
 from fragdash.readers.tables.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, Workbook
 from fragdash.readers.text import check_size, decode
+from fragdash.risk.hazard import HazardCurve
 
 MAX_CURVES = 10_000
 
@@ -27,36 +26,6 @@ _LARGEST_RISE = 1.25  # curves pieced together from fits have small steps; more 
 _PERIOD = re.compile(r"return|\b(?:rp|tr|mri)\b|recurrence|retorno|ritorno|retour")
 _RATE = re.compile(r"rate|freq|lambda|λ|\b(?:ma[fr]e?|afe|afoe)\b")
 _PROBABILITY = re.compile(r"prob|\b(?:poe|pe|aep|apoe)\b")
-
-
-@dataclass(frozen=True)
-class HazardCurve:
-    """The annual rate at which each level of one IM is exceeded at one site."""
-
-    site: str
-    im: str  # such as "PGA" or "SA(0.2)"; empty if the file does not say
-    unit: str  # of the levels; empty if the file does not say
-    levels: tuple[float, ...]
-    rates: tuple[float, ...]  # per year
-    notes: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        try:
-            for field in ("levels", "rates"):
-                object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
-            object.__setattr__(self, "notes", tuple(self.notes))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError("A hazard curve needs lists of numbers as levels and rates.") from None
-        if not all(isinstance(text, str) for text in (self.site, self.im, self.unit, *self.notes)):
-            raise InputError("A hazard curve needs text as its site, IM, unit and notes.")
-        if not len(self.levels) == len(self.rates) >= 2:
-            raise InputError("A hazard curve needs at least two levels, and a rate for each.")
-        if not all(0 < value < math.inf for value in self.levels + self.rates):
-            raise InputError("A hazard curve needs finite levels and rates above zero.")
-        if any(a >= b for a, b in pairwise(self.levels)):
-            raise InputError("A hazard curve needs levels that rise strictly.")
-        if any(a < b for a, b in pairwise(self.rates)):
-            raise InputError("A hazard curve needs rates that never rise with the level.")
 
 
 class _NoHazard(InputError):
@@ -175,7 +144,7 @@ def _rates(probabilities: Floats, years: float, where: str) -> Floats:
 def _im_name(text: str) -> str:
     if coded := re.search(r"(?i)(?<![a-z])SA(\d+)P(\d+)", text):  # the USGS writes SA0P2
         return f"SA({float(f'{coded[1]}.{coded[2]}'):g})"
-    return str(measure_of(text[:200]))
+    return str(parse_quantity(text[:200]))
 
 
 def _usual_unit(im: str) -> str:

@@ -1,1 +1,1 @@
-"""A table with its settings, as plain values: the study, its file, its link and the examples."""
+"""Cases with their settings: the study file, links, the examples and cached results."""

@@ -8,7 +8,7 @@ from fragdash.estimators.ranges import require_choice
 from fragdash.readers.tables import Roles, Table, guess_roles, read_file
 from fragdash.studies.known_truth import known_truth
 from fragdash.studies.settings import Display, Settings, Threshold
-from fragdash.studies.study import Source, Study
+from fragdash.studies.study import Case, Study
 
 DEFAULT_EXAMPLE = "steel-frame"
 TRUTH_RUNS = 2000
@@ -54,37 +54,37 @@ def open_example(name: str, *, runs: int = TRUTH_RUNS, draw: int = 0) -> Study:
     return Study(source, EXAMPLES[name].settings)
 
 
-def truth_sample(source: Source) -> tuple[int, int]:
+def truth_sample(source: Case) -> tuple[int, int]:
     """The `runs` and `draw` of a ``known-truth`` source."""
     draw = source.words[-1] if "--draw" in source.words else ""
     return len(source.table), int(draw) if draw.isdecimal() else 0
 
 
-def change_roles(source: Source, roles: Roles) -> Source:
-    """As `Source.with_roles`, but visitors who look at the same example share its work."""
+def change_roles(source: Case, roles: Roles) -> Case:
+    """As `Case.with_roles`, but visitors who look at the same example share its work."""
     return _shared(source, roles) if source.example else source.with_roles(roles)
 
 
 @lru_cache(maxsize=8)
-def _shared(source: Source, roles: Roles) -> Source:
+def _shared(source: Case, roles: Roles) -> Case:
     return source.with_roles(roles)
 
 
 @lru_cache
-def _case_study(name: str) -> Source:
+def _case_study(name: str) -> Case:
     package = Path(__file__).parents[1]
     # The wheel holds the tables inside the package; a checkout has them beside it.
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
     table = read_file(folder / f"{name}.csv")
-    return Source(table, guess_roles(table), (name,), name)
+    return Case(table, guess_roles(table), (name,), name)
 
 
 @lru_cache(maxsize=4)
-def _truth(runs: int, draw: int) -> Source:
+def _truth(runs: int, draw: int) -> Case:
     dataset = known_truth(runs, draw)
     columns = {dataset.im_name: dataset.intensity, dataset.demand_name: dataset.demand}
     words = ["known-truth"]
     words += ["--runs", str(runs)] if runs != TRUTH_RUNS else []
     words += ["--draw", str(draw)] if draw else []
     roles = Roles(im=dataset.im_name, edp=(dataset.demand_name,))
-    return Source(Table.from_columns("known-truth", columns), roles, tuple(words), "known-truth")
+    return Case(Table.from_columns("known-truth", columns), roles, tuple(words), "known-truth")

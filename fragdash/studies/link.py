@@ -10,8 +10,8 @@ from typing import Literal
 from urllib.parse import urlencode
 
 from fragdash.errors import InputError
-from fragdash.readers.hazard import HazardCurve
-from fragdash.studies import store
+from fragdash.risk.hazard import HazardCurve
+from fragdash.server import store
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example, truth_sample
 from fragdash.studies.opening import with_columns
 from fragdash.studies.options import apply_options, to_options

@@ -7,10 +7,10 @@ from fragdash.errors import InputError
 from fragdash.files import read_whole
 from fragdash.limits import MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Layout, Roles, guess_roles, join, read_file
+from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.examples import EXAMPLES, change_roles, open_example
-from fragdash.studies.hazard import PowerLaw
 from fragdash.studies.settings import Settings
-from fragdash.studies.study import Source, Study
+from fragdash.studies.study import Case, Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 
 _ANSWERS = ("edp", "failures", "outcome")  # the roles of which a table needs just one
@@ -54,7 +54,7 @@ def open_study(
     if edp_file is not None:
         table = join(table, read_file(Path(edp_file), layout))
         words += ["--edp-file", Path(edp_file).name]
-    return Study(Source(table, guess_roles(table, roles), tuple(words)), Settings())
+    return Study(Case(table, guess_roles(table, roles), tuple(words)), Settings())
 
 
 def is_stored(source: str | Path) -> bool:
@@ -69,7 +69,7 @@ def with_columns(study: Study, roles: Roles) -> Study:
     return with_source(study, change_roles(old, guess_roles(old.table, roles)))
 
 
-def with_source(study: Study, source: Source) -> Study:
+def with_source(study: Study, source: Case) -> Study:
     """The study with other data, less the settings that were in a replaced column's unit."""
     old, settings = study.source, study.settings
     if source.table is not old.table:
@@ -87,7 +87,7 @@ def with_source(study: Study, source: Source) -> Study:
     return Study(source, settings)
 
 
-def column_choices(source: Source) -> tuple[tuple[str, list[str]], tuple[str, list[str]]]:
+def column_choices(source: Case) -> tuple[tuple[str, list[str]], tuple[str, list[str]]]:
     """For the IM and for the result: the current column, and those that could take its place."""
     table, roles, dataset = source.table, source.roles, source.dataset
     result = roles.failures or roles.outcome or (roles.edp[0] if len(roles.edp) == 1 else None)

@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any
 
 from fragdash.errors import InputError
-from fragdash.studies.hazard import PowerLaw
+from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.settings import Settings, Threshold
 
 

@@ -10,7 +10,7 @@ from fragdash.errors import InputError
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, Estimator, KernelDensity
 from fragdash.estimators.ranges import require_choice, require_number, require_positive
 from fragdash.limits import MAX_THRESHOLDS
-from fragdash.studies.hazard import Hazard, hazard_from_dict
+from fragdash.risk.hazard import Hazard, hazard_from_dict
 
 SHADES = (*METHODS, "all", "none")
 LONGEST_NAME = 80

@@ -1,16 +1,14 @@
 """A study: where the runs came from, and every setting of their analysis."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from fragdash.dataset import Dataset
-from fragdash.measures import Measure, measure_of
 from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
 from fragdash.studies.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Case:
     """A table and the role of each column. Making one reads the dataset, or raises `InputError`."""
 
     table: Table
@@ -25,37 +23,19 @@ class Source:
         object.__setattr__(self, "dataset", to_dataset(self.table, self.roles))
         object.__setattr__(self, "unfinished", unfinished_counts(self.table, self.roles))
 
-    def with_roles(self, roles: Roles) -> "Source":
+    def with_roles(self, roles: Roles) -> "Case":
         return self if roles == self.roles else replace(self, roles=roles)
-
-    @property
-    def period(self) -> float | None:
-        """The period of a campaign's spectral accelerations, in seconds."""
-        return self._stated("sa_period")
 
     @property
     def damping_notes(self) -> tuple[str, ...]:
         """Hazard curves and risk software take a spectral acceleration to be at 5% damping."""
-        damping = self._stated("sa_damping")
-        if self.measure.kind not in ("SA", "AVGSA") or damping in (None, 0.05):
+        damping = self.dataset.im_quantity.damping
+        if damping in (None, 0.05):
             return ()
         return (
             f"Warning: these spectral accelerations are at {damping:.0%} damping, and hazard "
             "curves are usually at 5%. Unless yours matches, the risk will be wrong.",
         )
-
-    def _stated(self, key: str) -> float | None:
-        with suppress(KeyError, ValueError):
-            return float(self.table.comments[key])
-        return None
-
-    @property
-    def measure(self) -> Measure:
-        """Which IM the data are in, as far as its name and the table say."""
-        measure = measure_of(self.dataset.im_name)
-        if measure.kind == "SA" and measure.period is None:
-            return measure._replace(period=self.period)
-        return measure
 
     @property
     def can_rerun(self) -> bool:
@@ -76,7 +56,7 @@ class Source:
 class Study:
     """Everything that a view, an export or a saved file depends on."""
 
-    source: Source
+    source: Case
     settings: Settings
 
     @property

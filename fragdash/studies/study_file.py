@@ -13,7 +13,7 @@ from fragdash.files import write_atomically
 from fragdash.limits import MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Roles, Table
 from fragdash.studies.settings import Settings
-from fragdash.studies.study import Source, Study
+from fragdash.studies.study import Case, Study
 
 ENDING = ".fragdash"
 FORMAT = 1
@@ -60,7 +60,7 @@ def study_from_bytes(content: bytes, name: str) -> Study:
             table = Table.from_bytes(_member(archive, "table"))
         roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
         words = tuple(str(word) for word in stored["source"])
-        source = Source(table, roles, words, stored["example"] and str(stored["example"]))
+        source = Case(table, roles, words, stored["example"] and str(stored["example"]))
         return Study(source, Settings.from_dict(stored["settings"]))
     except InputError as error:
         raise InputError(f"{name} cannot be opened. {error}") from None

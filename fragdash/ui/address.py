@@ -7,7 +7,7 @@ import panel as pn
 
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
-from fragdash.studies import store
+from fragdash.server import store
 from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.study import Study
 from fragdash.ui.background import SLOW, Latest

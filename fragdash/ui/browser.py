@@ -9,7 +9,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from fragdash.studies.store import is_token, new_token
+from fragdash.server.store import is_token, new_token
 from fragdash.ui.controls import button, line, stack
 from fragdash.ui.text import ASSETS, markup
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import panel as pn
 
-from fragdash.analysis.curves import Analysis, analyse
-from fragdash.analysis.verdict import Verdict, judge
+from fragdash.diagnostics.verdict import Verdict, judge
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.cloud import cloud_chart
@@ -16,7 +15,8 @@ from fragdash.plots.fragility import fragility_charts
 from fragdash.plots.markup import legend_html
 from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
-from fragdash.studies.study import Source, Study
+from fragdash.studies.analysis import Analysis, analyse
+from fragdash.studies.study import Case, Study
 from fragdash.ui.background import LATER, Latest, give_way, pool_for
 from fragdash.ui.controls import cells, grid_styles, line, stack
 from fragdash.ui.live_chart import LiveChart
@@ -73,7 +73,7 @@ class CurvesTab(ResultTab):
         self._judging = Latest(workspace.refuse)
         self._verdicts: list[Verdict] = []
         self._analysis: Analysis | None = None
-        self._reach: tuple[Source | None, float] = (None, 0.0)
+        self._reach: tuple[Case | None, float] = (None, 0.0)
 
     def compute(self, study: Study) -> _Drawn:
         analysis = analyse(study.dataset, study.settings)

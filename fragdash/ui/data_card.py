@@ -9,10 +9,10 @@ import panel as pn
 
 from fragdash.models.workspace import Workspace
 from fragdash.plots.tables import describe
-from fragdash.studies import store
+from fragdash.server import store
 from fragdash.studies.examples import EXAMPLES, open_example
 from fragdash.studies.opening import column_choices, with_columns, with_source
-from fragdash.studies.study import Source, Study
+from fragdash.studies.study import Case, Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 from fragdash.ui.address import Address
 from fragdash.ui.background import SLOW, Latest
@@ -80,7 +80,7 @@ class DataCard:
             self._own = self._workspace.study
 
     def _follow(self, *_: Any) -> None:
-        source: Source = self._workspace.source
+        source: Case = self._workspace.source
         example = EXAMPLES.get(source.example or "")
         own = source if example is None else self._own and self._own.source
         options = {item.title: name for name, item in EXAMPLES.items()}
@@ -125,7 +125,7 @@ class DataCard:
     def _load(self, work: Callable[[], Any]) -> None:
         self._latest.submit(work, self._workspace.load, SLOW)
 
-    def _accept(self, source: Source) -> None:
+    def _accept(self, source: Case) -> None:
         self._workspace.load(with_source(self._workspace.study, source))
 
     def _refuse(self, error: Any) -> None:

@@ -20,7 +20,7 @@ class ExportDialog:
     def __init__(self, workspace: Workspace, browser: Browser) -> None:
         self._study, self._browser = workspace.study, browser
         source = self._study.source
-        kind, period = source.measure
+        kind, period = source.dataset.im_quantity.kind, source.dataset.im_quantity.period
         unit = source.dataset.im_unit
         self._type = pn.widgets.Select(
             label="IM type",

@@ -9,8 +9,8 @@ from bokeh.models import HoverTool
 from contourpy import contour_generator
 from numpy.ma import MaskedArray
 
-from fragdash.analysis.surface import Surface
 from fragdash.dataset import Floats
+from fragdash.diagnostics.surface import Surface
 from fragdash.plots.surface import COLOUR_MAP, CONTOURS
 from fragdash.ui.live_chart import dress, plain_label
 

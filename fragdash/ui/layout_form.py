@@ -7,9 +7,9 @@ from typing import Any
 
 import panel as pn
 
+from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
-from fragdash.studies.draft import Draft
 from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
 
 _ENCODINGS = {

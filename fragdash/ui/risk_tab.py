@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import panel as pn
 
-from fragdash.analysis.curves import complete
-from fragdash.analysis.results import risk_warnings
-from fragdash.analysis.risk import FILLING, assess_risk
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.tables import risk_table
-from fragdash.readers.hazard import HazardCurve, read_hazard
-from fragdash.studies.hazard import PowerLaw, choose_hazard
+from fragdash.readers.hazard import read_hazard
+from fragdash.risk.hazard import HazardCurve, PowerLaw, choose_hazard
+from fragdash.risk.rates import FILLING, assess_risk
+from fragdash.studies.analysis import complete
 from fragdash.studies.options import apply_options
+from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
 from fragdash.ui.background import SLOW, Latest
 from fragdash.ui.controls import Echo, line
@@ -151,7 +151,7 @@ class RiskTab(ResultTab):
     def _use(self, site: str, im: str | None) -> None:
         name, curves = self._file
         here = [curve for curve in curves if curve.site == site]
-        nearest = choose_hazard(here, self.workspace.source.measure).im
+        nearest = choose_hazard(here, self.workspace.source.dataset.im_quantity).im
         curve = next((c for c in here if c.im == im), None) or next(
             c for c in here if c.im == nearest
         )

@@ -8,8 +8,8 @@ from typing import Any
 import panel as pn
 
 from fragdash.errors import InputError
+from fragdash.models.draft import Draft
 from fragdash.readers.tables import Roles, Table
-from fragdash.studies.draft import Draft
 from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.unfinished import UnfinishedChoices

@@ -5,7 +5,7 @@ from functools import partial
 import param
 from panel.custom import JSComponent
 
-from fragdash.studies import store
+from fragdash.server import store
 from fragdash.studies.link import Anchor, example_anchor
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address

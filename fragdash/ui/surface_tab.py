@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
-from fragdash.analysis.efficiency import rank_intensities
-from fragdash.analysis.surface import Surface, fit_surface
+from fragdash.diagnostics.efficiency import rank_intensities
+from fragdash.diagnostics.surface import Surface
 from fragdash.errors import InputError
 from fragdash.estimators.runs import runs_of
 from fragdash.models.workspace import Workspace
 from fragdash.plots.surface import CONTOURS, NAMES, slice_chart
 from fragdash.plots.tables import efficiency_table
+from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 from fragdash.ui.controls import (
     Echo,

@@ -6,10 +6,10 @@ from html import escape
 
 from fragdash.models.workspace import Workspace
 from fragdash.studies.study import Study
-from fragdash.studies.tour import STEPS
 from fragdash.ui.background import Latest
 from fragdash.ui.controls import button, line
 from fragdash.ui.text import markup, paragraph
+from fragdash.ui.tour_steps import STEPS
 
 _BAR = {
     "background": "#e4f1fa",

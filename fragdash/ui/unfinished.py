@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 from fragdash.ui.controls import WIDE, Echo
 
 _CHOICES = {
@@ -40,7 +40,7 @@ class UnfinishedChoices:
     def _choose(self, role: str, value: str) -> None:
         self._change(**{role: value})
 
-    def show(self, source: Source) -> None:
+    def show(self, source: Case) -> None:
         with self._echo.muted():
             for select, (role, (words, _, _)) in zip(self.widgets, _CHOICES.items(), strict=True):
                 count = getattr(source.unfinished, role)

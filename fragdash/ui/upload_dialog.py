@@ -11,11 +11,11 @@ from typing import Any
 import panel as pn
 
 from fragdash.errors import InputError
+from fragdash.models.draft import PASTED, Draft
 from fragdash.plots.preview import preview_html
 from fragdash.plots.tables import describe
 from fragdash.readers.tables import Ambiguous, Layout
-from fragdash.studies.draft import PASTED, Draft
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 from fragdash.ui.background import SLOW, Latest
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, line, stack
@@ -28,7 +28,7 @@ _MOST_PASTED = 3_000_000  # characters; more would not fit in one message to the
 
 
 class UploadDialog:
-    def __init__(self, browser: Browser, accept: Callable[[Source], None]) -> None:
+    def __init__(self, browser: Browser, accept: Callable[[Case], None]) -> None:
         self._browser, self._accept = browser, accept
         self._draft, self._accepted = Draft(), Draft()
         self._latest = Latest(self._refuse, lambda busy: setattr(self._body, "loading", busy))
@@ -66,7 +66,7 @@ class UploadDialog:
         self._report.object = paragraph("Reading…")
         self._revise(Draft.of_files, files)
 
-    def open_source(self, source: Source) -> None:
+    def open_source(self, source: Case) -> None:
         """Correct the data that are on the page. Their layout too, if their files are at hand."""
         kept = self._accepted
         draft = Draft.of_source(source)
@@ -128,7 +128,7 @@ class UploadDialog:
         if source is not None:
             dataset = source.dataset
             summary = f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}."
-            notes = list(dataset.notes)
+            notes: list[str] = list(dataset.notes)
             if isinstance(trials := draft.roles.trials, int):  # at first, the largest count
                 notes.append(f"No column gives the runs at each level. Check that it is {trials}.")
             self._report.object = paragraph(summary, "plain") + note_list(notes)

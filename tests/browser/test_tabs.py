@@ -11,7 +11,7 @@ from fragdash import (
     open_study,
     read_hazard,
 )
-from fragdash.studies.tour import STEPS
+from fragdash.ui.tour_steps import STEPS
 
 
 def test_the_assumptions_follow_the_slider_and_a_new_draw(server, visit):

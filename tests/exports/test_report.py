@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 import pytest
 
 from fragdash import Study, analyse, export
-from fragdash.analysis.results import compute_results
 from fragdash.cli import main
 from fragdash.exports import render
 from fragdash.studies.options import OPTIONS
+from fragdash.studies.results import compute_results
 from tests.comparing import assert_prints_curve
 from tests.exports.tables import HOSTILE, hostile_study, study_of, study_of_kind
 

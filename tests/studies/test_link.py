@@ -19,11 +19,11 @@ from fragdash import (
     export,
     open_study,
 )
-from fragdash.studies import store
+from fragdash.server import store
 from fragdash.studies.examples import open_example
 from fragdash.studies.link import Anchor, example_anchor, from_query, to_query
 from fragdash.studies.options import OPTIONS
-from fragdash.studies.tour import STEPS
+from fragdash.ui.tour_steps import STEPS
 
 EVERYTHING = Settings(
     thresholds=(Threshold(0.7, "a=b & <c>"), Threshold(1 / 3)),

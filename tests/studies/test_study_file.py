@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy.stats import linregress
 
 from fragdash import InputError, Settings, analyse, open_study
-from fragdash.analysis.results import compute_results
 from fragdash.cli import main
 from fragdash.cli.fit_output import as_json
 from fragdash.studies.options import OPTIONS
+from fragdash.studies.results import compute_results
 from fragdash.studies.study_file import FORMAT, save_study, study_from_bytes, study_to_bytes
 from tests.exports.tables import FLAGS, hostile_study, study_of, study_of_kind
 

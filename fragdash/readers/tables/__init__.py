@@ -12,7 +12,6 @@ from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.joining import join
 from fragdash.readers.tables.reading import read_file, read_table
 from fragdash.readers.tables.table import Table
-from fragdash.readers.tables.thresholds import threshold_notes
 
 __all__ = [
     "Ambiguous",
@@ -24,7 +23,6 @@ __all__ = [
     "join",
     "read_file",
     "read_table",
-    "threshold_notes",
     "to_dataset",
     "to_flags",
     "unfinished_counts",

@@ -1,8 +1,12 @@
 """The tables that ``fragdash simulate`` writes, which need no choices from the user."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.quantities import parse_quantity
 from fragdash.readers.campaign_table import (
     DRIFT,
     FORMAT,
@@ -66,6 +70,15 @@ def stored_notes(table: Table) -> list[str]:
         notes.append(f"The campaign is unfinished, with {unfinished}.")
     notes = [_shortened(note) for note in notes]
     return [_FIRST_SOLVER, *notes] if from_first_solver(header) else notes
+
+
+def spectral_settings(table: Table, im_name: str) -> dict[str, Any]:
+    """The period and damping of a campaign's IM. Its average has a range of periods, not one."""
+    settings = {}
+    for name in ("damping", "period")[: 2 if parse_quantity(im_name).kind == "SA" else 1]:
+        with suppress(KeyError, ValueError):
+            settings[name] = float(table.comments[f"sa_{name}"])
+    return settings
 
 
 def lost_runs(table: Table) -> Mask:

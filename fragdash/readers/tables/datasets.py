@@ -7,7 +7,7 @@ import numpy as np
 
 from fragdash.dataset import Dataset, Floats, Integers, Kind
 from fragdash.errors import InputError
-from fragdash.readers.tables import ida, meanings, vocabulary, wide
+from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.runs import (
@@ -69,6 +69,7 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
         record=runs.record if roles.record or roles.ida else None,
         other_intensities={} if roles.ida else _other_intensities(table, roles, runs.row),
         source_row=runs.row,
+        **campaign.spectral_settings(table, im_name),
         notes=tuple(notes.sentences),
     )
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers, unit_of
+from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
+from fragdash.quantities import unit_of
 from fragdash.readers.campaign_table import STATUS
 from fragdash.readers.tables import campaign, meanings, wide
 from fragdash.readers.tables.choices import Roles

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers, unit_of
+from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
+from fragdash.quantities import unit_of
 from fragdash.readers.tables import grid, numbers, vocabulary
 from fragdash.readers.tables.choices import Ambiguous, Layout, flag_of
 from fragdash.readers.tables.grid import Codes, Mask

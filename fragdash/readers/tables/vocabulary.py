@@ -4,8 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from fragdash.dataset import unit_of
-from fragdash.measures import measure_of
+from fragdash.quantities import parse_quantity, unit_of
 
 
 def _any(words: str) -> re.Pattern[str]:
@@ -92,7 +91,7 @@ def without_unit(name: str) -> str:
 
 def is_intensity(name: str) -> bool:
     words = words_of(name)
-    named = measure_of(name[:200]).kind or _INTENSITY.search(words)
+    named = parse_quantity(name[:200]).kind or _INTENSITY.search(words)
     spectral = "spectral" in words or "ground" in words
     return bool(named and not _NOT_A_SIZE.search(words) and (spectral or not is_demand(name)))
 

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from fragdash.dataset import unit_of
 from fragdash.errors import InputError
+from fragdash.quantities import unit_of
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.table import Column, Table

@@ -13,10 +13,10 @@ from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Axis, Chart
 from fragdash.plots.cloud import runs_chart
+from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.simulation import Campaign, CampaignTable
-from fragdash.studies.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.studies.opening import with_source
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 from fragdash.ui.background import LATER, SLOW, Latest
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, cells, line, stack
@@ -108,7 +108,7 @@ class CampaignView:
         self._notes.object = note_list(drawn[1])
 
     def _adopt(self) -> None:
-        def load(source: Source) -> None:
+        def load(source: Case) -> None:
             self._workspace.load(with_source(self._workspace.study, source))
             self._show_tab("curves")
 

@@ -8,8 +8,8 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
+from fragdash.server.campaigns import models_folder
 from fragdash.simulation import Setting, list_structures
-from fragdash.studies.campaigns import models_folder
 from fragdash.ui.controls import Echo, line, stack
 from fragdash.ui.text import markup, note_list, paragraph
 

@@ -11,8 +11,8 @@ from fragdash.models.simulation import Simulation
 from fragdash.motions import GroundMotion, Parameters, synthesize
 from fragdash.plots.chart import Chart
 from fragdash.plots.structure import history_charts, structure_charts
+from fragdash.server.single_run import Run
 from fragdash.simulation import Structure, describe, shake
-from fragdash.studies.single_run import Run
 from fragdash.ui.background import SOLVING, Latest
 from fragdash.ui.controls import Echo, cells, stack
 from fragdash.ui.live_chart import LiveChart

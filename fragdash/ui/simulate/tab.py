@@ -8,7 +8,7 @@ import panel as pn
 
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
-from fragdash.studies.single_run import Run, rebuild_run
+from fragdash.server.single_run import Run, rebuild_run
 from fragdash.ui.background import Latest
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import stack

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.errors import InputError
 from fragdash.readers.tables import (
     Ambiguous,
@@ -14,7 +15,6 @@ from fragdash.readers.tables import (
     guess_roles,
     join,
     read_table,
-    threshold_notes,
     to_dataset,
     unfinished_counts,
 )

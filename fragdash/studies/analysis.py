@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from fragdash.cache import cached
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Curve, fit_curve, why_not
 from fragdash.estimators.fitting import checked_intensities
-from fragdash.readers.tables import threshold_notes
+from fragdash.studies.cache import cached
 from fragdash.studies.settings import Settings, Threshold, suggest_thresholds
 
 REFERENCE = "kde"  # the curve that the others are measured against

@@ -5,14 +5,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fragdash.analysis.curves import complete
-from fragdash.analysis.misfit import Misfit, measure_misfit
-from fragdash.cache import cached
 from fragdash.dataset import Dataset, Floats
+from fragdash.diagnostics.misfit import Misfit, measure_misfit
 from fragdash.estimators import METHODS, Estimator
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.fitting import FEW_FAILURES
 from fragdash.estimators.runs import Runs, runs_of
+from fragdash.studies.analysis import complete
+from fragdash.studies.cache import cached
 from fragdash.studies.settings import Settings
 
 SIGNIFICANCE = 0.05

@@ -106,9 +106,9 @@ def _open(folder: Path) -> diskcache.Cache:
 @cache
 def _code_version() -> str:
     """Changes whenever the mathematics might have."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for part in ("estimators", "analysis"):
+    for part in ("estimators", "diagnostics"):
         for source in sorted((package / part).glob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -3,10 +3,10 @@ import pytest
 from scipy.stats import binom
 
 from fragdash import Bootstrap, Dataset, Settings, judge, known_truth, open_study, true_probability
-from fragdash.analysis.curves import analyse
-from fragdash.analysis.misfit import measure_misfit
+from fragdash.diagnostics.misfit import measure_misfit
 from fragdash.estimators import METHODS
 from fragdash.estimators.runs import runs_of
+from fragdash.studies.analysis import analyse
 
 
 def lognormal(runs, seed=0, bend=0.0):

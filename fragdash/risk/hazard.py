@@ -1,13 +1,44 @@
 """The hazard of a study: a curve from a file, or a power law."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from fragdash.errors import InputError
 from fragdash.estimators.ranges import require_number, require_positive
-from fragdash.measures import Measure, measure_of
-from fragdash.readers.hazard import HazardCurve
+from fragdash.quantities import Quantity, parse_quantity
+
+
+@dataclass(frozen=True)
+class HazardCurve:
+    """The annual rate at which each level of one IM is exceeded at one site."""
+
+    site: str
+    im: str  # such as "PGA" or "SA(0.2)"; empty if the file does not say
+    unit: str  # of the levels; empty if the file does not say
+    levels: tuple[float, ...]
+    rates: tuple[float, ...]  # per year
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        try:
+            for field in ("levels", "rates"):
+                object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
+            object.__setattr__(self, "notes", tuple(self.notes))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("A hazard curve needs lists of numbers as levels and rates.") from None
+        if not all(isinstance(text, str) for text in (self.site, self.im, self.unit, *self.notes)):
+            raise InputError("A hazard curve needs text as its site, IM, unit and notes.")
+        if not len(self.levels) == len(self.rates) >= 2:
+            raise InputError("A hazard curve needs at least two levels, and a rate for each.")
+        if not all(0 < value < math.inf for value in self.levels + self.rates):
+            raise InputError("A hazard curve needs finite levels and rates above zero.")
+        if any(a >= b for a, b in pairwise(self.levels)):
+            raise InputError("A hazard curve needs levels that rise strictly.")
+        if any(a < b for a, b in pairwise(self.rates)):
+            raise InputError("A hazard curve needs rates that never rise with the level.")
 
 
 @dataclass(frozen=True)
@@ -35,7 +66,7 @@ def hazard_from_dict(values: dict[str, Any] | None) -> Hazard | None:
 
 
 def choose_hazard(
-    curves: Sequence[HazardCurve], ours: Measure, site: str | None = None, im: str | None = None
+    curves: Sequence[HazardCurve], ours: Quantity, site: str | None = None, im: str | None = None
 ) -> HazardCurve:
     """One of a file's curves: by default the first site's, for the IM nearest to ours.
 
@@ -70,6 +101,6 @@ def _named(names: list[str], wanted: str, what: str) -> str:
     return found[0]
 
 
-def _distance(ours: Measure, name: str) -> tuple[bool, float]:
-    theirs = measure_of(name)
+def _distance(ours: Quantity, name: str) -> tuple[bool, float]:
+    theirs = parse_quantity(name)
     return theirs.kind != ours.kind, abs((theirs.period or 0) - (ours.period or 0))

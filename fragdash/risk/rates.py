@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
-from fragdash.analysis.curves import REFERENCE, complete
 from fragdash.dataset import Dataset, Floats
 from fragdash.errors import InputError
 from fragdash.estimators import Bootstrap, Estimator, MaximumLikelihood
@@ -15,8 +14,9 @@ from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.fitting import FEW_FAILURES, estimate_of
 from fragdash.estimators.runs import Runs, runs_of
-from fragdash.measures import conversion, measure_of
-from fragdash.studies.hazard import Hazard, PowerLaw
+from fragdash.quantities import conversion, parse_quantity
+from fragdash.risk.hazard import Hazard, PowerLaw
+from fragdash.studies.analysis import REFERENCE, complete
 from fragdash.studies.settings import Settings
 
 YEARS = 50
@@ -93,9 +93,9 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
     """Where the hazard and the data may not speak of the same IM. `period` is the data's, in s."""
     if isinstance(hazard, PowerLaw):
         return []
-    ours, theirs = measure_of(dataset.im_name), measure_of(hazard.im)
+    ours, theirs = dataset.im_quantity, parse_quantity(hazard.im)
     if ours.kind == "SA" and ours.period is None:
-        ours = ours._replace(period=period)
+        ours = replace(ours, period=period)
     warnings = []
     periods = (ours.period, theirs.period)
     if not (ours.kind and theirs.kind) or (ours.kind == theirs.kind == "SA" and None in periods):
@@ -105,7 +105,7 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
         )
     elif ours.kind != theirs.kind or abs((ours.period or 1) / (theirs.period or 1) - 1) > 0.05:
         warnings.append(
-            f"Warning: the hazard is for {theirs} but the data are for {ours}, so these rates "
+            f"Warning: the hazard is for {theirs.symbol} but the data are for {ours.symbol}, so these rates "
             "mean nothing. Choose the same IM for both."
         )
     factor = conversion(hazard.unit, dataset.im_unit)

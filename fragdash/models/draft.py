@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fragdash.errors import InputError
 from fragdash.readers.tables import Layout, Roles, Table, guess_roles, join, read_table
 from fragdash.readers.tables.vocabulary import is_demand, is_intensity
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 
 PASTED = "Pasted cells"
 
@@ -18,9 +18,9 @@ class Draft:
     layout: Layout = field(default_factory=Layout)
     table: Table | None = None
     roles: Roles = field(default_factory=Roles)
-    source: Source | None = None
+    source: Case | None = None
     problem: InputError | None = None
-    origin: Source | None = None  # the source that is being corrected
+    origin: Case | None = None  # the source that is being corrected
 
     @classmethod
     def of_files(cls, files: list[tuple[str, bytes]]) -> "Draft":
@@ -29,7 +29,7 @@ class Draft:
         return cls(tuple(ordered)).with_layout(Layout())
 
     @classmethod
-    def of_source(cls, source: Source) -> "Draft":
+    def of_source(cls, source: Case) -> "Draft":
         return cls(table=source.table, roles=source.roles, source=source, origin=source)
 
     def with_files(self, files: tuple[tuple[str, bytes], ...]) -> "Draft":
@@ -51,7 +51,7 @@ class Draft:
             if self.origin is not None:
                 source = self.origin.with_roles(roles)
             else:
-                source = Source(self.table, roles, self._words())
+                source = Case(self.table, roles, self._words())
         except InputError as error:
             return replace(self, roles=roles, source=None, problem=error.with_traceback(None))
         return replace(self, roles=roles, source=source, problem=None)

@@ -9,7 +9,7 @@ from scipy.signal import fftconvolve
 
 from fragdash.dataset import Dataset, Floats
 from fragdash.errors import InputError
-from fragdash.estimators import Bootstrap, KernelDensity
+from fragdash.estimators import BinnedMonteCarlo, Bootstrap, KernelDensity
 from fragdash.estimators.bmcs import bin_rows
 from fragdash.estimators.bootstrap import resamples_of
 from fragdash.estimators.estimate import NoEstimate
@@ -17,7 +17,6 @@ from fragdash.estimators.kde import FEWEST_EFFECTIVE_RUNS
 from fragdash.estimators.ranges import require_positive
 from fragdash.estimators.regression import NO_SCATTER, fit_line
 from fragdash.estimators.runs import Runs, runs_of
-from fragdash.studies.settings import Settings
 
 _POINTS = 240
 
@@ -63,12 +62,13 @@ class JointDensity:
     bandwidth: Floats
 
 
-def demand_at(dataset: Dataset, im: float, settings: Settings | None = None) -> DemandAt:
+def demand_near(
+    dataset: Dataset, im: float, bins: BinnedMonteCarlo, kde: KernelDensity
+) -> DemandAt:
     """The histogram, the regression's normal curve and the KDE's conditional density at `im`."""
     require_positive("The IM to inspect", im)
-    settings = settings or Settings()
     runs, (slope, intercept, zeta) = _line(dataset)
-    (first,), (last,) = bin_rows(runs, np.array([im]), settings.bmcs.half_width)
+    (first,), (last,) = bin_rows(runs, np.array([im]), bins.half_width)
     rows = np.arange(first, last)[runs.measured[first:last]]
     scaled = runs.log_demand[rows] + np.log(im) - runs.log_intensity[rows]
     centre = slope * np.log(im) + intercept
@@ -90,7 +90,7 @@ def demand_at(dataset: Dataset, im: float, settings: Settings | None = None) -> 
         histogram=histogram,
         demand=np.exp(v),
         regression=np.exp(-0.5 * ((v - centre) / zeta) ** 2) / (zeta * np.sqrt(2 * np.pi)),
-        kernel=_conditional_density(runs, _log_kernel(runs, settings), im, v),
+        kernel=_conditional_density(runs, _log_kernel(runs, kde), im, v),
     )
 
 
@@ -110,9 +110,9 @@ def residuals(dataset: Dataset) -> Residuals:
     return Residuals(np.exp(u), residual, zeta, np.exp(at / total), mean / total, spread)
 
 
-def joint_density(dataset: Dataset, settings: Settings | None = None) -> JointDensity:
+def kernel_density(dataset: Dataset, kde: KernelDensity) -> JointDensity:
     runs, _ = _line(dataset)
-    matrix = _log_kernel(runs, settings or Settings())
+    matrix = _log_kernel(runs, kde)
     points = np.column_stack([runs.log_intensity, runs.log_demand])[runs.measured]
     reach = 3 * np.sqrt(np.diag(matrix))
     span = list(zip(points.min(axis=0) - reach, points.max(axis=0) + reach, strict=True))
@@ -141,9 +141,9 @@ def _line(dataset: Dataset) -> tuple[Runs, tuple[float, float, float]]:
     )
 
 
-def _log_kernel(runs: Runs, settings: Settings) -> Floats:
+def _log_kernel(runs: Runs, kde: KernelDensity) -> Floats:
     """These views are in logarithms, so a kernel on the original scale gives way to the default."""
-    return (settings.kde if settings.kde.scale == "log" else KernelDensity()).kernel(runs).matrix
+    return (kde if kde.scale == "log" else KernelDensity()).kernel(runs).matrix
 
 
 def _conditional_density(runs: Runs, matrix: Floats, im: float, v: Floats) -> Floats | None:

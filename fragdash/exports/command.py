@@ -1,7 +1,7 @@
 """The ``fragdash fit`` command that reproduces a study."""
 
-from fragdash.readers.hazard import HazardCurve
 from fragdash.readers.tables import Layout, to_flags
+from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.options import to_options
 from fragdash.studies.settings import Settings

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
 from fragdash.readers.campaign_table import DRIFT, MOTION
+from fragdash.server.campaigns import models_folder
 from fragdash.simulation import Structure, rebuild_motion, rebuild_structure
-from fragdash.studies.campaigns import models_folder
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 
 
 class Run(NamedTuple):
@@ -16,7 +16,7 @@ class Run(NamedTuple):
     title: str
 
 
-def rebuild_run(source: Source, row: int) -> Run:
+def rebuild_run(source: Case, row: int) -> Run:
     table = source.table
     try:
         number, pga = int(table.cell(row, MOTION)), float(table.cell(row, "PGA (g)"))

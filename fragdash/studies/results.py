@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from fragdash.analysis.curves import Analysis, analyse
-from fragdash.analysis.efficiency import Efficiency, rank_intensities
-from fragdash.analysis.risk import FILLING, Risk, assess_risk, hazard_warnings
-from fragdash.analysis.surface import Surface, fit_surface
-from fragdash.analysis.verdict import Verdict, judge
+from fragdash.diagnostics.efficiency import Efficiency, rank_intensities
+from fragdash.diagnostics.surface import Surface
+from fragdash.diagnostics.verdict import Verdict, judge
+from fragdash.risk.rates import FILLING, Risk, assess_risk, hazard_warnings
+from fragdash.studies.analysis import Analysis, analyse
+from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 
 
@@ -40,4 +41,4 @@ def risk_warnings(study: Study) -> list[str]:
     """Why the study's hazard may not suit its data."""
     source, hazard = study.source, study.settings.hazard
     assert hazard is not None
-    return [*hazard_warnings(source.dataset, hazard, source.period), *source.damping_notes]
+    return [*hazard_warnings(source.dataset, hazard), *source.damping_notes]

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from fragdash.dataset import Dataset, Floats
 from fragdash.errors import InputError
-from fragdash.estimators import Bootstrap, Curve
+from fragdash.estimators import Bootstrap, Curve, KernelDensity
 from fragdash.estimators.binary import maximise, probit
 from fragdash.estimators.bootstrap import Resamples, resamples_of
 from fragdash.estimators.curve import masked
@@ -21,7 +21,6 @@ from fragdash.estimators.kernel import select_kernel
 from fragdash.estimators.neighbourhood import ratio
 from fragdash.estimators.ranges import require_positive
 from fragdash.estimators.runs import Runs, runs_of
-from fragdash.studies.settings import Settings
 
 _CELLS = 48
 _SLICE_POINTS = 80
@@ -45,22 +44,27 @@ class Surface:
     notes: tuple[str, ...]
 
 
-def fit_surface(
-    dataset: Dataset, second_im: str, threshold: float, settings: Settings | None = None
+def two_im_surface(
+    dataset: Dataset,
+    second_im: str,
+    threshold: float,
+    kernel_settings: KernelDensity,
+    bootstrap: Bootstrap,
+    slice_at: float | None,
 ) -> Surface:
     """The surface over the dataset's IM and one of its `other_intensities`."""
     require_positive("The threshold", threshold)
-    settings, runs = settings or Settings(), runs_of(dataset)
+    runs = runs_of(dataset)
     ims = _two_ims(dataset, runs, second_im)
     failed = runs.demand >= threshold
     failures = int(runs.count[failed].sum())
-    kernel = _Kernel(runs, ims, settings, threshold)
+    kernel = _Kernel(runs, ims, kernel_settings, threshold)
     axes = [np.linspace(*_span(column), _CELLS) for column in ims.T]
     cells = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     none = resamples_of(runs, Bootstrap(0))
     kde = runs.remember(("surface", kernel.key), lambda: kernel.tail(cells, none)[0][:, 0])
 
-    resamples = resamples_of(runs, settings.bootstrap)
+    resamples = resamples_of(runs, bootstrap)
     theta = _lognormal(runs, ims, failed, resamples)
     notes = []
     if theta is None:
@@ -83,7 +87,7 @@ def fit_surface(
     # By default, through the runs that are nearest the threshold.
     close = np.argsort(np.abs(runs.demand - threshold), kind="stable")[: max(len(runs) // 200, 15)]
     typical = np.median(ims[close if runs.has_demands else slice(None), 1])
-    slice_at = settings.slice_at or float(f"{np.exp(typical):.2g}")
+    slice_at = slice_at or float(f"{np.exp(typical):.2g}")
     u = np.linspace(axes[0][0], axes[0][-1], _SLICE_POINTS)
     line = np.column_stack([u, np.full_like(u, np.log(slice_at))])
     share, effective = kernel.tail(line, resamples)
@@ -100,7 +104,7 @@ def fit_surface(
     for method, estimate in along.items():
         limits = np.full((3, len(u)), np.nan)
         if estimate.probability.shape[1] > 1:
-            limits = band(estimate, settings.bootstrap, runs.independent)
+            limits = band(estimate, bootstrap, runs.independent)
         lower, middle, upper = (masked(limit) for limit in limits)
         value = masked(estimate.probability[:, 0])
         slices.append(Curve(method, threshold, np.exp(u), value, lower, upper, middle, failures))
@@ -143,15 +147,15 @@ def _two_ims(dataset: Dataset, runs: Runs, second_im: str) -> Floats:
 class _Kernel:
     """The KDE's closed form, with the two IMs in the place of the one."""
 
-    def __init__(self, runs: Runs, ims: Floats, settings: Settings, threshold: float) -> None:
-        selector = settings.kde.bandwidth if isinstance(settings.kde.bandwidth, str) else "scv"
+    def __init__(self, runs: Runs, ims: Floats, kde: KernelDensity, threshold: float) -> None:
+        selector = kde.bandwidth if isinstance(kde.bandwidth, str) else "scv"
         smooths = runs.has_demands and runs.count[runs.measured].sum() >= _FEWEST_RUNS / 2
         axes = [*ims.T, runs.log_demand] if smooths else [*ims.T]
         rows = runs.measured if smooths else slice(None)
         data_key = (hashlib.sha256(ims.tobytes()).digest(), selector)
         kernel = runs.remember(data_key, lambda: select_kernel(runs, axes, rows, selector))
-        self.key = (data_key, settings.kde.factor, threshold)
-        self._matrix = kernel.matrix * settings.kde.factor**2
+        self.key = (data_key, kde.factor, threshold)
+        self._matrix = kernel.matrix * kde.factor**2
         self._runs, self._ims, self._threshold = runs, ims, threshold
 
     def tail(

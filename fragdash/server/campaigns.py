@@ -14,11 +14,11 @@ from typing import Literal
 
 from fragdash.errors import InputError
 from fragdash.readers.tables import Roles, guess_roles, read_table
+from fragdash.server import store
 from fragdash.simulation import Campaign, CampaignTable, Progress
 from fragdash.simulation.checkpoint import Checkpoint
 from fragdash.simulation.detached import run_detached
-from fragdash.studies import store
-from fragdash.studies.study import Source
+from fragdash.studies.study import Case
 
 MOST_MOTIONS = 20_000
 _MOST_WAITING = 60
@@ -104,10 +104,10 @@ def last_campaign(visitor: str) -> Job | None:
     return None
 
 
-def campaign_source(table: CampaignTable) -> Source:
+def campaign_source(table: CampaignTable) -> Case:
     """The rows so far, against Sa."""
     read = read_table(table.to_csv().encode(), f"{table.header['structure']} campaign")
-    return Source(read, guess_roles(read, Roles(im="Sa (g)")))
+    return Case(read, guess_roles(read, Roles(im="Sa (g)")))
 
 
 def _prefix(visitor: str) -> str:

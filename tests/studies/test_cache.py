@@ -7,8 +7,9 @@ from dataclasses import replace
 import diskcache
 import pytest
 
-from fragdash import BinnedMonteCarlo, Display, Settings, analyse, cache, known_truth
-from fragdash.analysis import curves
+from fragdash import BinnedMonteCarlo, Display, Settings, analyse, known_truth
+from fragdash.studies import analysis as curves
+from fragdash.studies import cache
 
 
 @pytest.fixture

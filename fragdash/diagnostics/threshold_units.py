@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragdash.dataset import Dataset
-from fragdash.readers.tables.wording import quoted
+from fragdash.notes import Code, Note
 
 _LARGEST_RATIO = 0.2  # a drift ratio past this is a collapse; a drift in percent is ordinary
 _RATIO_UNITS = ("", "-", "ratio", "rad", "m/m", "mm/mm", "in/in")
 
 
-def threshold_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[str]:
+def threshold_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[Note]:
     """A note for each threshold that looks like percent against ratios, or the reverse."""
     demands = dataset.demand[np.isfinite(dataset.demand) & (dataset.demand > 0)]
     unit = dataset.demand_unit.lower()
@@ -19,7 +19,7 @@ def threshold_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[str]:
     if not dataset.has_demands or not len(demands) or not (percent or unit in _RATIO_UNITS):
         return []
     low, middle, high = np.quantile(demands, [0.05, 0.5, 0.9])
-    column = f"{quoted(dataset.demand_name)} has a median of {middle:.3g}"
+    column = f'"{dataset.demand_name}" has a median of {middle:.3g}'
     notes = []
     for threshold in thresholds:
         if high < _LARGEST_RATIO and max(0.1, (30 if percent else 3) * high) <= threshold <= 100:
@@ -34,4 +34,4 @@ def threshold_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[str]:
                 f"The threshold {threshold:g} looks like a ratio, but {column}, like a "
                 f"percentage. If {threshold * 100:g}% is meant, use {threshold * 100:g}."
             )
-    return notes
+    return [Note(text, Code.THRESHOLD_UNIT, columns=[dataset.demand_name]) for text in notes]

@@ -1,0 +1,93 @@
+"""What a user should know about their data or a result, as a value."""
+
+from collections.abc import Sequence
+from enum import StrEnum, auto
+from typing import Any, Literal, Self
+
+
+class Code(StrEnum):
+    """What a note is about. Code looks at this, and never at the English."""
+
+    OTHER = auto()  # from a program, or from a file that stored no code
+
+    # Reading a table, a hazard curve or records
+    ROWS_LEFT_OUT = auto()
+
+    # Thresholds and fits
+    THRESHOLD_UNIT = auto()
+    NO_ESTIMATE = auto()
+    FEW_RUNS = auto()  # that fail, or that survive: it holds for every method alike
+    FALLING = auto()
+    MEDIAN = auto()
+    OUTSIDE_DATA = auto()
+    REPLICATES = auto()
+    KERNEL = auto()
+    WEAK_LINE = auto()
+    ZERO_DEMANDS = auto()
+    COLLAPSES_ADDED = auto()
+    DEPARTS = auto()
+
+    # Hazard and rates
+    HAZARD_CHOICE = auto()
+    HAZARD_IM = auto()
+    HAZARD_UNIT = auto()
+    DAMPING = auto()
+    LOWER_BOUND = auto()
+    COMPLETION = auto()
+
+    # Studies and exports
+    OTHER_CASES = auto()
+    NOT_EXPORTED = auto()
+    EXPORT_FORM = auto()
+    EXPORT_NAMES = auto()
+    EXPORT_IM = auto()
+
+
+class Note(str):
+    """A sentence with a code. It is a string, which starts with "Warning: " if it is one.
+
+    Args:
+        text: It names no flag, as a page or a notebook may show it.
+        code: What it is about.
+        warning: Whether the answer may be wrong unless the user acts.
+        columns: Those that it is about.
+        settings: The keys of the settings that mend it, each alone or with the value that does,
+            such as ``"sheet"`` or ``"header-row=0"``. The command line adds their flags.
+    """
+
+    text: str
+    code: Code
+    severity: Literal["note", "warning"]
+    columns: tuple[str, ...]
+    settings: tuple[str, ...]
+
+    def __new__(
+        cls,
+        text: str,
+        code: Code | str = Code.OTHER,
+        *,
+        warning: bool = False,
+        columns: Sequence[str] = (),
+        settings: Sequence[str] = (),
+    ) -> Self:
+        note = super().__new__(cls, f"Warning: {text}" if warning else text)
+        note.text, note.severity = str(text), "warning" if warning else "note"
+        note.code = Code(code) if code in list(Code) else Code.OTHER  # a later version's
+        note.columns, note.settings = tuple(columns), tuple(settings)
+        return note
+
+    @classmethod
+    def of(cls, text: str) -> "Note":
+        return text if isinstance(text, Note) else cls(text)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The arguments that make it again."""
+        about = {"columns": self.columns, "settings": self.settings}
+        return {"text": self.text, "code": self.code, "warning": self.is_warning, **about}
+
+    @property
+    def is_warning(self) -> bool:
+        return self.severity == "warning"
+
+    def reworded(self, text: str) -> "Note":
+        return Note(**dict(self.to_dict(), text=text))

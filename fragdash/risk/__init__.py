@@ -1,0 +1,1 @@
+"""Hazard, and the annual rates that a fitted model gives under it."""

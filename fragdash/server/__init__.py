@@ -1,0 +1,1 @@
+"""What a server's visitors share: the store, the campaign queue and the threads for heavy work."""
