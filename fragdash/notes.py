@@ -90,4 +90,5 @@ class Note(str):
         return self.severity == "warning"
 
     def reworded(self, text: str) -> "Note":
-        return Note(**dict(self.to_dict(), text=text))
+        arguments: dict[str, Any] = {**self.to_dict(), "text": text}
+        return Note(**arguments)

@@ -144,7 +144,7 @@ def _rates(probabilities: Floats, years: float, where: str) -> Floats:
 def _im_name(text: str) -> str:
     if coded := re.search(r"(?i)(?<![a-z])SA(\d+)P(\d+)", text):  # the USGS writes SA0P2
         return f"SA({float(f'{coded[1]}.{coded[2]}'):g})"
-    return str(parse_quantity(text[:200]))
+    return parse_quantity(text[:200]).symbol
 
 
 def _usual_unit(im: str) -> str:
