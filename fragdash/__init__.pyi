@@ -1,16 +1,17 @@
 from .dataset import Dataset
 from .diagnostics.assumptions import residuals
 from .diagnostics.efficiency import rank_intensities
-from .diagnostics.verdict import judge
 from .errors import InputError
 from .estimators import (
     BilinearRegression,
     BinnedMonteCarlo,
     Bootstrap,
     Curve,
+    FragilityModel,
     KernelDensity,
     LinearRegression,
     MaximumLikelihood,
+    fit,
     fit_curve,
 )
 from .exports import ModelOptions, export
@@ -18,13 +19,14 @@ from .readers.hazard import read_hazard
 from .readers.records import read_records
 from .readers.tables import Layout, Roles
 from .risk.hazard import HazardCurve, PowerLaw
-from .risk.rates import assess_risk, hazard_warnings
-from .studies.analysis import analyse
+from .risk.matching import hazard_warnings
+from .studies.analysis import analyse, assess_risk, judge
 from .studies.inspection import demand_at, fit_surface, joint_density
 from .studies.known_truth import known_truth, true_probability
 from .studies.opening import open_study
-from .studies.settings import Display, Settings, Threshold
+from .studies.settings import Display, Settings
 from .studies.study import Study
+from .thresholds import Threshold
 
 __all__ = [
     "BilinearRegression",
@@ -33,6 +35,7 @@ __all__ = [
     "Curve",
     "Dataset",
     "Display",
+    "FragilityModel",
     "HazardCurve",
     "InputError",
     "KernelDensity",
@@ -49,6 +52,7 @@ __all__ = [
     "assess_risk",
     "demand_at",
     "export",
+    "fit",
     "fit_curve",
     "fit_surface",
     "hazard_warnings",

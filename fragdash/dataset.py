@@ -5,22 +5,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
-from fragdash.notes import Note
+from fragdash.notes import Code, Note
 from fragdash.quantities import Quantity, parse_quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states"]
 
+_MOST_STRIPES = 100
+_FEWEST_PER_STRIPE = 4
 
-@dataclass(frozen=True, init=False, eq=False)
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Dataset:
     """Runs of a structure, checked when made and never changed.
 
@@ -111,6 +117,61 @@ class Dataset:
                 value.flags.writeable = False
             object.__setattr__(self, name, value)
 
+    @classmethod
+    def from_frame(
+        cls,
+        frame: "pd.DataFrame",
+        im: str,
+        demand: str,
+        *,
+        kind: Kind | None = None,
+        collapse: str | None = None,
+        record: str | None = None,
+        weight: str | None = None,
+        other_intensities: Sequence[str] = (),
+    ) -> "Dataset":
+        """One run from each row. A row that lacks its IM or demand is left out, with a note.
+
+        Args:
+            frame: A pandas DataFrame. A heading such as ``Sa(0.6 s) (g)`` gives period and unit.
+            im, demand, record, weight, other_intensities: The names of those columns.
+            kind: By default ``stripes`` if the IMs repeat evenly, and else ``cloud``.
+            collapse: A column that is true or 1 for a collapse, which then needs no demand.
+
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"Sa (g)": [0.2, 0.4, 0.8], "Drift (%)": [0.3, None, 1.9]})
+        >>> data = Dataset.from_frame(frame, im="Sa (g)", demand="Drift (%)")
+        >>> data.runs, data.notes
+        (2, ('1 of 3 rows lack an IM or a demand, and are left out.',))
+        """
+        intensity, demands = _numbers_in(frame, im), _numbers_in(frame, demand)
+        if collapse is not None:
+            flags = _numbers_in(frame, collapse)
+            _require(collapse, flags, np.isin(flags, (0, 1)), "0 or 1")
+            demands[flags == 1] = 1 if kind in ("counts", "outcomes") else np.inf
+        kept = ~(np.isnan(intensity) | np.isnan(demands))
+        _require(im, intensity, ~kept | (np.isfinite(intensity) & (intensity > 0)), "above zero")
+        _require(demand, demands, ~kept | (demands >= 0), "zero or more, such as its size")
+        left_out = (
+            f"{(~kept).sum():,} of {len(kept):,} rows lack an IM or a demand, and are left out."
+        )
+        return cls(
+            intensity[kept],
+            demands[kept],
+            im_name=str(im),
+            demand_name=str(demand),
+            kind=kind or stripes_or_cloud(intensity[kept]),
+            weight=None if weight is None else _numbers_in(frame, weight)[kept],
+            record=None if record is None else _column_in(frame, record).factorize()[0][kept],
+            other_intensities={name: _numbers_in(frame, name)[kept] for name in other_intensities},
+            source_row=np.flatnonzero(kept),
+            notes=[Note(left_out, Code.ROWS_LEFT_OUT, columns=[im, demand])] * (not kept.all()),
+        )
+
+    def __repr__(self) -> str:
+        runs = f"{self.runs:,} runs" + f", {self.collapses:,} collapsed" * bool(self.collapses)
+        return f"<Dataset: {self.demand_name} against {self.im_name}, {runs}, {self.kind}>"
+
     def __len__(self) -> int:
         return len(self.intensity)
 
@@ -142,6 +203,31 @@ class Dataset:
         for column in (self.intensity, self.demand, self.count, self.weight, self.record):
             digest.update(b"-" if column is None else column.tobytes())
         return digest.hexdigest()
+
+
+def stripes_or_cloud(intensity: Floats) -> Kind:
+    """A cloud with rounded IMs also repeats them, but thins out to single runs in its tails."""
+    sizes = np.unique(intensity, return_counts=True)[1]
+    if not 0 < len(sizes) <= _MOST_STRIPES or np.median(sizes) < _FEWEST_PER_STRIPE:
+        return "cloud"
+    return "stripes" if sizes.min() >= max(2, np.median(sizes) / 10) else "cloud"
+
+
+def _column_in(frame: Any, name: str) -> Any:
+    if not hasattr(frame, "iloc") or not hasattr(frame, "columns"):
+        raise InputError(f"from_frame takes a pandas DataFrame, and not {type(frame).__name__}.")
+    if (found := list(frame.columns).count(name)) != 1:
+        columns = ", ".join(f'"{column}"' for column in frame.columns[:30])
+        raise InputError(f'The frame has {found or "no"} columns "{name}". It has {columns}.')
+    return frame[name]
+
+
+def _numbers_in(frame: Any, name: str) -> Floats:
+    column = _column_in(frame, name)
+    try:
+        return np.array(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    except (TypeError, ValueError) as error:
+        raise InputError(f'The column "{name}" must hold numbers only: {error}.') from None
 
 
 def _intensity_quantity(name: str, period: float | None, damping: float | None) -> Quantity:

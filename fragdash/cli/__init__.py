@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from fragdash.cli.flags import with_flags
 from fragdash.errors import InputError
 
 _COMMANDS = {
@@ -38,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments.run(arguments)
     except InputError as error:
-        print(f"fragdash: {error}", file=sys.stderr)
+        print(f"fragdash: {with_flags(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -4,11 +4,14 @@ import argparse
 import os
 from pathlib import Path
 
+from fragdash.cli.flags import add_flag, texts_of, with_flags
+from fragdash.declared import settings_of
 from fragdash.errors import InputError
-from fragdash.exports import FORMATS, IM_TYPES, ModelOptions, ending_of, render
+from fragdash.exports import FORMATS, ModelOptions, ending_of, render
 from fragdash.exports.model_options import model_intensity
 from fragdash.files import write_atomically
 from fragdash.studies.examples import EXAMPLES
+from fragdash.studies.options import from_text
 from fragdash.studies.study import Study
 
 
@@ -19,15 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="by ending: .csv, .svg, .png, .xml (OpenQuake), .pelicun.csv, .html (a report) or "
         ".fragdash (the study); repeatable",
     )  # fmt: skip
-    group.add_argument(
-        "--im-type", metavar="TYPE", help=f"for OpenQuake and pelicun: {', '.join(IM_TYPES)}"
-    )
-    group.add_argument("--period", type=float, metavar="T", help="of SA, in seconds")
-    group.add_argument(
-        "--im-unit", metavar="UNIT", help="that the data's IM is in, such as g, m/s2 or cm/s"
-    )
-    group.add_argument("--model-name", metavar="NAME", help="default: the name of SOURCE")
-    group.add_argument("--tabulated", action="store_true", help="write mle and lr as tables too")
+    for declared in settings_of(ModelOptions).values():
+        add_flag(group, declared.key, declared)
 
 
 def check(study: Study, arguments: argparse.Namespace) -> None:
@@ -35,7 +31,7 @@ def check(study: Study, arguments: argparse.Namespace) -> None:
     options = _model_options(arguments)
     for path in arguments.export:
         if FORMATS[ending_of(path)].needs_model_options:
-            model_intensity(study.source, options)
+            model_intensity(study.dataset, options)
         _require_writable(path, arguments)
 
 
@@ -50,7 +46,7 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     for path, ending in endings.items():
         write_atomically(path, files[ending].content)
         for note in files[ending].notes:
-            files_of_note.setdefault(note, []).append(path.name)
+            files_of_note.setdefault(with_flags(note), []).append(path.name)
     notes = [f"{note} [{', '.join(names)}]" for note, names in files_of_note.items()]
     if options != ModelOptions() and not any(FORMATS[e].needs_model_options for e in wanted):
         notes.append(
@@ -61,13 +57,12 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
 
 
 def _model_options(arguments: argparse.Namespace) -> ModelOptions:
-    return ModelOptions(
-        im_type=arguments.im_type,
-        period=arguments.period,
-        im_unit=arguments.im_unit,
-        name=arguments.model_name,
-        tabulated=arguments.tabulated,
-    )
+    given = {
+        field: from_text(declared, texts[-1])
+        for field, declared in settings_of(ModelOptions).items()
+        if (texts := texts_of(arguments, declared.key))
+    }
+    return ModelOptions(**given)
 
 
 def _require_writable(path: Path, arguments: argparse.Namespace) -> None:

@@ -10,14 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from fragdash.cli import data_options, export_options
 from fragdash.cli.fit_output import as_json, as_text
+from fragdash.cli.flags import add_flag, texts_of
 from fragdash.errors import InputError
 from fragdash.files import read_whole
 from fragdash.readers.hazard import read_hazard
-from fragdash.risk.hazard import choose_hazard
+from fragdash.risk.matching import choose_hazard
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
 from fragdash.studies.opening import is_stored, open_study, with_columns
 from fragdash.studies.options import OPTIONS, apply_options
 from fragdash.studies.results import compute_results
+from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 
 
@@ -41,13 +43,8 @@ def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = N
     data_options.add_arguments(parser)
     group = parser.add_argument_group("settings")
     for option in OPTIONS:
-        if option.metavar:
-            group.add_argument(
-                f"--{option.name}", action="append", metavar=option.metavar, help=option.help
-            )
-        else:
-            action = argparse.BooleanOptionalAction
-            group.add_argument(f"--{option.name}", action=action, help=option.help)
+        default = " ".join(option.texts_in(Settings()))
+        add_flag(group, option.name, option.declared, default)
     group.add_argument("--hazard", metavar="FILE", help="add annual rates under this hazard curve")
     group.add_argument("--site", help="in the hazard file, by name or by position from 1")
     group.add_argument("--hazard-im", metavar="IM", help="in the hazard file, such as SA(0.2)")
@@ -62,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
         study = study_from(arguments)
         export_options.check(study, arguments)
         results = compute_results(study, at=arguments.at)
-        notes = export_options.write_exports(study, arguments)
+        notes = [*study.notes, *export_options.write_exports(study, arguments)]
     if arguments.json:
         print(json.dumps(as_json(results, notes), allow_nan=False))
     else:
@@ -72,10 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def study_from(arguments: argparse.Namespace) -> Study:
     study = _open(arguments)
-    given = {}
-    for option in OPTIONS:
-        if (value := getattr(arguments, option.name.replace("-", "_"))) is not None:
-            given[option.name] = value if option.metavar else [str(int(value))]
+    given = {option.name: texts_of(arguments, option.name) for option in OPTIONS}
     settings = apply_options(study.settings, given)
     if arguments.second_im and settings.second_im:
         settings = replace(settings, second_im=study.source.table.find(settings.second_im))

@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
+from fragdash.cli.flags import with_flags
 from fragdash.diagnostics.surface import Surface
 from fragdash.plots.surface import NAMES
 from fragdash.plots.tables import (
@@ -33,7 +34,7 @@ def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
         "kind": dataset.kind,
         "im": dataset.im_name,
         "edp": dataset.demand_name,
-        "notes": [*analysis.notes, *results.risk_notes, *export_notes],
+        "notes": [with_flags(n) for n in (*analysis.notes, *results.risk_notes, *export_notes)],
         "curves": curves,
         "verdicts": [asdict(verdict) for verdict in results.verdicts],
     }
@@ -64,7 +65,16 @@ def as_text(results: Results, export_notes: list[str], at: list[float] | None) -
 
 
 def _notes(notes: Any) -> list[str]:
-    return [textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ") for note in notes]
+    return [
+        textwrap.fill(
+            with_flags(note),
+            100,
+            break_on_hyphens=False,
+            initial_indent="- ",
+            subsequent_indent="  ",
+        )
+        for note in notes
+    ]
 
 
 def _rates(risk: Risk) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from typing import Any
 
 from fragdash.cli.fit import add_study_arguments, study_from
 from fragdash.errors import InputError
-from fragdash.estimators.ranges import require_number
 from fragdash.files import read_whole
+from fragdash.ranges import require_number
 from fragdash.server.store import new_token
 from fragdash.studies.analysis import analyse
 from fragdash.studies.examples import DEFAULT_EXAMPLE

@@ -8,6 +8,7 @@ from contextlib import closing
 
 from tqdm import tqdm
 
+from fragdash.cli.flags import with_flags
 from fragdash.cli.structure_options import add_pairs, add_structure_arguments, structure_from
 from fragdash.errors import InputError
 from fragdash.motions import Scenario
@@ -128,7 +129,7 @@ def _synthetic(arguments: argparse.Namespace) -> Synthetic:
 def _recorded(arguments: argparse.Namespace) -> Recorded:
     _refuse(arguments, ["seed", "fix", "shift", "spread", "pool"], "--records")
     records = read_records(arguments.records, dt=arguments.dt, unit=arguments.unit)
-    return Recorded(records.motions, records.notes)
+    return Recorded(records.motions, [with_flags(note) for note in records.notes])
 
 
 def _refuse(arguments: argparse.Namespace, options: list[str], chosen: str) -> None:

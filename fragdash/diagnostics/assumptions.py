@@ -14,14 +14,14 @@ from fragdash.estimators.bmcs import bin_rows
 from fragdash.estimators.bootstrap import resamples_of
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.kde import FEWEST_EFFECTIVE_RUNS
-from fragdash.estimators.ranges import require_positive
 from fragdash.estimators.regression import NO_SCATTER, fit_line
 from fragdash.estimators.runs import Runs, runs_of
+from fragdash.ranges import require_positive
 
 _POINTS = 240
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DemandAt:
     """The distribution of the demand at one IM, three ways. Densities are per unit of ln demand.
 
@@ -40,7 +40,7 @@ class DemandAt:
     kernel: Floats | None  # the KDE's conditional density; None with too few runs near
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Residuals:
     """Each run's distance from the regression line in ln demand, and their local course."""
 
@@ -52,7 +52,7 @@ class Residuals:
     local_spread: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class JointDensity:
     """The kernel density of (ln IM, ln demand), with the matrix that made it."""
 
@@ -95,7 +95,16 @@ def demand_near(
 
 
 def residuals(dataset: Dataset) -> Residuals:
-    """Regression assumes that the local mean is 0 and the local spread is ζ at every IM."""
+    """Each run's residual about the regression, which takes their mean for 0 and spread for ζ.
+
+    Args:
+        dataset: Runs with measured demands.
+
+    >>> import fragdash
+    >>> spread = residuals(fragdash.known_truth()).local_spread
+    >>> bool(spread[-1] > 2 * spread[0])
+    True
+    """
     runs, (slope, intercept, zeta) = _line(dataset)
     u, mass = runs.log_intensity[runs.measured], runs.mass[runs.measured]
     residual = runs.log_demand[runs.measured] - slope * u - intercept

@@ -18,7 +18,15 @@ class Efficiency:
 
 
 def rank_intensities(dataset: Dataset) -> list[Efficiency]:
-    """Every IM of the dataset, best first. Empty without measured demands."""
+    """Every IM by its efficiency (Luco and Cornell, 2007), best first. None without demands.
+
+    Args:
+        dataset: The runs, with their ``other_intensities``.
+
+    >>> import fragdash
+    >>> rank_intensities(fragdash.open_study("bridge-pier").dataset)[0].r2 > 0.9
+    True
+    """
     rows = np.isfinite(dataset.demand) & (dataset.demand > 0)
     runs = dataset.count[rows].sum()
     if not dataset.has_demands or runs < 5 or np.ptp(dataset.demand[rows]) == 0:

@@ -12,12 +12,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.dataset import Floats
-from fragdash.estimators import Bootstrap, Estimator
+from fragdash.estimators import Bootstrap
 from fragdash.estimators.binary import fit_counts, probit
 from fragdash.estimators.bootstrap import resamples_of
-from fragdash.estimators.estimate import Estimate
-from fragdash.estimators.fitting import estimate_of
+from fragdash.estimators.estimate import Estimate, NoEstimate
 from fragdash.estimators.runs import Runs
+from fragdash.estimators.threshold_fit import ThresholdFit
 
 _GROUPS = 400
 _SIMULATIONS = 199
@@ -47,8 +47,11 @@ class _Groups(NamedTuple):
     squares: Floats  # Σ count · weight²
 
 
-def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit:
+def measure_misfit(fit: ThresholdFit) -> Misfit:
     """Raises `NoEstimate` where the method has no curve."""
+    runs, estimator, threshold, estimate = fit.runs, fit.method, fit.threshold, fit.estimate
+    if estimate is None:
+        raise NoEstimate(fit.refusal)
     groups = runs.remember("misfit groups", lambda: _group(runs))
     failed = runs.demand >= threshold
     failures = _sums(groups.of_row, runs.mass * failed)
@@ -57,17 +60,17 @@ def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit
         estimator.key == "mle"
         or (estimator.key == "lr" and runs.measured.all() and runs.total <= _MOST_SIMULATED_RUNS)
     )
-    bootstrap = Bootstrap(0) if simulated else _RESAMPLING
-    estimate = estimate_of(runs, estimator, threshold, np.exp(groups.u), bootstrap)
-    fitted = estimate.probability[:, 0]
+    fitted = estimate.at(np.exp(groups.u)).plain[:, 0]
     if not simulated:
-        resamples, count = resamples_of(runs, bootstrap), len(groups.u)
+        # The test has replicates of its own, so that no setting of the bands changes a verdict.
+        resamples, count = resamples_of(runs, _RESAMPLING), len(groups.u)
+        refitted = estimator.fit_threshold(runs, threshold, resamples).at(np.exp(groups.u)).plain
         everyone = runs.remember(
             "misfit totals",
             lambda: resamples.group_sums(groups.of_row, count, [np.ones(len(runs))])[0],
         )
         failing = resamples.group_sums(groups.of_row, count, [failed])[0]
-        residuals = failing - everyone * estimate.probability
+        residuals = failing - everyone * refitted
         residuals[:, 1:] -= residuals[:, :1]  # each replicate's departure from the data's
         statistics = np.abs(np.cumsum(residuals, axis=0)).max(axis=0)
     else:
@@ -84,7 +87,7 @@ def measure_misfit(runs: Runs, estimator: Estimator, threshold: float) -> Misfit
     # Two stripes fit any two-parameter curve exactly, so they cannot test it.
     if len(null) >= 39 and len(groups.u) > (2 if estimator.key == "mle" else 1):
         p_value = (1 + np.count_nonzero(null >= statistics[0] - 1e-9)) / (1 + len(null))
-    return _smooth(runs, groups, failures, estimate, p_value)
+    return _smooth(runs, groups, failures, estimate, fitted, p_value)
 
 
 def _group(runs: Runs) -> _Groups:
@@ -112,7 +115,7 @@ def _simulate_outcomes(
     """Failures drawn from the fitted curve, and the curve fitted again to each draw."""
     assert estimate.beta is not None
     assert estimate.log_median is not None
-    random, chance = np.random.default_rng(0), estimate.probability
+    random, chance = np.random.default_rng(0), estimate.at(np.exp(groups.u)).plain[:, :1]
     failures = np.zeros((len(size), _SIMULATIONS)) + size[:, None] * (chance > 0.5)
     live = (chance[:, 0] > 1e-9) & (chance[:, 0] < 1 - 1e-9)  # elsewhere the outcome is certain
     failures[live] = random.binomial(
@@ -148,12 +151,17 @@ def _simulate_demands(
 
 
 def _smooth(
-    runs: Runs, groups: _Groups, failures: Floats, estimate: Estimate, p_value: float | None
+    runs: Runs,
+    groups: _Groups,
+    failures: Floats,
+    estimate: Estimate,
+    fitted: Floats,
+    p_value: float | None,
 ) -> Misfit:
     """Average fit and outcomes with one kernel, half as wide as the curve's own rise."""
     assert estimate.beta is not None
     width = np.clip(np.nan_to_num(estimate.beta[0], nan=0.5) / 2, 0.03, 0.5)
-    expected = groups.mass * estimate.probability[:, 0]
+    expected = groups.mass * fitted
     at = groups.u
     if len(at) > _POINTS:
         at = np.linspace(at[0], at[-1], max(_POINTS, min(_GROUPS, int(2 * np.ptp(at) / width))))
@@ -162,7 +170,7 @@ def _smooth(
     effective = np.minimum(total**2 / (kernel**2 @ groups.squares), runs.independent)
     return Misfit(
         p_value=p_value,
-        expected_failures=float(_sums(groups.of_row, runs.count) @ estimate.probability[:, 0]),
+        expected_failures=float(_sums(groups.of_row, runs.count) @ fitted),
         # Where the weight really lies, which at the ends of the data is not the kernel's centre.
         im=np.exp(kernel @ (groups.mass * groups.u) / total),
         fitted=kernel @ expected / total,

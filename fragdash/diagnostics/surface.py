@@ -11,16 +11,17 @@ from scipy.special import ndtr
 from fragdash.dataset import Dataset, Floats
 from fragdash.errors import InputError
 from fragdash.estimators import Bootstrap, Curve, KernelDensity
+from fragdash.estimators.band import FEW_FAILURES, band
 from fragdash.estimators.binary import maximise, probit
 from fragdash.estimators.bootstrap import Resamples, resamples_of
 from fragdash.estimators.curve import masked
-from fragdash.estimators.estimate import Estimate
-from fragdash.estimators.fitting import FEW_FAILURES, band
+from fragdash.estimators.estimate import Probabilities, without_bias
 from fragdash.estimators.kde import FEWEST_EFFECTIVE_RUNS
 from fragdash.estimators.kernel import select_kernel
 from fragdash.estimators.neighbourhood import ratio
-from fragdash.estimators.ranges import require_positive
 from fragdash.estimators.runs import Runs, runs_of
+from fragdash.notes import Code, Note
+from fragdash.ranges import require_positive
 
 _CELLS = 48
 _SLICE_POINTS = 80
@@ -28,7 +29,7 @@ _FEWEST_RUNS = 30
 _REACH = 5.0  # kernel widths
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Surface:
     """P(demand ≥ threshold) over two IMs, as (second, first); masked where there are no data."""
 
@@ -41,7 +42,10 @@ class Surface:
     coefficients: tuple[float, ...] | None  # P = Φ(c₀ + c₁ ln IM + c₂ ln second)
     slice_at: float
     slices: tuple[Curve, ...]  # the lognormal, if it fits, and the KDE, along the first IM
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    def __repr__(self) -> str:
+        return f"<Surface over {self.second_name} at {self.threshold:g}>"
 
 
 def two_im_surface(
@@ -66,18 +70,20 @@ def two_im_surface(
 
     resamples = resamples_of(runs, bootstrap)
     theta = _lognormal(runs, ims, failed, resamples)
-    notes = []
+    notes = {}
     if theta is None:
-        notes.append(
+        notes[Code.NO_ESTIMATE] = (
             "No two-IM lognormal fits: failures and survivals do not overlap, or one is absent."
         )
     elif (theta[1:, 0] < 0).any():
-        notes.append(
+        notes[Code.FALLING] = (
             "In the lognormal, failure falls as one IM rises while the other is held. That can "
             "be real, but holds only within the data."
         )
     if min(failures, runs.total - failures) < 2 * FEW_FAILURES:
-        notes.append(f"{failures} of {runs.total:,} runs fail, which is too thin for a surface.")
+        notes[Code.FEW_RUNS] = (
+            f"{failures} of {runs.total:,} runs fail, which is too thin for a surface."
+        )
 
     def lognormal(at: Floats, like: Floats) -> Floats:
         if theta is None:
@@ -93,20 +99,16 @@ def two_im_surface(
     share, effective = kernel.tail(line, resamples)
     narrow = kernel.tail(line, resamples, scale=0.5, blank=False)[0]
     along = {
-        "mle": Estimate(lognormal(line, share[:, 0])),
-        "kde": Estimate(
-            share,
-            corrected=np.where(np.isnan(narrow), share, 2 * narrow - share),
-            effective_runs=effective,
-        ),
+        "mle": Probabilities(lognormal(line, share[:, 0])),
+        "kde": Probabilities(share, without_bias(share, narrow), effective),
     }
     slices = []
-    for method, estimate in along.items():
+    for method, found in along.items():
         limits = np.full((3, len(u)), np.nan)
-        if estimate.probability.shape[1] > 1:
-            limits = band(estimate, bootstrap, runs.independent)
+        if found.plain.shape[1] > 1:
+            limits = band(found, bootstrap, runs.independent)
         lower, middle, upper = (masked(limit) for limit in limits)
-        value = masked(estimate.probability[:, 0])
+        value = masked(found.plain[:, 0])
         slices.append(Curve(method, threshold, np.exp(u), value, lower, upper, middle, failures))
     return Surface(
         threshold=threshold,
@@ -118,7 +120,7 @@ def two_im_surface(
         coefficients=None if theta is None else tuple(theta[:, 0].tolist()),
         slice_at=slice_at,
         slices=tuple(slices),
-        notes=tuple(notes),
+        notes=tuple(Note(text, code) for code, text in notes.items()),
     )
 
 

@@ -1,19 +1,15 @@
 """Is the lognormal good enough here? One sentence, from a calibrated test and the gap's size."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.dataset import Floats
 from fragdash.diagnostics.misfit import Misfit, measure_misfit
-from fragdash.estimators import METHODS, Estimator
+from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.estimate import NoEstimate
-from fragdash.estimators.fitting import FEW_FAILURES
-from fragdash.estimators.runs import Runs, runs_of
-from fragdash.studies.analysis import complete
-from fragdash.studies.cache import cached
-from fragdash.studies.settings import Settings
+from fragdash.estimators.threshold_fit import ThresholdFit
 
 SIGNIFICANCE = 0.05
 TOLERANCE = 0.05  # a gap in probability below this is of no practical weight
@@ -43,31 +39,6 @@ class Verdict:
     direction: Literal["safe", "unsafe"] | None = None
 
 
-def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
-    """A verdict for each threshold and lognormal fit. It ignores the bootstrap's settings.
-
-    >>> from fragdash import known_truth
-    >>> [v.outcome for v in judge(known_truth(), Settings((1.5,), methods=("lr",)))]
-    ['departs']
-    """
-    settings = complete(dataset, settings or Settings())
-    return [
-        judge_one(dataset, METHODS[method](), threshold.value)
-        for threshold in settings.thresholds
-        for method in settings.methods
-        if METHODS[method].parametric
-    ]
-
-
-def judge_one(dataset: Dataset, estimator: Estimator, threshold: float) -> Verdict:
-    unit = f" {dataset.im_unit}" if dataset.im_unit else ""
-    values = cached(
-        ("verdict", dataset.fingerprint, estimator, threshold, unit),
-        lambda: asdict(_judge(runs_of(dataset), estimator, threshold, unit)),
-    )
-    return replace(Verdict(**values), im_range=values["im_range"] and tuple(values["im_range"]))
-
-
 class _Gaps(NamedTuple):
     """Along the IM axis: the fit less the share of runs that fail, and how sure that is."""
 
@@ -77,7 +48,9 @@ class _Gaps(NamedTuple):
     seen: Any  # where there are runs enough to speak of a gap
 
 
-def _judge(runs: Runs, estimator: Estimator, threshold: float, unit: str) -> Verdict:
+def judge_fit(fit: ThresholdFit, im_unit: str) -> Verdict:
+    runs, estimator, threshold, unit = fit.runs, fit.method, fit.threshold, f" {im_unit}".rstrip()
+
     def undecided(reason: str, p_value: float | None = None) -> Verdict:
         return Verdict(threshold, estimator.key, "undecided", f"{_TOO_LITTLE}: {reason}", p_value)
 
@@ -87,14 +60,14 @@ def _judge(runs: Runs, estimator: Estimator, threshold: float, unit: str) -> Ver
         return Verdict(threshold, estimator.key, outcome, text, p_value, gap, im, span, _side(gap))
 
     try:
-        misfit = measure_misfit(runs, estimator, threshold)
+        misfit = measure_misfit(fit)
     except NoEstimate as reason:
         return undecided(f"there is no fit. {reason}")
     if (p_value := misfit.p_value) is None:
         return undecided("there are too few distinct runs to test the fit.")
     gaps, detected = _gaps(misfit), p_value <= SIGNIFICANCE
     test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
-    failures = int(runs.count[runs.demand >= threshold].sum())
+    failures = runs.failures(threshold)
     rarer = min(failures, runs.total - failures)
     expected = min(misfit.expected_failures, runs.total - misfit.expected_failures)
 

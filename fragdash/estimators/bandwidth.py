@@ -16,9 +16,6 @@ from scipy.special import gamma
 
 from fragdash.dataset import Floats
 
-SELECTORS = ("scv", "plugin", "lscv", "normal")
-CLASSES = ("full", "diagonal", "spherical")
-
 # Points on one line drive cross-validation to zero, so no width may fall below this share of
 # the normal reference's.
 NARROWEST = 0.25

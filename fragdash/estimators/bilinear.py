@@ -1,7 +1,7 @@
 """Two straight lines through the cloud that meet at a fitted break."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -9,10 +9,12 @@ from scipy.special import ndtr
 from fragdash.dataset import Floats
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.collapses import with_collapses
-from fragdash.estimators.estimate import Estimate, NoEstimate
-from fragdash.estimators.mle import FLAT
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
+from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.probit import FLAT
 from fragdash.estimators.regression import NO_SCATTER, Moments, moment_terms
 from fragdash.estimators.runs import Runs
+from fragdash.notes import Code, Note
 
 _FEWEST_ON_A_SIDE = 5
 
@@ -30,19 +32,23 @@ class _Lines(NamedTuple):
 
 
 @dataclass(frozen=True)
-class BilinearRegression:
+class BilinearRegression(Estimator):
     """Regression with a slope and a ζ on each side of the break. The curve jumps there.
 
     The break is the best of the whole range at which both lines rise. Beta is that of the line
-    on which the median lies.
+    on which the median lies. It has no settings. Source: Mai, Konakli and Sudret.
+
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.BilinearRegression())
+    >>> round(model.curves[0].parameters["break_im"], 1)
+    0.4
     """
 
-    key: ClassVar[str] = "bilinear"
-    label: ClassVar[str] = "Lognormal, bilinear"
-    parametric: ClassVar[bool] = True
-    needs_demands: ClassVar[bool] = True
+    key, label, short_label = "bilinear", "Lognormal, bilinear", "Bilinear"
+    summary = "As regression, with two lines that meet at a fitted break, where the curve jumps."
+    parametric = needs_demands = True
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         lines = runs.remember(("lines", resamples.key), lambda: _fit(runs, resamples))
         if lines.zetas[:, 0].max() < 10 * NO_SCATTER:
             raise NoEstimate("The runs lie exactly on the lines, so no scatter gives beta.")
@@ -52,35 +58,37 @@ class BilinearRegression:
         def side(upper: Any, pair: Floats) -> Floats:
             return np.where(upper, pair[1], pair[0])
 
-        def standing(at: Floats) -> Estimate:
-            along = np.log(at)[:, None] - lines.break_u
+        def probabilities(im: Floats) -> Probabilities:
+            along = np.log(im)[:, None] - lines.break_u
             past = along > 1e-9  # an IM on the break is below it, whatever the rounding
-            margin = side(past, lines.slopes) * along - rise
-            return Estimate(
-                probability=ndtr(margin / side(past, zetas)),
-                log_median=lines.break_u + rise / side(rise > 0, lines.slopes),
-                beta=side(rise > 0, zetas / lines.slopes),
-                parameters={
-                    "break_im": float(np.exp(lines.break_u[0])),
-                    "break_demand": float(np.exp(lines.break_v[0])),
-                    "slopes": lines.slopes[:, 0].tolist(),
-                    "zetas": lines.zetas[:, 0].tolist(),
-                    "r2": lines.r2[:, 0].tolist(),
-                    "residual_sum_of_squares": float(lines.squared_error[0]),
-                },
-                notes=_cautions(lines),
+            return Probabilities(
+                ndtr((side(past, lines.slopes) * along - rise) / side(past, zetas))
             )
 
-        return with_collapses(standing, runs, im, resamples)
+        standing = Estimate(
+            probabilities,
+            log_median=lines.break_u + rise / side(rise > 0, lines.slopes),
+            beta=side(rise > 0, zetas / lines.slopes),
+            parameters={
+                "break_im": float(np.exp(lines.break_u[0])),
+                "break_demand": float(np.exp(lines.break_v[0])),
+                "slopes": lines.slopes[:, 0].tolist(),
+                "zetas": lines.zetas[:, 0].tolist(),
+                "r2": lines.r2[:, 0].tolist(),
+                "residual_sum_of_squares": float(lines.squared_error[0]),
+            },
+            notes=_cautions(lines),
+        )
+        return with_collapses(standing, runs, resamples)
 
 
-def _cautions(lines: _Lines) -> tuple[str, ...]:
+def _cautions(lines: _Lines) -> tuple[Note, ...]:
     notes = []
     if (fewest := lines.runs[:, 0].min()) < 9.5:
         notes.append(f"One of the two lines rests on only {fewest:.0f} runs.")
     if lines.slopes[:, 0].min() < 0.1 * lines.slopes[:, 0].max():
         notes.append("One of the two lines is nearly level, so do not trust the curve along it.")
-    return tuple(notes)
+    return tuple(Note(text, Code.WEAK_LINE) for text in notes)
 
 
 def _fit(runs: Runs, resamples: Resamples) -> _Lines:

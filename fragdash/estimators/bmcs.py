@@ -1,57 +1,68 @@
 """Binned Monte Carlo simulation."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
 from fragdash.dataset import Floats, Integers
+from fragdash.declared import Number, setting
 from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, NoEstimate
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, without_bias
+from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.neighbourhood import Neighbourhood, ratio
-from fragdash.estimators.ranges import require_number
 from fragdash.estimators.runs import Runs
 
 _ROUNDING = 1e-12  # a stripe on a bin's edge is inside it, whatever the unit
 
 
 @dataclass(frozen=True)
-class BinnedMonteCarlo:
-    """Of the runs within a bin around each IM, the share that fails once scaled to that IM."""
+class BinnedMonteCarlo(Estimator):
+    """Of the runs within a bin around each IM, the share that fails once scaled to that IM.
 
-    half_width: float = 0.25  # as a fraction of the IM
-    min_runs: int = 10  # a bin with fewer gives a gap
+    Source: Mai, Konakli and Sudret (arXiv 1704.03876).
 
-    key: ClassVar[str] = "bmcs"
-    label: ClassVar[str] = "Binned Monte Carlo"
-    parametric: ClassVar[bool] = False
-    needs_demands: ClassVar[bool] = False
+    Args:
+        half_width: Of a bin, as a fraction of the IM.
+        min_runs: A bin with fewer gives a gap.
 
-    def __post_init__(self) -> None:
-        require_number("The bin's half-width", self.half_width, 0.001, 0.99)
-        require_number("The fewest runs in a bin", self.min_runs, 1, 100_000, whole=True)
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.BinnedMonteCarlo(0.2))
+    >>> model.predict([0.2, 100]).tolist()
+    [[0.0, nan]]
+    """
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
-        share, effective = _share(runs, threshold, im, self.half_width, resamples)
-        first, last = bin_rows(runs, im, self.half_width)
-        running = np.concatenate([[0], np.cumsum(runs.count)])
-        known = (running[last] - running[first] >= self.min_runs) & runs.covers(im)
-        if not known.any():
+    half_width: float = setting(0.25, Number(
+        "Bin half-width", "A Monte Carlo bin reaches this share of the IM to each side: wider is "
+        "steadier but more biased.",
+        (0.001, 0.99), slider=(0.01, 0.9), step=0.01, key="bin-width",
+    ))  # fmt: skip
+    min_runs: int = setting(10, Number(
+        "Fewest runs in a bin", "A bin with fewer runs leaves a gap in the curve.",
+        (1, 100_000), whole=True, key="min-runs",
+    ))  # fmt: skip
+
+    key, label, short_label = "bmcs", "Binned Monte Carlo", "bMCS"
+    summary = "The share of nearby runs that fail once scaled to the same IM; it assumes no shape."
+
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
+        def probabilities(im: Floats) -> Probabilities:
+            share, effective = _share(runs, threshold, im, self.half_width, resamples)
+            first, last = bin_rows(runs, im, self.half_width)
+            running = np.concatenate([[0], np.cumsum(runs.count)])
+            share[(running[last] - running[first] < self.min_runs) | ~runs.covers(im)] = np.nan
+            if not resamples.replicates:
+                return Probabilities(share, None, effective)
+            # The bias grows with the square of the width.
+            narrow, _ = _share(runs, threshold, im, self.half_width / np.sqrt(2), resamples)
+            return Probabilities(share, without_bias(share, narrow), effective)
+
+        on_grid = probabilities(runs.grid)
+        if np.isnan(on_grid.plain[:, 0]).all():
             raise NoEstimate(
                 f"No bin holds {self.min_runs} runs. Widen the bins, or use the kernel density."
             )
-        share[~known] = np.nan
-        corrected = None
-        if resamples.replicates:
-            # The bias grows with the square of the width, so this cancels it.
-            narrow, _ = _share(runs, threshold, im, self.half_width / np.sqrt(2), resamples)
-            corrected = np.where(np.isnan(narrow), share, 2 * narrow - share)
-        return Estimate(
-            probability=share,
-            corrected=corrected,
-            effective_runs=effective,
-            parameters={"half_width": self.half_width, "min_runs": self.min_runs},
-        )
+        return Estimate(probabilities, on_grid, parameters=asdict(self))
 
 
 def bin_rows(runs: Runs, im: Floats, half_width: float) -> tuple[Integers, Integers]:

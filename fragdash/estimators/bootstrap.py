@@ -14,12 +14,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from fragdash.dataset import Floats
+from fragdash.declared import Choice, Declared, Number, setting
 from fragdash.errors import InputError
-from fragdash.estimators.ranges import require_choice, require_number
 from fragdash.estimators.runs import Runs
 from fragdash.limits import MAX_REPLICATES
 
-BANDS = ("corrected", "percentile")
 FEWEST_RECORDS = 5
 
 _BLOCK = 1024  # rows
@@ -32,23 +31,43 @@ Terms = Callable[[slice], tuple[Any, Any] | None]
 
 
 @dataclass(frozen=True)
-class Bootstrap:
-    """How the bands are made.
+class Bootstrap(Declared):
+    """How the bands are made: by resampling runs, or whole records where runs share one.
 
-    ``band="corrected"`` removes the smoothing bias of the non-parametric methods and keeps a
-    width where no run fails. ``"percentile"`` is the plain band of Mai, Konakli and Sudret.
+    Args:
+        replicates: 0 turns the bands off.
+        seed: Of the resampling.
+        level: Of the bands and intervals.
+        band: ``corrected`` removes the smoothing bias of the non-parametric methods, and keeps a
+            width where no run fails. ``percentile`` is the plain band of Mai, Konakli and Sudret.
+
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 0.7, bootstrap=fragdash.Bootstrap(30))
+    >>> model.draws([0.5]).shape
+    (1, 1, 30)
     """
 
-    replicates: int = 100  # 0 turns bands off
-    seed: int = 0
-    level: float = 0.95
-    band: Literal["corrected", "percentile"] = "corrected"
+    replicates: int = setting(100, Number(
+        "Replicates", "How often the runs are resampled; 0 turns the bands off.",
+        (0, MAX_REPLICATES), whole=True, step=50, key="bootstrap",
+    ))  # fmt: skip
+    seed: int = setting(0, Number(
+        "Seed", "The same seed always gives the same bands.", (0, 2**53), whole=True, key="seed"
+    ))  # fmt: skip
+    level: float = setting(0.95, Number(
+        "Level", "How often a band is meant to hold the true curve at an IM.",
+        (0.5, 0.999), step=0.01, key="level",
+    ))  # fmt: skip
+    band: Literal["corrected", "percentile"] = setting("corrected", Choice(
+        "Band", "Corrected bands allow for the bias of smoothing; percentile bands ignore it, and "
+        "so often miss the true curve.",
+        {"corrected": "Corrected", "percentile": "Percentile"}, key="band",
+    ))  # fmt: skip
 
-    def __post_init__(self) -> None:
-        require_number("The number of replicates", self.replicates, 0, MAX_REPLICATES, whole=True)
-        require_number("The seed", self.seed, 0, 2**53, whole=True)
-        require_number("The confidence level", self.level, 0.5, 0.999)
-        require_choice("The band", self.band, BANDS)
+    @property
+    def tail(self) -> float:
+        """The chance of lying beyond each end of an interval."""
+        return (1 - self.level) / 2
 
 
 class Resamples:
@@ -112,13 +131,17 @@ class Resamples:
         total = self.sums(terms, groups * len(values), precise=precise)
         return total.reshape(len(values), groups, -1)
 
+    def release(self) -> None:
+        """Keep no more counts. A fit that still needs them draws them again."""
+        self._keeps, self._kept = False, {}
+
     def _blocks(self) -> Iterator[slice]:
         rows = len(self._count)
         return (slice(start, min(start + _BLOCK, rows)) for start in range(0, rows, _BLOCK))
 
     def _counts(self, rows: slice) -> NDArray[Any]:
-        if rows.start in self._kept:
-            return self._kept[rows.start]
+        if (kept := self._kept.get(rows.start)) is not None:
+            return kept
         if self._record is not None:
             counts = self._draws[self._record[rows]] * self._count[rows, None]
         else:

@@ -1,6 +1,5 @@
 """Collapses in the regression methods: P = P_c + (1 − P_c) · P_standing."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,27 +8,25 @@ from scipy.special import expit
 from fragdash.dataset import Floats
 from fragdash.estimators.binary import fit_outcomes, logit
 from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, log_crossing
+from fragdash.estimators.estimate import Estimate, Probabilities, log_crossing
 from fragdash.estimators.runs import Runs
+from fragdash.notes import Code, Note
 
 _REACH = 3.0  # in ln IM: how far past the data the combined curve's median is sought
 
 
-def with_collapses(
-    standing: Callable[[Floats], Estimate], runs: Runs, im: Floats, resamples: Resamples
-) -> Estimate:
+def with_collapses(standing: Estimate, runs: Runs, resamples: Resamples) -> Estimate:
     """Add the chance of collapse, a logistic fit on ln IM, to the curve of the standing runs."""
-    estimate = standing(im)
     if zeros := int(runs.count[runs.demand == 0].sum()):
         note = f"{zeros:,} runs with a demand of zero have no logarithm and are left out."
-        estimate = replace(estimate, notes=(*estimate.notes, note))
+        standing = replace(standing, notes=(*standing.notes, Note(note, Code.ZERO_DEMANDS)))
     if not np.isinf(runs.demand[runs.demand > 0]).any():
-        return estimate
+        return standing
     intercept, slope = runs.remember(("collapse", resamples.key), lambda: _fit(runs, resamples))
 
     def combined(at: Floats) -> Floats:
         collapse = expit(intercept + slope * np.log(at)[:, None])
-        return collapse + (1 - collapse) * standing(at).probability
+        return collapse + (1 - collapse) * standing.at(at).plain
 
     # Coarsely over all that is in reach, then finely where the data's own curve rises.
     u = np.linspace(runs.log_intensity[0] - _REACH, runs.log_intensity[-1] + _REACH, 50)
@@ -43,12 +40,12 @@ def with_collapses(
         beta = (high - low) / 2
     note = "The regressions add collapses by a logistic fit, so are not exactly lognormal."
     return Estimate(
-        probability=combined(im),
+        lambda im: Probabilities(combined(im)),
         log_median=middle,
         beta=np.where(np.isfinite(beta), beta, np.nan),
-        parameters=estimate.parameters
+        parameters=standing.parameters
         | {"collapse_intercept": float(intercept[0]), "collapse_slope": float(slope[0])},
-        notes=(*estimate.notes, note),
+        notes=(*standing.notes, Note(note, Code.COLLAPSES_ADDED)),
     )
 
 

@@ -1,46 +1,55 @@
-"""What every estimator takes and gives."""
+"""What a method makes of the runs at one threshold.
 
+The last axis of every array here is the data, then each replicate. NaN marks what cannot be had.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.runs import Runs
+from fragdash.notes import Note
 
 
 class NoEstimate(Exception):
     """The data cannot give this curve. It reaches the user as the curve's note."""
 
 
-@dataclass(frozen=True)
+class Probabilities(NamedTuple):
+    """P(demand ≥ threshold) at some intensities."""
+
+    plain: Floats  # (intensity, column)
+    corrected: Floats | None = None  # less the bias of smoothing
+    effective_runs: Floats | None = None  # behind each point of a non-parametric curve
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """One method at one threshold. The last axis is the data, then each replicate.
-
-    NaN marks what could not be had. It stays inside the package: a `Curve` masks it.
-    """
-
-    probability: Floats  # (intensity, column)
+    at: Callable[[Floats], Probabilities]
+    on_grid: Probabilities | None = None  # `at` the runs' grid, if the fit has computed that
     log_median: Floats | None = None  # None: read it off the curve
     beta: Floats | None = None
-    corrected: Floats | None = None  # `probability` less its smoothing bias
-    effective_runs: Floats | None = None  # behind each point of a non-parametric curve
     parameters: dict[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
-class Estimator(Protocol):
-    """A frozen dataclass of settings that can estimate a fragility curve."""
+class Method(Protocol):
+    """What a fit knows of the `Estimator` that made it."""
 
-    key: ClassVar[str]  # its name on the command line
+    key: ClassVar[str]
     label: ClassVar[str]
     parametric: ClassVar[bool]
-    needs_demands: ClassVar[bool]
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
-        """P(demand ≥ threshold) at the rising intensities `im`. May raise `NoEstimate`."""
-        ...
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate: ...
+
+
+def without_bias(wide: Floats, narrow: Floats) -> Floats:
+    """From two smoothings, of which `narrow` has half the bias (Richardson's extrapolation)."""
+    return np.where(np.isnan(narrow), wide, 2 * narrow - wide)
 
 
 def log_crossing(im: Floats, probability: Floats, level: float = 0.5) -> Floats:

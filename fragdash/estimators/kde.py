@@ -1,29 +1,51 @@
 """Fragility from a kernel density estimate of IM and demand."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtr
 
 from fragdash.dataset import Floats, Integers
+from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, setting
 from fragdash.errors import InputError
-from fragdash.estimators.bandwidth import CLASSES, SELECTORS
 from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, NoEstimate
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, without_bias
+from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.kernel import Kernel, select_kernel
 from fragdash.estimators.neighbourhood import Neighbourhood, ratio
-from fragdash.estimators.ranges import require_choice, require_number, require_positive
 from fragdash.estimators.runs import Runs
+from fragdash.notes import Code, Note
 
-SCALES = ("log", "original")
 FEWEST_EFFECTIVE_RUNS = 5
 
 _REACH = 6.0  # standard deviations; past this a kernel or a normal tail counts as nothing
 
 
+_SELECTORS = {
+    "scv": "Smoothed cross-validation",
+    "plugin": "Plug-in",
+    "lscv": "Least-squares cross-validation",
+    "normal": "Normal reference",
+}
+
+
+class _Covariance(Setting):
+    def checked(self, value: Any) -> tuple[float, float, float]:
+        try:
+            uu, uv, vv = (float(part) for part in value)
+        except (TypeError, ValueError):
+            raise InputError("A typed bandwidth is three numbers: Huu, Huv, Hvv.") from None
+        if not (1e-100 < uu < 1e100 and 1e-100 < vv < 1e100 and abs(uv) < (uu * vv) ** 0.5):
+            raise InputError(
+                f"The bandwidth {uu:g}, {uv:g}, {vv:g} is not a covariance matrix. "
+                "Huu and Hvv must be above zero, and Huv² below Huu·Hvv."
+            )
+        return uu, uv, vv
+
+
 @dataclass(frozen=True)
-class KernelDensity:
+class KernelDensity(Estimator):
     """The conditional tail of a Gaussian kernel density, in closed form.
 
     With u = ln IM, v = ln demand and the bandwidth matrix H,
@@ -31,7 +53,8 @@ class KernelDensity:
         P(a) = Σ wᵢ Φ((vᵢ + (H_uv/H_uu)(ln a − uᵢ) − ln δ)/s) / Σ wᵢ
         wᵢ = exp(−(ln a − uᵢ)²/(2 H_uu)),   s² = H_vv − H_uv²/H_uu
 
-    Outcomes without demands give the kernel-weighted share of failures.
+    Outcomes without demands give the kernel-weighted share of failures. Source: Mai, Konakli and
+    Sudret (arXiv 1704.03876).
 
     Args:
         bandwidth: ``scv``, ``plugin``, ``lscv``, ``normal``, or (H_uu, H_uv, H_vv).
@@ -40,31 +63,45 @@ class KernelDensity:
         marginal: A selector or a width h, to divide by a density of the IM with a bandwidth of
             its own, as Mai, Konakli and Sudret do. The ratio can then pass 1, and is clipped.
         factor: Multiplies the kernel's widths: below 1 smooths less, above 1 more.
+
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.KernelDensity(factor=0.8))
+    >>> model.predict([1.5]).round(1).tolist()
+    [[0.5]]
     """
 
-    bandwidth: str | tuple[float, float, float] = "scv"
-    matrix_class: Literal["full", "diagonal", "spherical"] = "full"
-    scale: Literal["log", "original"] = "log"
-    marginal: str | float | None = None
-    factor: float = 1.0
+    bandwidth: str | tuple[float, float, float] = setting("scv", ChoiceOrTyped(
+        "Bandwidth", "How the kernel's size and shape are chosen from the runs.", _SELECTORS,
+        _Covariance(
+            "Huu, Huv, Hvv", "The kernel's covariance matrix; u is the IM and v the demand.",
+            form="Huu,Huv,Hvv", from_text=lambda text: tuple(map(float, text.split(","))),
+        ),
+        example=(0.04, 0.03, 0.04), key="bandwidth",
+    ))  # fmt: skip
+    matrix_class: Literal["full", "diagonal", "spherical"] = setting("full", Choice(
+        "Kernel shape", "A full matrix lets the kernel lean along the cloud, a diagonal one keeps "
+        "it upright, and a spherical one keeps it round.",
+        {"full": "Full", "diagonal": "Diagonal", "spherical": "Spherical"}, key="bandwidth-class",
+    ))  # fmt: skip
+    scale: Literal["log", "original"] = setting("log", Choice(
+        "Kernel scale", "Smooth the logarithms, or the values as they are, which unsettles the "
+        "upper tail.",
+        {"log": "Logarithmic", "original": "Original"}, key="kde-scale",
+    ))  # fmt: skip
+    marginal: str | float | None = setting(None, ChoiceOrTyped(
+        "Marginal bandwidth", "Give the IM's density a bandwidth of its own, as Mai, Konakli and "
+        "Sudret do; the curve can then pass 1, and is clipped.", _SELECTORS,
+        Number("Width h", "The standard deviation of the kernel along the IM."),
+        example=0.15, unset="joint", key="marginal-bandwidth",
+    ))  # fmt: skip
+    factor: float = setting(1.0, Number(
+        "Kernel smoothing", "Scales the selected bandwidth: below 1 the curve follows noise, and "
+        "above 1 it flattens.",
+        (0.01, 100), slider=(0.1, 10), unit="×", key="bandwidth-factor",
+    ))  # fmt: skip
 
-    key: ClassVar[str] = "kde"
-    label: ClassVar[str] = "Kernel density"
-    parametric: ClassVar[bool] = False
-    needs_demands: ClassVar[bool] = False
-
-    def __post_init__(self) -> None:
-        if isinstance(self.bandwidth, str):
-            require_choice("The bandwidth selector", self.bandwidth, SELECTORS)
-        else:
-            object.__setattr__(self, "bandwidth", _typed_matrix(self.bandwidth))
-        if isinstance(self.marginal, str):
-            require_choice("The marginal bandwidth", self.marginal, SELECTORS)
-        elif self.marginal is not None:
-            require_positive("The marginal bandwidth", self.marginal)
-        require_choice("The matrix class", self.matrix_class, CLASSES)
-        require_choice("The kernel's scale", self.scale, SCALES)
-        require_number("The bandwidth factor", self.factor, 0.01, 100)
+    key, label, short_label = "kde", "Kernel density", "KDE"
+    summary = "The failing tail of a smoothed density of the runs; it assumes no shape."
 
     def axes(self, runs: Runs) -> tuple[Floats, Floats]:
         """IM and demand on the kernel's scale."""
@@ -90,8 +127,8 @@ class KernelDensity:
             kernel = self._im_kernel(runs, self.bandwidth)
         return kernel._replace(matrix=kernel.matrix * self.factor**2)
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
-        matrix, notes = self.kernel(runs)
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
+        matrix, remarks = self.kernel(runs)
         parameters: dict[str, Any] = {"bandwidth": matrix.tolist(), "scale": self.scale}
         marginal = None
         if isinstance(self.marginal, str):
@@ -101,29 +138,33 @@ class KernelDensity:
         if marginal is not None:
             parameters["marginal_bandwidth"] = float(np.sqrt(marginal))
 
-        share, effective = self._tail(runs, threshold, im, resamples, matrix, marginal)
-        known = (effective >= FEWEST_EFFECTIVE_RUNS - 1e-9) & runs.covers(im)
-        if not known.any():
+        def unclipped(im: Floats) -> Probabilities:
+            share, effective = self._tail(runs, threshold, im, resamples, matrix, marginal)
+            share[(effective < FEWEST_EFFECTIVE_RUNS - 1e-9) | ~runs.covers(im)] = np.nan
+            if not resamples.replicates:
+                return Probabilities(share, None, effective)
+            # The bias is proportional to H.
+            half = None if marginal is None else marginal / 2
+            narrow, _ = self._tail(runs, threshold, im, resamples, matrix / 2, half)
+            return Probabilities(share, without_bias(share, narrow), effective)
+
+        def clipped(found: Probabilities) -> Probabilities:
+            return found._replace(plain=np.minimum(found.plain, 1))
+
+        on_grid = unclipped(runs.grid)
+        if np.isnan(on_grid.plain[:, 0]).all():
             raise NoEstimate(
                 f"Nowhere does the kernel reach {FEWEST_EFFECTIVE_RUNS} runs. "
                 "Widen the bandwidth, or add runs."
             )
-        share[~known] = np.nan
-        if (highest := share[known, 0].max()) > 1 + 1e-9:
-            notes += (f"With the separate marginal bandwidth P reached {highest:.4g}; "
-                      "it is clipped to 1.",)  # fmt: skip
-        corrected = None
-        if resamples.replicates:
-            # The bias is proportional to H, so this cancels it.
-            half = None if marginal is None else marginal / 2
-            narrow, _ = self._tail(runs, threshold, im, resamples, matrix / 2, half)
-            corrected = np.where(np.isnan(narrow), share, 2 * narrow - share)
+        if (highest := np.nanmax(on_grid.plain[:, 0])) > 1 + 1e-9:
+            remarks += (f"With the separate marginal bandwidth P reached {highest:.4g}; "
+                        "it is clipped to 1.",)  # fmt: skip
         return Estimate(
-            probability=np.minimum(share, 1),
-            corrected=corrected,
-            effective_runs=effective,
+            lambda im: clipped(unclipped(im)),
+            clipped(on_grid),
             parameters=parameters,
-            notes=notes,
+            notes=tuple(Note(text, Code.KERNEL) for text in remarks),
         )
 
     def _im_kernel(self, runs: Runs, selector: str) -> Kernel:
@@ -192,16 +233,3 @@ def gaussian_neighbourhood(
     first, last = np.searchsorted(x, at - reach), np.searchsorted(x, at + reach, side="right")
     key = ("gaussian", scale, float(variance), at.tobytes())
     return Neighbourhood(key, first, last, weights), -(nearest / variance + np.log(variance)) / 2
-
-
-def _typed_matrix(values: Any) -> tuple[float, float, float]:
-    try:
-        uu, uv, vv = (float(value) for value in values)
-    except (TypeError, ValueError):
-        raise InputError("A typed bandwidth is three numbers: Huu, Huv, Hvv.") from None
-    if not (1e-100 < uu < 1e100 and 1e-100 < vv < 1e100 and abs(uv) < (uu * vv) ** 0.5):
-        raise InputError(
-            f"The bandwidth {uu:g}, {uv:g}, {vv:g} is not a covariance matrix. "
-            "Huu and Hvv must be above zero, and Huv² below Huu·Hvv."
-        )
-    return uu, uv, vv

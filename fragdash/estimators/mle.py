@@ -1,60 +1,29 @@
 """The lognormal curve that makes the observed failures most likely."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
-import numpy as np
-from scipy.special import ndtr
-
-from fragdash.dataset import Floats
-from fragdash.estimators.binary import fit_outcomes, probit
 from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, NoEstimate
+from fragdash.estimators.estimate import Estimate
+from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.probit import fit_probit
 from fragdash.estimators.runs import Runs
-
-FLAT = 1e-6  # a slope below this is rounding error, not a trend
-_FALLING = (
-    "Failures do not become more frequent as the IM rises, so no lognormal curve fits. "
-    "Check the IM column."
-)
 
 
 @dataclass(frozen=True)
-class MaximumLikelihood:
-    """P = Φ(ln(IM / median) / beta), by probit regression of each run's outcome on ln IM."""
+class MaximumLikelihood(Estimator):
+    """P = Φ(ln(IM / median) / beta), by probit regression of each run's outcome on ln IM.
 
-    key: ClassVar[str] = "mle"
-    label: ClassVar[str] = "Lognormal, MLE"
-    parametric: ClassVar[bool] = True
-    needs_demands: ClassVar[bool] = False
+    It has no settings. Source: Mai, Konakli and Sudret (arXiv 1704.03876).
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
-        failed = runs.demand >= threshold
-        _require_overlap(runs.intensity[failed], runs.intensity[~failed])
-        intercept, slope = fit_outcomes(runs.log_intensity, failed, runs.mass, resamples, probit)
-        if np.isnan(slope[0]):
-            raise NoEstimate("Failures and survivals overlap too little to fit a curve.")
-        if slope[0] <= FLAT:
-            raise NoEstimate(_FALLING)
-        slope = np.where(slope > FLAT, slope, np.nan)
-        return Estimate(
-            probability=ndtr(intercept + slope * np.log(im)[:, None]),
-            log_median=-intercept / slope,
-            beta=1 / slope,
-        )
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.MaximumLikelihood())
+    >>> round(model.curves[0].median, 1)
+    1.5
+    """
 
+    key, label, short_label = "mle", "Lognormal, MLE", "MLE"
+    summary = "The lognormal curve that makes the runs' failures and survivals most likely."
+    parametric = True
 
-def _require_overlap(failures: Floats, survivals: Floats) -> None:
-    if not len(failures):
-        raise NoEstimate("No run reaches the threshold. Lower it, or add stronger motions.")
-    if not len(survivals):
-        raise NoEstimate("Every run reaches the threshold. Raise it, or add weaker motions.")
-    if survivals[-1] <= failures[0]:
-        low, high = survivals[-1], failures[0]
-        where = f"near {low:.4g}" if low == high else f"between {low:.4g} and {high:.4g}"
-        raise NoEstimate(
-            "Failures and survivals do not overlap in IM, so the data cannot give beta. "
-            f"The median lies {where}."
-        )
-    if failures[-1] <= survivals[0]:
-        raise NoEstimate(_FALLING)
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
+        return fit_probit(runs, threshold, resamples)

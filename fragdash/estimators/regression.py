@@ -1,7 +1,7 @@
 """The lognormal curve from a straight line through the cloud."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -9,8 +9,9 @@ from scipy.special import ndtr
 from fragdash.dataset import Floats
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.collapses import with_collapses
-from fragdash.estimators.estimate import Estimate, NoEstimate
-from fragdash.estimators.mle import FLAT
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
+from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.probit import FLAT
 from fragdash.estimators.runs import Runs
 
 NO_SCATTER = 1e-7  # a ζ below this is rounding error
@@ -61,15 +62,22 @@ def moment_terms(runs: Runs, fewest: int) -> tuple[float, float, list[Floats]]:
 
 
 @dataclass(frozen=True)
-class LinearRegression:
-    """ln demand = A ln IM + B + ζZ, so that median = exp((ln δ − B)/A) and beta = ζ/A."""
+class LinearRegression(Estimator):
+    """ln demand = A ln IM + B + ζZ, so that median = exp((ln δ − B)/A) and beta = ζ/A.
 
-    key: ClassVar[str] = "lr"
-    label: ClassVar[str] = "Lognormal, regression"
-    parametric: ClassVar[bool] = True
-    needs_demands: ClassVar[bool] = True
+    It has no settings. Source: Mai, Konakli and Sudret (arXiv 1704.03876).
 
-    def estimate(self, runs: Runs, threshold: float, im: Floats, resamples: Resamples) -> Estimate:
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.LinearRegression())
+    >>> round(model.curves[0].parameters["A"], 1)
+    0.8
+    """
+
+    key, label, short_label = "lr", "Lognormal, regression", "Regression"
+    summary = "The lognormal curve from one straight line through the cloud, in logarithms."
+    parametric = needs_demands = True
+
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         slope, intercept, zeta, r2 = runs.remember(
             ("line", resamples.key), lambda: fit_line(runs, resamples)
         )
@@ -86,16 +94,13 @@ class LinearRegression:
             )
         beta = np.maximum(zeta, NO_SCATTER) / np.where(slope > FLAT, slope, np.nan)
         fitted = {"A": slope, "B": intercept, "zeta": zeta, "r2": r2}
-
-        def standing(at: Floats) -> Estimate:
-            return Estimate(
-                probability=ndtr((np.log(at)[:, None] - log_median) / beta),
-                log_median=log_median,
-                beta=beta,
-                parameters={name: float(values[0]) for name, values in fitted.items()},
-            )
-
-        return with_collapses(standing, runs, im, resamples)
+        standing = Estimate(
+            lambda im: Probabilities(ndtr((np.log(im)[:, None] - log_median) / beta)),
+            log_median=log_median,
+            beta=beta,
+            parameters={name: float(values[0]) for name, values in fitted.items()},
+        )
+        return with_collapses(standing, runs, resamples)
 
 
 def fit_line(runs: Runs, resamples: Resamples) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,22 +1,16 @@
 """A dataset sorted by intensity, with a memory for the work that thresholds do not change."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fragdash.dataset import Dataset, Floats
-
-T = TypeVar("T")
+from fragdash.estimators.memory import Memory
 
 GRID_POINTS = 140
 _MOST_STRIPES_ON_GRID = 60
-_REMEMBERED = 48
-_REMEMBERED_BYTES = 320 * 2**20
 
 
 class Runs:
@@ -41,8 +35,7 @@ class Runs:
         self.weighted = bool(np.ptp(self.weight) > 0)
         # The most independent observations that any one intensity can have.
         self.independent = self.total if self.record is None else int(self.record.max()) + 1
-        self._memory: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
+        self.remember = Memory(most_values=48, most_bytes=320 * 2**20).remember
 
     def __len__(self) -> int:
         return len(self.intensity)
@@ -60,22 +53,16 @@ class Runs:
         """Which intensities lie within the data."""
         return (im >= self.levels[0] * (1 - 1e-12)) & (im <= self.levels[-1] * (1 + 1e-12))
 
-    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute once. The memory is bounded and goes when the dataset does."""
-        with self._lock:
-            if key in self._memory:
-                self._memory.move_to_end(key)
-                return self._memory[key]
-        value = compute()
-        with self._lock:
-            self._memory[key] = value
-            while len(self._memory) > _REMEMBERED or (
-                len(self._memory) > 1
-                and sum(getattr(kept, "nbytes", 0) for kept in self._memory.values())
-                > _REMEMBERED_BYTES
-            ):
-                self._memory.popitem(last=False)
-        return value
+    def failures(self, threshold: float) -> int:
+        return int(self.count[self.demand >= threshold].sum())
+
+    def failures_fall(self, threshold: float) -> bool:
+        """Whether the runs that fail are, on the whole, at lower IMs than those that do not."""
+        failed = self.demand >= threshold
+        if failed.all() or not failed.any():
+            return False
+        means = [np.average(self.log_intensity[r], weights=self.mass[r]) for r in (failed, ~failed)]
+        return bool(means[0] < means[1])
 
 
 _SORTED: WeakKeyDictionary[Dataset, Runs] = WeakKeyDictionary()

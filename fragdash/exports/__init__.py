@@ -2,12 +2,10 @@
 
 from fragdash.exports.exported import Exported
 from fragdash.exports.formats import FORMATS, Format, ending_of, export, render
-from fragdash.exports.model_options import IM_TYPES, IM_UNITS, ModelOptions
+from fragdash.exports.model_options import ModelOptions
 
 __all__ = [
     "FORMATS",
-    "IM_TYPES",
-    "IM_UNITS",
     "Exported",
     "Format",
     "ModelOptions",

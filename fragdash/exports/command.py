@@ -1,5 +1,6 @@
 """The ``fragdash fit`` command that reproduces a study."""
 
+from fragdash.declared import Switch
 from fragdash.readers.tables import Layout, to_flags
 from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
@@ -21,7 +22,7 @@ def command_of(study: Study) -> list[str]:
     words = ["fragdash", "fit", *source.words]
     words += to_flags(Layout() if example else source.table.layout, source.roles)
     for option, text in to_options(settings, example.settings if example else Settings()):
-        if not option.metavar:
+        if isinstance(option.declared, Switch):
             words.append(f"--{option.name}" if text == "1" else f"--no-{option.name}")
         elif text.startswith("-"):
             words.append(f"--{option.name}={text}")

@@ -11,8 +11,8 @@ from fragdash.errors import InputError
 from fragdash.estimators import Curve
 from fragdash.exports.exported import Exported
 from fragdash.exports.text import spreadsheet_text
-from fragdash.risk.rates import FILLING, Risk, assess_risk
-from fragdash.studies.analysis import analyse
+from fragdash.risk.rates import FILLING, Risk
+from fragdash.studies.analysis import analyse, assess_risk
 from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
 
@@ -50,7 +50,7 @@ def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
             for point in zip(*(getattr(curve, name).tolist() for name in _OF_POINT), strict=True):
                 rows.append(which | dict(zip(_OF_POINT, point, strict=True)) | about)
     if not rows:
-        raise InputError("There are no curves to export. Turn on a method (--method).")
+        raise InputError("There are no curves to export. Turn on a method.", settings=["method"])
     rows[0]["data_notes"] = spreadsheet_text(" ".join(notes))
 
     buffer = io.StringIO()

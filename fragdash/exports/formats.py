@@ -8,13 +8,15 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from fragdash.errors import InputError
-from fragdash.estimators.ranges import require_choice
+from fragdash.estimators import FragilityModel
 from fragdash.exports.curves_csv import curves_csv
 from fragdash.exports.exported import Exported
 from fragdash.exports.model_options import ModelOptions
 from fragdash.exports.openquake import openquake_model
 from fragdash.exports.pelicun import pelicun_model
 from fragdash.files import write_atomically
+from fragdash.notes import Note
+from fragdash.ranges import require_choice, require_type
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import study_to_bytes
 
@@ -57,7 +59,7 @@ def ending_of(path: str | Path) -> str:
 def render(
     study: Study,
     ending: str,
-    options: ModelOptions = ModelOptions(),  # noqa: B008 - frozen
+    options: ModelOptions = ModelOptions(),
     *,
     at: ArrayLike | None = None,
 ) -> Exported:
@@ -83,21 +85,32 @@ def render(
 
 
 def export(
-    study: Study,
+    study: Study | FragilityModel,
     path: str | Path,
     options: ModelOptions | None = None,
     *,
     at: ArrayLike | None = None,
-) -> tuple[str, ...]:
-    """Write the kind of file that `path` ends with, whole or not at all, and return its notes.
+) -> tuple[Note, ...]:
+    """Write a file, whole or not at all, and return the notes that belong with it.
 
-    >>> import tempfile
-    >>> from fragdash import open_study
+    Args:
+        study: A model from `fit`, or a study.
+        path: Its ending says what to write: ``.csv``, ``.svg``, ``.png``, ``.xml`` (OpenQuake's
+            NRML 0.5), ``.pelicun.csv``, ``.html`` (a report) or ``.fragdash`` (a study).
+        options: What an OpenQuake or pelicun file needs and the IM's name does not say.
+        at: The intensities of a CSV, and of a table in a report.
+
+    >>> import tempfile, fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), [0.7, 1.5])
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     notes = export(open_study("known-truth"), f"{folder}/a.xml", ModelOptions(period=0.6))
+    ...     notes = export(model, f"{folder}/frame.xml", ModelOptions(period=0.6))
     >>> notes[0]
     'The intensity measure is SA(0.6) in g, from "Sa (g)".'
     """
-    content, notes = render(study, ending_of(path), options or ModelOptions(), at=at)
+    whole = Study.of_model(study) if isinstance(study, FragilityModel) else study
+    require_type("What is exported", whole, Study, "Give a study, or a model from fit.")
+    require_type("options", options or ModelOptions(), ModelOptions, "Write ModelOptions(...).")
+    ending = ending_of(path)
+    content, notes = render(whole, ending, options or ModelOptions(), at=at)
     write_atomically(path, content)
-    return notes
+    return notes if ending == ".fragdash" else (*notes, *whole.notes)

@@ -1,57 +1,70 @@
 """What a model file needs to know beyond the study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fragdash.dataset import Dataset
+from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
 from fragdash.errors import InputError
-from fragdash.estimators.ranges import require_choice, require_number
-from fragdash.quantities import conversion
-from fragdash.studies.study import Case
+from fragdash.notes import Code, Note
+from fragdash.quantities import ACCELERATIONS, VELOCITIES, conversion
+from fragdash.risk.matching import damping_warnings
+from fragdash.studies.case import Case
 
-IM_TYPES = ("PGA", "PGV", "SA", "AVGSA")
-_ACCELERATIONS = ("g", "%g", "m/s2", "cm/s2", "mm/s2", "in/s2", "ft/s2")
-_VELOCITIES = ("m/s", "cm/s", "mm/s", "in/s", "ft/s")
-IM_UNITS = (*_ACCELERATIONS, *_VELOCITIES)
-LONGEST_NAME = 60
+_IM_TYPES = ("PGA", "PGV", "SA", "AVGSA")
+_PERIODS = (0.001, 100)  # s
+_LONGEST_NAME = 60
+
+
+class _ImType(Choice):
+    def checked(self, value: Any) -> Any:
+        return super().checked(value.upper() if isinstance(value, str) else value)
+
+
+class _Unit(Choice):
+    def checked(self, value: Any) -> Any:
+        """Other spellings of the options will do."""
+        return value if _is_unit(value) else super().checked(value)
 
 
 @dataclass(frozen=True)
-class ModelOptions:
+class ModelOptions(Declared):
     """For OpenQuake and pelicun. None takes what the data say; if they do not, export asks.
 
     Args:
-        im_type: One of `IM_TYPES`, in any letter case.
+        im_type: ``PGA``, ``PGV``, ``SA`` or ``AVGSA``, in any letter case.
         period: Of a spectral acceleration, in seconds.
         im_unit: The unit that the data's IM is in, and not the one to write.
         name: What the functions are called. By default, after the data's file.
         tabulated: Write the lognormal fits as tables too.
+
+    >>> ModelOptions("sa", period=0.6).im_type
+    'SA'
     """
 
-    im_type: str | None = None
-    period: float | None = None
-    im_unit: str | None = None
-    name: str | None = None
-    tabulated: bool = False
-
-    def __post_init__(self) -> None:
-        if isinstance(self.im_type, str):
-            object.__setattr__(self, "im_type", self.im_type.upper())
-        if self.im_type is not None:
-            require_choice("The IM type", self.im_type, IM_TYPES)
-        if self.period is not None:
-            require_number("The period in seconds", self.period, 0.001, 100)
-        if self.im_unit is not None and not _is_unit(self.im_unit):
-            require_choice("The IM's unit", self.im_unit, IM_UNITS)
-        if self.name is not None and (
-            not isinstance(self.name, str) or len(self.name) > LONGEST_NAME
-        ):
-            raise InputError(f"The model's name is text of at most {LONGEST_NAME} characters.")
-        if not isinstance(self.tabulated, bool):
-            raise InputError("tabulated is true or false.")
+    im_type: str | None = setting(None, _ImType(
+        "IM type", "Which measure the IM column holds, for OpenQuake and pelicun.",
+        {kind: kind for kind in _IM_TYPES}, key="im-type", unset="as named",
+    ))  # fmt: skip
+    period: float | None = setting(None, Number(
+        "Period (s)", "Of the spectral acceleration.", _PERIODS,
+        step=0.01, key="period", unset="as named",
+    ))  # fmt: skip
+    im_unit: str | None = setting(None, _Unit(
+        "Unit of the IM column", "That of your data, which are converted for the model.",
+        {unit: unit for unit in (*ACCELERATIONS, *VELOCITIES)}, key="im-unit", unset="as named",
+    ))  # fmt: skip
+    name: str | None = setting(None, Text(
+        "The model's name", "What its functions are called; by default, after the data's file.",
+        _LONGEST_NAME, key="model-name", unset="", form="NAME",
+    ))  # fmt: skip
+    tabulated: bool = setting(False, Switch(
+        "Tabulate every curve", "Write the lognormal fits as tables too.", key="tabulated"
+    ))  # fmt: skip
 
     def name_for(self, source: Case) -> str:
-        return self.name or PurePath(source.words[0] if source.words else "").stem[:LONGEST_NAME]
+        return self.name or PurePath(source.words[0] if source.words else "").stem[:_LONGEST_NAME]
 
 
 class ModelIntensity(NamedTuple):
@@ -61,51 +74,49 @@ class ModelIntensity(NamedTuple):
     period: float | None
     unit: str
     factor: float  # multiplies the data's values
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
-def model_intensity(source: Case, options: ModelOptions) -> ModelIntensity:
+def model_intensity(dataset: Dataset, options: ModelOptions) -> ModelIntensity:
     """Join the options to what the data say, or raise `InputError` for all that is missing."""
-    column, stated, stated_unit = (
-        source.dataset.im_name,
-        source.dataset.im_quantity,
-        source.dataset.im_unit,
-    )
-    kind = options.im_type or stated.kind
-    period = (options.period or stated.period) if kind == "SA" else None
-    unit = options.im_unit or stated_unit
-    missing = []
-    if not kind:
-        missing.append(f"the IM type (--im-type: {', '.join(IM_TYPES)})")
-    if kind == "SA" and not (period and 0.001 <= period <= 100):
-        missing.append("the period in seconds (--period)")
-    if not _is_unit(unit):
-        missing.append("the IM's unit (--im-unit, such as g, m/s2 or cm/s)")
+    stated: Any = dataset.im_quantity
+    im = replace(stated, kind=options.im_type or stated.kind, unit=options.im_unit or stated.unit)
+    own_period = stated.period if im.kind == stated.kind else None
+    im = replace(im, period=(options.period or own_period) if im.is_spectral else None)
+    missing = {}
+    if not im.kind:
+        missing["im-type"] = f"the IM type ({', '.join(_IM_TYPES)})"
+    if im.kind == "SA" and not (im.period and _PERIODS[0] <= im.period <= _PERIODS[1]):
+        missing["period"] = "the period in seconds"
+    if not _is_unit(im.unit):
+        missing["im-unit"] = "the IM's unit, such as g, m/s2 or cm/s"
     if missing:
         raise InputError(
-            f'A model file needs more than the column "{column}" says. '
-            f"Give {' and '.join(missing)}."
+            f'A model file needs more than the column "{im.name}" says. '
+            f"Give {' and '.join(missing.values())}.",
+            settings=list(missing),
         )
-    target, fitting = ("cm/s", _VELOCITIES) if kind == "PGV" else ("g", _ACCELERATIONS)
-    factor = conversion(unit, target)
-    if factor is None:
+    target, fitting = ("cm/s", VELOCITIES) if im.kind == "PGV" else ("g", ACCELERATIONS)
+    if (factor := conversion(im.unit, target)) is None:
         raise InputError(
-            f"{kind} cannot be in {unit}. Change the IM type (--im-type), or the IM's unit "
-            f"(--im-unit) to one of: {', '.join(fitting)}."
+            f"{im.kind} cannot be in {im.unit}. Change the IM type, or the IM's unit to one of: "
+            f"{', '.join(fitting)}.",
+            settings=["im-type", "im-unit"],
         )
 
-    named = f"{kind}({period:g})" if period else kind
-    converted = "" if factor == 1 else f", converted from {unit} (× {factor:.6g})"
-    notes = [f'The intensity measure is {named} in {target}, from "{column}"{converted}.']
-    if stated.kind and (stated.kind != kind or stated.period not in (None, period)):
-        notes.append(
-            f"Warning: the data say {stated.symbol}, but {named} was asked for and is written."
+    converted = "" if factor == 1 else f", converted from {im.unit} (× {factor:.6g})"
+    remarks = [f'The intensity measure is {im.symbol} in {target}, from "{im.name}"{converted}.']
+    if options.period and not im.period:
+        remarks.append(f"The period is not used: {im.kind} is written without one.")
+    doubts = []
+    if stated.kind and (stated.kind != im.kind or stated.period not in (None, im.period)):
+        doubts.append(
+            f"the data say {stated.symbol}, but {im.symbol} was asked for and is written."
         )
-    if stated_unit and unit != stated_unit and conversion(stated_unit, unit) != 1:
-        notes.append(f"Warning: the data say {stated_unit}, but are taken as {unit}, as asked.")
-    if options.period and not period:
-        notes.append(f"The period is not used: {kind} is written without one.")
-    return ModelIntensity(kind, period, target, factor, (*notes, *source.damping_notes))
+    if stated.unit and conversion(stated.unit, im.unit) != 1:
+        doubts.append(f"the data say {stated.unit}, but are taken as {im.unit}, as asked.")
+    notes = [Note(text, Code.EXPORT_IM, warning=text in doubts) for text in remarks + doubts]
+    return ModelIntensity(im.kind, im.period, target, factor, (*notes, *damping_warnings(stated)))
 
 
 def _is_unit(unit: object) -> bool:

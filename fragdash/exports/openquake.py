@@ -6,14 +6,15 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
+from fragdash.estimators.completion import Lognormal
 from fragdash.exports.exported import Exported
-from fragdash.exports.functions import Table
-from fragdash.exports.model import model_of
+from fragdash.exports.functions import Tabulated
+from fragdash.exports.model_file import model_file
 from fragdash.exports.model_options import ModelOptions, model_intensity
-from fragdash.exports.tabulation import Lognormal
 from fragdash.exports.text import identifier, writable
-from fragdash.studies.settings import Threshold
+from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
+from fragdash.thresholds import Threshold
 
 _NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 _IN_TAXONOMY = "/+:.-"
@@ -21,18 +22,17 @@ _Z_RANGE = (-5.2, 4.0)  # OpenQuake holds a curve level past its range: here 1e-
 
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
-    im = model_intensity(study.source, options)
-    model = model_of(study, im, options.tabulated)
-    imt = f"SA({float(im.period)})" if im.period else im.kind.replace("AVGSA", "AvgSA")
+    im = model_intensity(study.dataset, options)
+    model = model_file(study, im, options.tabulated)
+    imt = im.kind.replace("AVGSA", "AvgSA") + (f"({float(im.period)})" if im.period else "")
     name = identifier(options.name_for(study.source), _IN_TAXONOMY) or "structure"
-    alone = options.name and len(study.settings.methods) == 1
-    ids = [name if alone else f"{name}_{function.method}" for function in model.functions]
+    ids = model.ids(name, alone=bool(options.name) and len(study.settings.methods) == 1)
     states = _limit_state_names(model.limit_states)
-    notes = (
-        *model.notes,
+    naming = (
         f"In OpenQuake the limit states are {', '.join(states)}. An asset's taxonomy must be "
-        f"the id of one function: {', '.join(ids)}.",
+        f"the id of one function: {', '.join(ids)}."
     )
+    notes = (*model.notes, Note(naming, Code.EXPORT_NAMES))
 
     root = Element("nrml", xmlns=_NAMESPACE)
     body = SubElement(
@@ -47,7 +47,7 @@ def openquake_model(study: Study, options: ModelOptions) -> Exported:
     SubElement(body, "limitStates").text = " ".join(states)
     for function, function_id in zip(model.functions, ids, strict=True):
         element = SubElement(body, "fragilityFunction", id=function_id)
-        if isinstance(function.form, Table):
+        if isinstance(function.form, Tabulated):
             _add_table(element, imt, states, function.form)
         else:
             _add_lognormals(element, imt, states, function.form)
@@ -78,7 +78,7 @@ def _add_lognormals(
         SubElement(function, "params", ls=name, mean=_numbers([mean]), stddev=_numbers([deviation]))
 
 
-def _add_table(function: Element, imt: str, names: Sequence[str], table: Table) -> None:
+def _add_table(function: Element, imt: str, names: Sequence[str], table: Tabulated) -> None:
     function.set("format", "discrete")
     # Without this limit the first probability would hold down to no shaking at all.
     limit = _numbers([table.levels[0] * 0.999])

@@ -7,12 +7,13 @@ import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
+from fragdash.estimators.completion import TAIL
 from fragdash.exports.exported import Exported
-from fragdash.exports.functions import Function, Table
-from fragdash.exports.model import model_of
+from fragdash.exports.functions import Function, Tabulated
+from fragdash.exports.model_file import model_file
 from fragdash.exports.model_options import ModelOptions, model_intensity
-from fragdash.exports.tabulation import TAIL
 from fragdash.exports.text import identifier
+from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
 
 _DEMAND_TYPES = {
@@ -27,17 +28,17 @@ _LEAST_LEVEL_STEP = {"g": 2e-9, "cm/s": 2e-6}  # 2e-8 in SI units
 
 
 def pelicun_model(study: Study, options: ModelOptions) -> Exported:
-    im = model_intensity(study.source, options)
+    im = model_intensity(study.dataset, options)
     if im.kind not in _DEMAND_TYPES:
         raise InputError(
-            f"pelicun has no demand type for {im.kind}. Fit against PGA, PGV or SA (--im), "
-            "or export for OpenQuake."
+            f"pelicun has no demand type for {im.kind}. Fit against PGA, PGV or SA, "
+            "or export for OpenQuake.",
+            settings=["im"],
         )
-    model = model_of(study, im, options.tabulated)
+    model = model_file(study, im, options.tabulated)
     name = identifier(options.name_for(study.source), ".") or "structure"
     name = name if name[0].isalpha() else f"structure_{name}"  # or it might be read as a number
-    alone = options.name and len(study.settings.methods) == 1
-    ids = [name if alone else f"{name}_{function.method}" for function in model.functions]
+    ids = model.ids(name, alone=bool(options.name) and len(study.settings.methods) == 1)
     demand = {
         "Incomplete": 0,
         "Demand-Type": _DEMAND_TYPES[im.kind] + (f"|{float(im.period)}" if im.period else ""),
@@ -54,23 +55,27 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
     writer.writeheader()
     writer.writerows(rows)
 
-    notes = [*model.notes, f"In pelicun the components are {', '.join(ids)}."]
-    if tables := [f.form for f in model.functions if isinstance(f.form, Table)]:
+    notes = [
+        *model.notes,
+        Note(f"In pelicun the components are {', '.join(ids)}.", Code.EXPORT_NAMES),
+    ]
+    if tables := [f.form for f in model.functions if isinstance(f.form, Tabulated)]:
         change = max(
             np.abs(np.interp(levels, *_strict(levels, row, im.unit)) - row).max()
             for levels, rows in tables
             for row in rows
         )
-        notes.append(
-            f"{'Warning: ' * bool(change > 0.01)}pelicun needs a table to rise at every step, from "
+        text = (
+            "pelicun needs a table to rise at every step, from "
             f"exactly 0 to exactly 1. That moves a probability by up to {change:.2g}."
         )
+        notes.append(Note(text, Code.EXPORT_FORM, warning=bool(change > 0.01)))
     return Exported(buffer.getvalue().encode(), tuple(notes))
 
 
 def _limit_states(function: Function, unit: str) -> dict[str, str]:
     form = function.form
-    if isinstance(form, Table):
+    if isinstance(form, Tabulated):
         tables = (_strict(form.levels, row, unit) for row in form.probability)
         states = [("multilinear_CDF", f"{_numbers(x)}|{_numbers(p)}", "") for x, p in tables]
     else:

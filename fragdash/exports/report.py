@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from numpy.typing import ArrayLike
 
 from fragdash.errors import InputError
-from fragdash.estimators.fitting import checked_intensities
+from fragdash.estimators.threshold_fit import checked_intensities
 from fragdash.exports.canvas import WIDTH
 from fragdash.exports.command import command_of
 from fragdash.exports.exported import Exported

@@ -1,15 +1,13 @@
 """What the report says about the data and the settings, as names with their values."""
 
-from typing import Any
-
 import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.plots.tables import describe
 from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.examples import EXAMPLES
-from fragdash.studies.options import OPTIONS, Option
-from fragdash.studies.settings import Settings, Threshold
+from fragdash.studies.options import OPTIONS
+from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 
 
@@ -52,27 +50,9 @@ def hazard_facts(settings: Settings) -> dict[str, str]:
 def setting_facts(study: Study) -> list[tuple[str, str, str]]:
     """Each setting's flag, value and meaning, whether or not it was changed."""
     return [
-        (f"--{option.name}", _text(option, option.value_in(study.settings)), option.help)
+        (f"--{option.name}", ", ".join(option.texts_in(study.settings)), option.declared.help)
         for option in OPTIONS
     ]
-
-
-def _text(option: Option, value: Any) -> str:
-    match value:
-        case Threshold():
-            return f"{value.name}={value.value:.15g}".removeprefix("=" * (not value.name))
-        case PowerLaw():
-            return f"{value.k0:.15g}, {value.k:.15g}"
-        case tuple():
-            return ", ".join(_text(option, item) for item in value) or "none"
-        case bool():
-            return "on" if value else "off"
-        case float():
-            return f"{value:.15g}"
-        case int() | str():
-            return str(value)
-        case _:  # not set, or a hazard curve, which the section on risk describes
-            return "none" if option.field in ("inspect", "second_im") else option.unset
 
 
 def _span(values: Floats) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fragdash.errors import InputError
 from fragdash.readers.tables import Layout, Roles, Table, guess_roles, join, read_table
 from fragdash.readers.tables.vocabulary import is_demand, is_intensity
-from fragdash.studies.study import Case
+from fragdash.studies.case import Case
 
 PASTED = "Pasted cells"
 

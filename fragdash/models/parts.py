@@ -1,129 +1,71 @@
-"""The groups of settings. Each mirrors a frozen dataclass, which does the checking."""
+"""Param objects, made from the declarations of a frozen dataclass of settings."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
+from functools import cache
 from typing import Any, ClassVar
 
 import param
 
-from fragdash.estimators import BinnedMonteCarlo, Bootstrap, KernelDensity
-from fragdash.studies.settings import Display, Settings
+from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, Switch, settings_of
 
 
 class Part(param.Parameterized):
-    """Every parameter's label and doc are what the page shows beside its control."""
+    """A value that its dataclass refuses raises `InputError`, and changes nothing."""
 
     kind: ClassVar[type]
+    declared: ClassVar[dict[str, Setting]] = {}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.declared:
+            value = _held(self.declared[name], getattr(replace(self.value, **{name: value}), name))
+        super().__setattr__(name, value)
 
     @property
     def value(self) -> Any:
-        return self.kind(**{name: getattr(self, name) for name in self._mirrored()})
+        return self.kind(**{name: getattr(self, name) for name in self.declared})
 
     def change(self, **values: Any) -> None:
-        """Raises `InputError`, and changes nothing, if the result would be invalid."""
+        """Set several at once, or none."""
         self.load(replace(self.value, **values))
 
     def load(self, value: Any) -> None:
-        new = {name: getattr(value, name) for name in self._mirrored()}
+        new = {name: _held(setting, getattr(value, name)) for name, setting in self.declared.items()}
         self.param.update({name: new[name] for name in new if new[name] != getattr(self, name)})
 
-    def _mirrored(self) -> list[str]:
-        return [item.name for item in fields(self.kind) if item.name in self.param]
+
+def part_for(kind: type, *, without: tuple[str, ...] = ()) -> Any:
+    """A new Part, with the defaults of `kind`."""
+    return _part_class(kind, without)()
 
 
-class Choices(Part):
-    """The settings that belong to no one method."""
-
-    kind = Settings
-
-    thresholds = param.Parameter(())
-    methods = param.Parameter(())
-    hazard = param.Parameter(None)
-    hazard_file = param.String("")
-    inspect = param.Parameter(
-        None, label="IM", doc="The intensity at which all four views are drawn."
-    )
-    second_im = param.Parameter(
-        None, label="Second IM", doc="The intensity measure along the surface's other axis."
-    )
-    slice_at = param.Parameter(
-        None, label="Slice", doc="The value of the second IM along which the surface is cut."
-    )
-    focus = param.Integer(1, label="Threshold", doc="The threshold that these charts are about.")
+@cache
+def _part_class(kind: type, without: tuple[str, ...]) -> type[Part]:
+    declared = {name: s for name, s in settings_of(kind).items() if name not in without}
+    parameters = {name: _parameter(s, _held(s, getattr(kind, name))) for name, s in declared.items()}
+    return type(kind.__name__, (Part,), {"kind": kind, "declared": declared, **parameters})
 
 
-class Bins(Part):
-    kind = BinnedMonteCarlo
-
-    half_width = param.Number(
-        0.25,
-        label="Bin half-width",
-        doc="A Monte Carlo bin reaches this share of the IM to each side: wider is steadier but "
-        "more biased.",
-    )
-    min_runs = param.Integer(
-        10, label="Fewest runs in a bin", doc="A bin with fewer runs leaves a gap in the curve."
-    )
-
-
-class Kernel(Part):
-    kind = KernelDensity
-
-    factor = param.Number(
-        1.0,
-        label="Kernel smoothing",
-        doc="Scales the selected bandwidth: below 1 the curve follows noise, and above 1 it "
-        "flattens.",
-    )
-    bandwidth = param.Parameter(
-        "scv", label="Bandwidth", doc="How the kernel's size and shape are chosen from the runs."
-    )
-    matrix_class = param.String(
-        "full",
-        label="Kernel shape",
-        doc="A full matrix lets the kernel lean along the cloud, a diagonal one keeps it upright, "
-        "and a spherical one keeps it round.",
-    )
-    scale = param.String(
-        "log",
-        label="Kernel scale",
-        doc="Smooth the logarithms, or the values as they are, which unsettles the upper tail.",
-    )
-    marginal = param.Parameter(
-        None,
-        label="Marginal bandwidth",
-        doc="Give the IM's density a bandwidth of its own, as Mai, Konakli and Sudret do; the "
-        "curve can then pass 1, and is clipped.",
-    )
+def _parameter(declared: Setting, default: Any) -> param.Parameter:
+    shared = {"default": default, "label": declared.label, "doc": declared.help}
+    if isinstance(declared, Number):
+        return (param.Integer if declared.whole else param.Number)(
+            **shared,
+            bounds=declared.range or (0, None),
+            softbounds=declared.slider,
+            step=declared.step,
+            allow_None=declared.unset is not None,
+        )
+    if isinstance(declared, Choice) and not isinstance(declared, ChoiceOrTyped):
+        selector = param.ListSelector if declared.repeats else param.Selector
+        return selector(**shared, objects=menu_of(declared))
+    return param.Boolean(**shared) if isinstance(declared, Switch) else param.Parameter(**shared)
 
 
-class Resampling(Part):
-    kind = Bootstrap
-
-    replicates = param.Integer(
-        100, label="Replicates", doc="How often the runs are resampled; 0 turns the bands off."
-    )
-    seed = param.Integer(0, label="Seed", doc="The same seed always gives the same bands.")
-    level = param.Number(
-        0.95, label="Level (%)", doc="How often a band is meant to hold the true curve at an IM."
-    )
-    band = param.String(
-        "corrected",
-        label="Band",
-        doc="Corrected bands allow for the bias of smoothing; percentile bands ignore it, and so "
-        "often miss the true curve.",
-    )
+def menu_of(declared: Choice) -> dict[str, str | None]:
+    """Its values by the words that the page shows."""
+    unset = {} if declared.unset is None else {declared.unset.capitalize(): None}
+    return unset | {words: value for value, words in declared.options.items()}
 
 
-class Drawing(Part):
-    kind = Display
-
-    log_axis = param.Boolean(False, label="Log IM axis", doc="Space the IM axis by ratios.")
-    panels = param.Boolean(
-        False, label="Panel per threshold", doc="Draw each threshold's curves on their own."
-    )
-    shade = param.String("kde", label="Band", doc="Whose bootstrap band is shaded.")
-    bootstrap_median = param.Boolean(
-        False,
-        label="Bootstrap median",
-        doc="Also draw the median of the resampled curves, which should lie on the estimate.",
-    )
+def _held(declared: Setting, value: Any) -> Any:
+    return list(value) if declared.repeats else value

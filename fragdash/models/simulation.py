@@ -1,50 +1,74 @@
 """One visitor's choices on the Simulate tab."""
 
+from dataclasses import asdict, dataclass
+
 import param
 
-from fragdash.models.parts import Part
-from fragdash.motions import Parameters
+from fragdash.declared import Choice, Declared, Number, Switch, setting
+from fragdash.errors import InputError
+from fragdash.models.parts import part_for
+from fragdash.motions import Parameters, Scenario
+from fragdash.readers.records import UNITS
+from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP
+from fragdash.server.campaigns import MOST_MOTIONS
+from fragdash.simulation import Campaign, Recorded, Spread, Synthetic
+from fragdash.simulation.columns import INTENSITIES
 
 
-class MotionParameters(Part):
-    kind = Parameters
-
-    arias = param.Number(
-        Parameters.arias, label="Arias intensity", doc="Ia: the motion's total energy, in s·g."
-    )
-    duration = param.Number(
-        Parameters.duration,
-        label="Duration (s)",
-        doc="D5-95: the time from 5% to 95% of the Arias intensity.",
-    )
-    mid_time = param.Number(
-        Parameters.mid_time,
-        label="Middle (s)",
-        doc="tmid: the time at which 45% of the Arias intensity has arrived.",
-    )
-    frequency = param.Number(
-        Parameters.frequency,
-        label="Frequency (Hz)",
-        doc="The predominant frequency at the middle of the motion.",
-    )
-    frequency_slope = param.Number(
-        Parameters.frequency_slope,
-        label="Frequency slope (Hz/s)",
-        doc="How fast the predominant frequency changes; it usually falls.",
-    )
-    bandwidth = param.Number(
-        Parameters.bandwidth,
-        label="Bandwidth",
-        doc="The filter's damping ratio: a higher one mixes more frequencies.",
-    )
+@dataclass(frozen=True)
+class CampaignForm(Declared):
+    # fmt: off
+    motions: str = setting("synthetic", Choice(
+        "Motions", "Drawn from the model of Rezaeian and Der Kiureghian, or your own files.",
+        {"synthetic": "Synthetic", "recorded": "Recorded"},
+    ))
+    count: int = setting(200, Number(
+        "How many", "Motions to run. The command line runs more.", (1, MOST_MOTIONS),
+        whole=True, step=50,
+    ))
+    seed: int = setting(0, Number(
+        "Seed", "The same seed gives the same motions.", (0, 2**53), whole=True
+    ))
+    fixed: bool = setting(False, Switch(
+        "Use the explorer's parameters",
+        "Hold all six at the motion explorer's values, instead of drawing them.",
+    ))
+    spread: str | None = setting(None, Choice(
+        "Spread over", "Pick motions evenly over this IM, to fill the thin upper tail.",
+        {name: name for name in INTENSITIES}, unset="nothing",
+    ))
+    pool: int = setting(2000, Number(
+        "From a pool of", "Motions to pick from.", (1, 100_000), whole=True, step=1000
+    ))
+    dt: float | None = setting(None, Number(
+        "Time step (s)", "Only for files that state none.", (SHORTEST_STEP, LONGEST_STEP),
+        step=0.005, unset="as stated",
+    ))
+    unit: str | None = setting(None, Choice(
+        "Unit", "Only for files that state none.", {unit: unit for unit in UNITS}, unset="as stated"
+    ))
+    explorer_seed: int = setting(0, Number(
+        "Seed", "Another seed gives another motion with the same six parameters.", (0, 10**9),
+        whole=True,
+    ))
+    # fmt: on
 
 
 class Simulation(param.Parameterized):
     structure = param.Parameter(doc="With its settings.")
-    records = param.Parameter((), doc="The uploaded ground motions.")
-    record_notes = param.Parameter((), doc="What was left out of them, or changed.")
-    seed = param.Integer(0, doc="Of the explorer's motion.")
+    files = param.Parameter((), doc="The uploaded records, each a name with its content.")
+    records = param.Parameter(doc="What has been read from them, once it has.")
 
-    def __init__(self, **params: object) -> None:
-        super().__init__(**params)
-        self.motion = MotionParameters()
+    def __init__(self) -> None:
+        super().__init__()
+        self.form, self.motion = part_for(CampaignForm), part_for(Parameters)
+
+    def campaign(self) -> Campaign:
+        form = self.form.value
+        if form.motions == "synthetic":
+            scenario = Scenario(asdict(self.motion.value) if form.fixed else {})
+            spread = Spread(form.spread, form.pool) if form.spread else None
+            return Campaign(self.structure, Synthetic(form.count, form.seed, scenario, spread))
+        if self.records is None:
+            raise InputError("No records have been read yet. Open some, or choose synthetic motions.")
+        return Campaign(self.structure, Recorded(self.records.motions, self.records.notes))

@@ -1,57 +1,67 @@
 """What one visitor is looking at."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
 import param
 
 from fragdash.errors import InputError
-from fragdash.models.parts import Bins, Choices, Drawing, Kernel, Resampling
-from fragdash.studies.analysis import complete
+from fragdash.models.hazard import HazardChoice
+from fragdash.models.parts import part_for
+from fragdash.studies.settings import GROUPS, Settings
 from fragdash.studies.study import Study
+from fragdash.thresholds import thresholds_for
 
 
 class Workspace(param.Parameterized):
-    """Controls change the parts. `study` then changes once, and results follow that alone."""
+    """Controls change the parts. `study` then changes once, and results follow that alone.
 
-    source = param.Parameter(doc="The table, its columns' roles, and so the dataset.")
-    study = param.Parameter(doc="The source and every setting, as one frozen value.")
+    Each of the settings' `GROUPS` is a part under its own name, such as `kde` or `bootstrap`.
+    `choices` holds the settings that belong to no group.
+    """
+
+    case = param.Parameter(doc="The one that is shown.")
+    other_cases = param.Parameter(())
+    study = param.Parameter(doc="The cases and every setting, as one frozen value.")
     message = param.String(doc="Why the last thing that was asked for could not be done.")
 
     def __init__(self, study: Study) -> None:
         super().__init__()
-        self.choices = Choices()
-        self.bmcs, self.kde = Bins(), Kernel()
-        self.bootstrap, self.display = Resampling(), Drawing()
-        self._parts = {n: getattr(self, n) for n in ("bmcs", "kde", "bootstrap", "display")}
-        self._loading = False
+        self.choices, self.hazard = part_for(Settings, without=("hazard",)), HazardChoice()
+        self.groups = {name: part_for(kind) for name, kind in GROUPS.items()}
+        vars(self).update(self.groups)
+        self._parts = (self.choices, self.hazard, self.hazard.law, *self.groups.values())
         self.load(study)
-        for part in (self.choices, *self._parts.values()):
+        for part in self._parts:
             part.param.watch(self._publish, list(part.param))
 
     def load(self, study: Study) -> None:
         """Replace the data and every setting at once."""
-        thresholds = complete(study.dataset, study.settings).thresholds
+        thresholds = thresholds_for(study.dataset, study.settings.thresholds)
         settings = replace(study.settings, thresholds=thresholds)
-        self._loading = True
-        try:
-            # Held back, so that no observer sees the new thresholds beside the old data.
-            with param.parameterized.batch_call_watchers(self.choices):
-                self.choices.load(settings)
-                for name, part in self._parts.items():
-                    part.load(getattr(settings, name))
-                if study.source is not self.source:
-                    self.source = study.source
-        finally:
-            self._loading = False
-        self._publish()
+        # Watchers are held back, so that none sees the new thresholds beside the old data.
+        with ExitStack() as held:
+            for part in (*self._parts, self):
+                held.enter_context(param.parameterized.batch_call_watchers(part))
+            self.choices.load(settings)
+            self.hazard.load(settings.hazard, settings.hazard_file, study.dataset)
+            for name, part in self.groups.items():
+                part.load(settings.group(name))
+            self.param.update(other_cases=study.other_cases, message="")
+            if study.source is not self.case:
+                self.case = study.source
+            self._publish()
 
     def refuse(self, error: InputError) -> None:
         self.message = str(error)
 
     def _publish(self, *_: Any) -> None:
-        if not self._loading:
-            parts = {name: part.value for name, part in self._parts.items()}
-            self.param.update(
-                study=Study(self.source, replace(self.choices.value, **parts)), message=""
-            )
+        file_name = self.hazard.file_name if self.hazard.from_file else ""
+        settings = replace(self.choices.value, hazard=self.hazard.value, hazard_file=file_name)
+        for name, part in self.groups.items():
+            if part.declared:
+                settings = settings.with_group(name, part.value)
+        study, old = Study(self.case, settings, self.other_cases), self.study
+        if old is None or (old.cases, old.settings) != (study.cases, settings):
+            self.param.update(study=study, message="")

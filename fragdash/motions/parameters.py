@@ -11,16 +11,9 @@ import numpy as np
 from scipy import special
 
 from fragdash.dataset import Floats
+from fragdash.declared import Declared, Number, setting, settings_of
 from fragdash.errors import InputError
 
-LIMITS = {
-    "arias": (1e-12, 1e3),
-    "duration": (0.5, 200.0),
-    "mid_time": (0.1, 200.0),
-    "frequency": (1e-3, 100.0),
-    "frequency_slope": (-10.0, 10.0),
-    "bandwidth": (0.005, 1.0),
-}
 CORRELATION = np.array(
     [
         [1.00, -0.36, 0.01, -0.15, 0.13, -0.01],
@@ -34,20 +27,39 @@ CORRELATION = np.array(
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Declared):
     """What a synthetic motion aims at. The defaults are the means of the distribution."""
 
-    arias: float = 0.0468  # Ia, in s·g
-    duration: float = 17.3  # D5-95, in s
-    mid_time: float = 12.4  # tmid, in s
-    frequency: float = 5.87  # of the filter at tmid, in Hz
-    frequency_slope: float = -0.089  # in Hz/s
-    bandwidth: float = 0.213  # the filter's damping ratio
+    # The sliders span about the published distribution.
+    # fmt: off
+    arias: float = setting(0.0468, Number(
+        "Arias intensity", "Ia: the motion's total energy, in s·g.", (1e-12, 1e3),
+        slider=(0.001, 3), unit="s·g",
+    ))
+    duration: float = setting(17.3, Number(
+        "Duration (s)", "D5-95: the time from 5% to 95% of the Arias intensity.", (0.5, 200),
+        slider=(5, 45), step=0.1,
+    ))
+    mid_time: float = setting(12.4, Number(
+        "Middle (s)", "tmid: the time at which 45% of the Arias intensity has arrived.", (0.1, 200),
+        slider=(0.5, 40), step=0.1,
+    ))
+    frequency: float = setting(5.87, Number(
+        "Frequency (Hz)", "The predominant frequency at the middle of the motion.", (1e-3, 100),
+        slider=(0.5, 20), step=0.01,
+    ))
+    frequency_slope: float = setting(-0.089, Number(
+        "Frequency slope (Hz/s)", "How fast the predominant frequency changes; it usually falls.",
+        (-10, 10), slider=(-1, 0.5), step=0.001,
+    ))
+    bandwidth: float = setting(0.213, Number(
+        "Bandwidth", "The filter's damping ratio: a higher one mixes more frequencies.", (0.005, 1),
+        slider=(0.02, 0.99), step=0.001,
+    ))
+    # fmt: on
 
-    def __post_init__(self) -> None:
-        for name, (low, high) in LIMITS.items():
-            if not low <= (value := getattr(self, name)) <= high:
-                raise InputError(f"{name} is {value:g}. Give a value from {low:g} to {high:g}.")
+
+LIMITS = {name: s.range for name, s in settings_of(Parameters).items() if isinstance(s, Number)}
 
 
 @dataclass(frozen=True)

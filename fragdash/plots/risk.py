@@ -8,7 +8,8 @@ from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS
 from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Line, Style
 from fragdash.plots.palette import METHOD_STYLES
-from fragdash.risk.rates import Risk, fine_hazard
+from fragdash.risk.hazard import fine_hazard
+from fragdash.risk.rates import Risk
 from fragdash.studies.settings import Settings
 
 _POINTS = 250

@@ -7,16 +7,16 @@ from fragdash.dataset import Dataset
 from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS, Curve
-from fragdash.estimators.fitting import FEW_FAILURES
+from fragdash.estimators.band import FEW_FAILURES
+from fragdash.notes import Code, Note
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
-from fragdash.plots.palette import SHORT_NAMES
-from fragdash.risk.rates import YEARS, Risk, probability_in_life
-from fragdash.studies.analysis import REFERENCE, Analysis
+from fragdash.risk.rates import REFERENCE, YEARS, Risk, probability_in_life
+from fragdash.studies.analysis import Analysis
 from fragdash.studies.settings import Settings
 
 _NONE = "–"
-_ABOUT_THE_RUNS = ("Only ", "It rests on", "The regressions")  # cautions to give just once
+_ABOUT_THE_RUNS = (Code.FEW_RUNS, Code.COLLAPSES_ADDED)
 _KINDS = {
     "cloud": "a cloud",
     "stripes": "stripes",
@@ -39,7 +39,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
     judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
     groups = []
     for threshold, curves in analysis.by_threshold():
-        shared, own = _shared_cautions([curve.note for curve in curves])
+        shared, own = _shared_cautions([curve.notes for curve in curves])
         rows = []
         for curve, caution in zip(curves, own, strict=True):
             gap = None if curve.method == REFERENCE else analysis.gap(curve)
@@ -118,7 +118,7 @@ def verdict_strip(analysis: Analysis, verdicts: Sequence[Verdict]) -> str:
         (
             _title(threshold.label(analysis.dataset)),
             [
-                (SHORT_NAMES[curve.method], judged.get((curve.method, curve.threshold)))
+                (METHODS[curve.method].short_label, judged.get((curve.method, curve.threshold)))
                 for curve in curves
                 if METHODS[curve.method].parametric
             ],
@@ -134,7 +134,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
     groups, each = [], len(settings.methods)
     for index, threshold in enumerate(settings.thresholds):
         some = risks[index * each : (index + 1) * each]
-        shared, own = _shared_cautions([risk.note for risk in some])
+        shared, own = _shared_cautions([risk.notes for risk in some])
         rows = tuple(
             Row(METHODS[risk.method].label, _risk_cells(risk), risk.method, caution=caution)
             for risk, caution in zip(some, own, strict=True)
@@ -231,13 +231,12 @@ def _percent(share: float | None, sign: str = "", digits: int = 1) -> str:
     return _NONE if share is None else f"{share:{sign}z,.{digits}%}".replace("-", "−")
 
 
-def _shared_cautions(notes: Sequence[str | None]) -> tuple[str, list[str]]:
-    """The sentences that every note holds, and what is left of each."""
-    sentences = [re.split(r"(?<=\.) (?=[A-Z\d])", note) if note else [] for note in notes]
-    noted = [own for own in sentences if own]
-    about_runs = [s for own in noted for s in own if s.startswith(_ABOUT_THE_RUNS)]
-    in_all = (
-        [s for s in sentences[0] if all(s in own for own in sentences)] if len(notes) > 1 else []
+def _shared_cautions(notes: Sequence[Sequence[Note]]) -> tuple[str, list[str]]:
+    """Those to give just once, as they are about the runs or every row has them; and the rest."""
+    shared = dict.fromkeys(
+        note
+        for own in notes
+        for note in own
+        if note.code in _ABOUT_THE_RUNS or (len(notes) > 1 and all(note in row for row in notes))
     )
-    shared = dict.fromkeys(about_runs + in_all)
-    return " ".join(shared), [" ".join(s for s in own if s not in shared) for own in sentences]
+    return " ".join(shared), [" ".join(n for n in own if n not in shared) for own in notes]

@@ -1,31 +1,46 @@
 """The hazard of a study: a curve from a file, or a power law."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from fragdash.dataset import Dataset, Floats
+from fragdash.declared import Declared, Number, setting
 from fragdash.errors import InputError
-from fragdash.estimators.ranges import require_number, require_positive
-from fragdash.quantities import Quantity, parse_quantity
+from fragdash.notes import Note
+from fragdash.quantities import conversion
+
+_STEPS = 1500
+_POWER_LAW_REACH = 8.0  # in ln IM beyond the data, on each side
 
 
 @dataclass(frozen=True)
 class HazardCurve:
-    """The annual rate at which each level of one IM is exceeded at one site."""
+    """The annual rate at which each level of one IM is exceeded at one site.
+
+    Args:
+        site, im, unit: Such as "Oakland", "SA(0.2)" and "g". Each may be empty.
+        levels, rates: The rising levels of the IM, and how often a year each is exceeded.
+        notes: On how it was read.
+
+    >>> HazardCurve("Site", "PGA", "g", levels=[0.1, 0.4], rates=[1e-2, 4e-4])
+    HazardCurve(site='Site', im='PGA', unit='g')
+    """
 
     site: str
-    im: str  # such as "PGA" or "SA(0.2)"; empty if the file does not say
-    unit: str  # of the levels; empty if the file does not say
-    levels: tuple[float, ...]
-    rates: tuple[float, ...]  # per year
-    notes: tuple[str, ...] = ()
+    im: str
+    unit: str
+    levels: tuple[float, ...] = field(repr=False)
+    rates: tuple[float, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         try:
-            for field in ("levels", "rates"):
-                object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
+            for name in ("levels", "rates"):
+                object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
             object.__setattr__(self, "notes", tuple(self.notes))
         except (TypeError, ValueError, OverflowError):
             raise InputError("A hazard curve needs lists of numbers as levels and rates.") from None
@@ -42,65 +57,45 @@ class HazardCurve:
 
 
 @dataclass(frozen=True)
-class PowerLaw:
-    """The annual rate of exceeding an IM is k0 · IM^(−k), with the IM in the data's own unit."""
+class PowerLaw(Declared):
+    """The hazard of Cornell and others (2002): an IM is exceeded k0 · IM^(−k) times a year.
 
-    k0: float = 1e-4
-    k: float = 2.5
+    Args:
+        k0: The annual rate of exceeding an IM of 1, in the data's own unit.
+        k: The slope in logarithms.
 
-    def __post_init__(self) -> None:
-        require_positive("The power law's k0", self.k0)
-        require_number("The power law's k", self.k, 0.1, 10)
+    >>> PowerLaw(2e-4, 3)
+    PowerLaw(k0=0.0002, k=3.0)
+    """
+
+    k0: float = setting(1e-4, Number("k0", "The annual rate of exceeding an IM of 1."))
+    k: float = setting(2.5, Number(
+        "k", "The slope of the hazard curve in logarithms; typically 2 to 4.", (0.1, 10), step=0.1
+    ))  # fmt: skip
 
 
 Hazard: TypeAlias = HazardCurve | PowerLaw
 
 
-def hazard_from_dict(values: dict[str, Any] | None) -> Hazard | None:
-    if values is None:
-        return None
-    if "k0" in values:
-        return PowerLaw(**values)
-    lists: dict[str, Any] = {key: tuple(values[key]) for key in ("levels", "rates", "notes")}
-    return HazardCurve(**values | lists)
+def hazard_to_dict(hazard: Hazard | None) -> dict[str, Any] | None:
+    if not isinstance(hazard, HazardCurve):
+        return None if hazard is None else asdict(hazard)
+    return vars(hazard) | {"notes": [Note.of(note).to_dict() for note in hazard.notes]}
 
 
-def choose_hazard(
-    curves: Sequence[HazardCurve], ours: Quantity, site: str | None = None, im: str | None = None
-) -> HazardCurve:
-    """One of a file's curves: by default the first site's, for the IM nearest to ours.
-
-    A choice that was left open is named in the curve's notes.
-    """
-    notes = []
-    sites = list(dict.fromkeys(curve.site for curve in curves))
-    place = _named(sites, site, "site") if site else sites[0]
-    if not site and len(sites) > 1:
-        notes.append(
-            f"Warning: the hazard file has {len(sites):,} sites, and the first, {place}, is used. "
-            "Choose with --site."
-        )
-    here = {curve.im: curve for curve in curves if curve.site == place}
-    chosen = _named(list(here), im, "IM") if im else min(here, key=lambda m: _distance(ours, m))
-    if not im and len(here) > 1:
-        notes.append(f"Of the hazard file's {len(here)} IMs, {chosen} is used (--hazard-im).")
-    return replace(here[chosen], notes=(*here[chosen].notes, *notes))
+def hazard_from_dict(values: Any) -> Hazard | None:
+    if values is None or "k0" in values:
+        return PowerLaw(**values) if values else None
+    notes = [note if isinstance(note, str) else Note(**note) for note in values["notes"]]
+    return HazardCurve(**dict(values, notes=notes))
 
 
-def _named(names: list[str], wanted: str, what: str) -> str:
-    text = wanted.casefold()
-    found = [name for name in names if name.casefold() == text]
-    if not found and text.isdecimal() and 0 < int(text) <= len(names):
-        return names[int(text) - 1]
-    found = found or [name for name in names if text in name.casefold()]
-    if len(found) != 1:
-        listed = "; ".join(names[:12]) + ("; …" if len(names) > 12 else "")
-        raise InputError(
-            f'"{wanted}" names no single {what} of the hazard file. It has: {listed or "no name"}.'
-        )
-    return found[0]
-
-
-def _distance(ours: Quantity, name: str) -> tuple[bool, float]:
-    theirs = parse_quantity(name)
-    return theirs.kind != ours.kind, abs((theirs.period or 0) - (ours.period or 0))
+def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:
+    """ln IM in fine steps and the rate of exceeding each, interpolated in log-log."""
+    if isinstance(hazard, PowerLaw):
+        ends = np.log([dataset.intensity.min(), dataset.intensity.max()])
+        u = np.linspace(ends[0] - _POWER_LAW_REACH, ends[1] + _POWER_LAW_REACH, 2 * _STEPS)
+        return u, hazard.k0 * np.exp(np.minimum(-hazard.k * u, 400))
+    levels = np.log(np.array(hazard.levels) * (conversion(hazard.unit, dataset.im_unit) or 1))
+    u = np.linspace(levels[0], levels[-1], _STEPS)
+    return u, np.exp(np.interp(u, levels, np.log(hazard.rates)))

@@ -18,7 +18,7 @@ from fragdash.server import store
 from fragdash.simulation import Campaign, CampaignTable, Progress
 from fragdash.simulation.checkpoint import Checkpoint
 from fragdash.simulation.detached import run_detached
-from fragdash.studies.study import Case
+from fragdash.studies.case import Case
 
 MOST_MOTIONS = 20_000
 _MOST_WAITING = 60

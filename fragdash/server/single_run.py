@@ -7,7 +7,7 @@ from fragdash.motions import GroundMotion
 from fragdash.readers.campaign_table import DRIFT, MOTION
 from fragdash.server.campaigns import models_folder
 from fragdash.simulation import Structure, rebuild_motion, rebuild_structure
-from fragdash.studies.study import Case
+from fragdash.studies.case import Case
 
 
 class Run(NamedTuple):

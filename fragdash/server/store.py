@@ -8,6 +8,7 @@ import hashlib
 import os
 import re
 import secrets
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import platformdirs
 
 from fragdash.errors import InputError
 from fragdash.files import write_atomically
+from fragdash.studies.link import Anchor, from_query
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes, study_to_bytes
 
@@ -58,6 +60,15 @@ def recall(key: str, visitor: str) -> Study:
         "The data of this link were uploaded in another browser, or are no longer stored. "
         "Open the file again, or ask its owner for a link made with Share.",
     )
+
+
+def open_link(
+    query: Mapping[str, Sequence[str]], visitor: str, start: Study
+) -> tuple[Study, Anchor]:
+    def stored(kind: str, key: str) -> Study:
+        return open_shared(key) if kind == "shared" else recall(key, visitor)
+
+    return from_query(query, start, stored)
 
 
 def share(study: Study) -> str:

@@ -1,22 +1,28 @@
-"""Curves for many methods and thresholds."""
+"""A dataset under a study's settings: its models, and their curves, verdicts and rates.
+
+Curves and verdicts are also cached on disk, each on its own, for other processes and later runs.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from numpy.typing import ArrayLike
 
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.threshold_units import threshold_notes
+from fragdash.diagnostics.verdict import Verdict, judge_fit
 from fragdash.errors import InputError
-from fragdash.estimators import METHODS, Curve, fit_curve, why_not
-from fragdash.estimators.fitting import checked_intensities
+from fragdash.estimators import METHODS, Bootstrap, Curve, Estimator, FragilityModel, fit_curve
+from fragdash.estimators.registry import USUAL_METHODS
+from fragdash.estimators.threshold_fit import checked_intensities
+from fragdash.notes import Note
+from fragdash.risk.rates import REFERENCE, Risk, annual_rates
 from fragdash.studies.cache import cached
-from fragdash.studies.settings import Settings, Threshold, suggest_thresholds
+from fragdash.studies.settings import Settings
+from fragdash.thresholds import Threshold, thresholds_for
 
-REFERENCE = "kde"  # the curve that the others are measured against
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Analysis:
     """A dataset's curves, ordered by threshold and then by method."""
 
@@ -24,13 +30,16 @@ class Analysis:
     settings: Settings  # with the thresholds and methods that were used
     curves: tuple[Curve, ...]
 
+    def __repr__(self) -> str:
+        return f"<Analysis: {len(self.curves)} curves of {self.dataset!r}>"
+
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         values = [threshold.value for threshold in self.settings.thresholds]
         return (*self.dataset.notes, *threshold_notes(self.dataset, values))
 
     def by_threshold(self) -> list[tuple[Threshold, Sequence[Curve]]]:
-        each = len(self.settings.methods)
+        each = len(self.curves) // len(self.settings.thresholds)
         return [
             (threshold, self.curves[index * each : (index + 1) * each])
             for index, threshold in enumerate(self.settings.thresholds)
@@ -52,34 +61,99 @@ class Analysis:
 def analyse(
     dataset: Dataset, settings: Settings | None = None, *, at: ArrayLike | None = None
 ) -> Analysis:
-    """Fit every chosen method at every threshold. Each curve is cached on its own.
+    """Every chosen method's curve at every threshold.
+
+    Args:
+        dataset, settings: The runs, and the thresholds and methods with their settings.
+        at: The intensities at which to give the curves. By default, a grid across the data.
+
+    Returns:
+        ``curves``, ``notes``, ``curve(method, threshold)`` and ``gap(curve)``.
 
     >>> from fragdash import known_truth
     >>> analysis = analyse(known_truth(), Settings(thresholds=(0.7, 1.5)))
     >>> len(analysis.curves), round(analysis.curve("kde", 0.7).median, 1)
     (10, 0.5)
     """
-    settings = complete(dataset, settings or Settings())
-    points = None if at is None else checked_intensities(at).tolist()
+    settings = resolved(dataset, settings or Settings())
+    points, bootstrap = None if at is None else checked_intensities(at).tolist(), settings.bootstrap
 
-    def curve(method: str, threshold: float) -> Curve:
-        estimator, bootstrap = settings.estimator(method), settings.bootstrap
-        values = cached(
-            ("curve", dataset.fingerprint, estimator, threshold, points, bootstrap),
-            lambda: fit_curve(dataset, estimator, threshold, at=at, bootstrap=bootstrap).to_dict(),
-        )
-        return Curve.from_dict(values)
+    def curve(estimator: Estimator, threshold: float) -> Curve:
+        def compute() -> tuple[dict, list]:
+            fitted = fit_curve(dataset, estimator, threshold, at=at, bootstrap=bootstrap)
+            return fitted.to_dict(), [note.to_dict() for note in fitted.notes]
 
-    curves = [curve(m, t.value) for t in settings.thresholds for m in settings.methods]
+        key = "curve", dataset.fingerprint, estimator, threshold, points, bootstrap
+        values, notes = cached(key, compute)
+        return replace(Curve.from_dict(values), notes=tuple(Note(**note) for note in notes))
+
+    estimators = [settings.estimator(method) for method in settings.methods]
+    curves = [curve(e, threshold.value) for threshold in settings.thresholds for e in estimators]
     return Analysis(dataset, settings, tuple(curves))
 
 
-def complete(dataset: Dataset, settings: Settings) -> Settings:
-    """Fill in thresholds, and read "all methods" as all that apply."""
-    thresholds = settings.thresholds or suggest_thresholds(dataset)
-    if dataset.kind in ("counts", "outcomes") and any(t.value > 1 for t in thresholds):
-        raise InputError("These data hold only failures and survivals, so give no threshold.")
+def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
+    """Whether each lognormal fit is adequate, by a test of the outcomes' cumulative residuals.
+
+    Args:
+        dataset, settings: As for `analyse`. The bootstrap's settings do not change a verdict.
+
+    Returns:
+        A verdict for each threshold and lognormal fit, with the fields of the JSON.
+
+    >>> from fragdash import known_truth
+    >>> [v.outcome for v in judge(known_truth(), Settings((1.5,), methods=("lr",)))]
+    ['departs']
+    """
+    settings = resolved(dataset, settings or Settings())
+    return [
+        verdict_on(dataset, settings.estimator(method), threshold.value, settings.bootstrap)
+        for threshold in settings.thresholds
+        for method in settings.methods
+        if METHODS[method].parametric
+    ]
+
+
+def verdict_on(
+    dataset: Dataset, estimator: Estimator, threshold: float, bootstrap: Bootstrap
+) -> Verdict:
+    def compute() -> dict:
+        (fit,) = estimator.fit(dataset, threshold, bootstrap).fits
+        return asdict(judge_fit(fit, dataset.im_unit))
+
+    values = cached(
+        ("verdict", dataset.fingerprint, estimator, threshold, dataset.im_unit), compute
+    )
+    return replace(Verdict(**values), im_range=values["im_range"] and tuple(values["im_range"]))
+
+
+def assess_risk(dataset: Dataset, settings: Settings) -> list[Risk]:
+    """Each curve's annual rate, λ = ∫ P(a) |dλ_IM(a)|, in the order of the curves.
+
+    Args:
+        dataset, settings: As for `analyse`. The settings must have a ``hazard``.
+
+    >>> from fragdash import PowerLaw, known_truth
+    >>> settings = Settings((0.7,), methods=("mle",), hazard=PowerLaw(k0=1e-4, k=2))
+    >>> round(assess_risk(known_truth(5000), settings)[0].annual_rate, 4)
+    0.0004
+    """
+    if settings.hazard is None:
+        raise InputError("Annual rates need a hazard. Load a hazard curve or set a power law.")
+    return annual_rates(fit_models(dataset, settings), settings.hazard)
+
+
+def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
+    """One for each method. What `analyse` has just fitted is not fitted again."""
+    settings = resolved(dataset, settings)
+    estimators = map(settings.estimator, settings.methods)
+    return [e.fit(dataset, settings.thresholds, settings.bootstrap) for e in estimators]
+
+
+def resolved(dataset: Dataset, settings: Settings) -> Settings:
+    """With thresholds if it had none, and without the usual methods that do not apply."""
     methods = settings.methods
-    if methods == tuple(METHODS):
-        methods = tuple(key for key in methods if not why_not(dataset, METHODS[key]))
+    if methods == USUAL_METHODS:
+        methods = tuple(key for key in methods if not METHODS[key].reason_not_to_apply(dataset))
+    thresholds = thresholds_for(dataset, settings.thresholds)
     return replace(settings, thresholds=thresholds, methods=methods)

@@ -4,11 +4,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fragdash.estimators.ranges import require_choice
+from fragdash.ranges import require_choice
 from fragdash.readers.tables import Roles, Table, guess_roles, read_file
+from fragdash.studies.case import Case
 from fragdash.studies.known_truth import known_truth
-from fragdash.studies.settings import Display, Settings, Threshold
-from fragdash.studies.study import Case, Study
+from fragdash.studies.settings import Display, Settings
+from fragdash.studies.study import Study
+from fragdash.thresholds import Threshold
 
 DEFAULT_EXAMPLE = "steel-frame"
 TRUTH_RUNS = 2000

@@ -9,15 +9,23 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaincc
 
 from fragdash.dataset import Dataset, Floats
-from fragdash.estimators.ranges import require_number
 from fragdash.limits import MAX_ROWS
+from fragdash.ranges import require_number
 
 _KNEE = 0.45  # g
 _SHAPE = 8
 
 
 def known_truth(runs: int = 2000, seed: int = 0) -> Dataset:
-    """Draw runs from the known truth."""
+    """Synthetic runs whose exact fragility is `true_probability`, and is not lognormal.
+
+    Args:
+        runs: How many to draw. A larger sample extends a smaller one.
+        seed: Which sample.
+
+    >>> known_truth(60)
+    <Dataset: Drift (%) against Sa (g), 60 runs, cloud>
+    """
     require_number("The number of runs", runs, 1, MAX_ROWS, whole=True)
     require_number("The seed", seed, 0, 2**53, whole=True)
     # One stream each, so that a larger sample extends a smaller one.
@@ -30,7 +38,14 @@ def known_truth(runs: int = 2000, seed: int = 0) -> Dataset:
 
 
 def true_probability(im: ArrayLike, threshold: float) -> Floats:
-    """The exact P(drift ≥ threshold) of `known_truth`."""
+    """The exact P(drift ≥ threshold) of `known_truth`.
+
+    Args:
+        im, threshold: Values of Sa in g, and a drift in percent.
+
+    >>> true_probability([0.5, 1.0], 0.7).round(2).tolist()
+    [0.63, 1.0]
+    """
     centre, spread = _log_demand(np.log(np.asarray(im, dtype=float)))
     limit = _SHAPE + np.sqrt(_SHAPE) * (np.log(threshold) - centre) / spread
     return gammaincc(_SHAPE, np.maximum(limit, 0))

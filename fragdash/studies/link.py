@@ -1,23 +1,24 @@
-"""A study as the query of an address, such as ``v=1&example=steel-frame&threshold=0.7``.
+"""A study as the query of an address, such as ``v=2&example=steel-frame&threshold=0.7``.
 
-The query names an anchor (an example or a stored study) and lists what differs from it, in the
-words of the command line. Nothing in it is ever used as a path.
+The query names an anchor (an example, or a stored study with all its cases) and lists what
+differs from it, in the words of the command line. Nothing in it is ever used as a path.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 from urllib.parse import urlencode
 
 from fragdash.errors import InputError
 from fragdash.risk.hazard import HazardCurve
-from fragdash.server import store
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example, truth_sample
 from fragdash.studies.opening import with_columns
 from fragdash.studies.options import apply_options, to_options
 from fragdash.studies.study import Study
 
-FORMAT = "1"
+FORMAT = "2"
+# A link of format 1 names its methods only if they are not its anchor's, which were these.
+_METHODS_OF_FORMAT_1 = ("mle", "lr", "bilinear", "bmcs", "kde")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Anchor:
         mine, roles, hazard = self.study.source, study.source.roles, study.settings.hazard
         return (
             study.source.table is mine.table
+            and study.other_cases == self.study.other_cases
             and replace(roles, im=mine.roles.im, edp=mine.roles.edp) == mine.roles
             and (not isinstance(hazard, HazardCurve) or hazard == self.study.settings.hazard)
         )
@@ -54,20 +56,22 @@ def to_query(study: Study, anchor: Anchor) -> str:
     roles, base = study.source.roles, anchor.study.source.roles
     pairs += [("im", roles.im)] if roles.im and roles.im != base.im else []
     pairs += [("edp", column) for column in roles.edp if roles.edp != base.edp]
-    pairs += [(o.name, text) for o, text in to_options(study.settings, anchor.study.settings)]
+    options = to_options(study.settings, anchor.study.settings, always=("threshold", "method"))
+    pairs += [(option.name, text) for option, text in options]
     return urlencode(pairs, safe=",")
 
 
 def from_query(
-    query: Mapping[str, Sequence[str]], visitor: str, start: Study
+    query: Mapping[str, Sequence[str]], start: Study, stored: Callable[[str, str], Study]
 ) -> tuple[Study, Anchor]:
+    """`stored` gives the study of a kind of anchor, "shared" or "upload", by its key."""
     last = {name: values[-1] for name, values in query.items() if values}
-    if last.get("v", FORMAT) != FORMAT:
+    if last.get("v", "1") not in ("1", FORMAT):
         raise InputError("This link was made by a newer fragdash. Upgrade the server to open it.")
     if "shared" in last:
-        anchor = Anchor("shared", last["shared"], store.open_shared(last["shared"]))
+        anchor = Anchor("shared", last["shared"], stored("shared", last["shared"]))
     elif "upload" in last:
-        anchor = Anchor("upload", last["upload"], store.recall(last["upload"], visitor))
+        anchor = Anchor("upload", last["upload"], stored("upload", last["upload"]))
     elif "example" in last:
         runs, draw = _whole(last, "runs", TRUTH_RUNS), _whole(last, "draw", 0)
         example = open_example(last["example"], runs=runs, draw=draw)
@@ -78,6 +82,8 @@ def from_query(
     roles = replace(roles, im=last.get("im", roles.im), edp=tuple(query.get("edp", roles.edp)))
     study = with_columns(anchor.study, roles)
     base = anchor.study.settings if "threshold" in last else study.settings
+    if last.get("v") == "1" and anchor.kind == "example":
+        base = replace(base, methods=_METHODS_OF_FORMAT_1)
     return study.with_settings(apply_options(base, query)), anchor
 
 

@@ -8,9 +8,10 @@ from fragdash.files import read_whole
 from fragdash.limits import MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Layout, Roles, guess_roles, join, read_file
 from fragdash.risk.hazard import PowerLaw
+from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES, change_roles, open_example
 from fragdash.studies.settings import Settings
-from fragdash.studies.study import Case, Study
+from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 
 _ANSWERS = ("edp", "failures", "outcome")  # the roles of which a table needs just one
@@ -25,7 +26,11 @@ def open_study(
 ) -> Study:
     """Open an example, a ``.fragdash`` file or a table, as ``fragdash fit`` does.
 
-    What `roles` and `layout` leave open is guessed where the choice is plain.
+    Args:
+        source: A path, or ``steel-frame``, ``bridge-pier`` or ``known-truth``.
+        roles, layout: What the columns mean, and how the file is laid out. What they leave open
+            is guessed where the choice is plain.
+        edp_file: A second table, with the demands of the same rows.
 
     >>> study = open_study("steel-frame", Roles(im="Sa"))
     >>> study.dataset.im_name, [threshold.value for threshold in study.settings.thresholds]
@@ -66,11 +71,11 @@ def with_columns(study: Study, roles: Roles) -> Study:
     old = study.source
     if roles == old.roles:
         return study
-    return with_source(study, change_roles(old, guess_roles(old.table, roles)))
+    return with_case(study, change_roles(old, guess_roles(old.table, roles)))
 
 
-def with_source(study: Study, source: Case) -> Study:
-    """The study with other data, less the settings that were in a replaced column's unit."""
+def with_case(study: Study, source: Case) -> Study:
+    """With another first case, less the settings that were in a replaced column's unit."""
     old, settings = study.source, study.settings
     if source.table is not old.table:
         return Study(source, Settings(bootstrap=settings.bootstrap))
@@ -84,7 +89,7 @@ def with_source(study: Study, source: Case) -> Study:
         settings = replace(settings, inspect=None, hazard=hazard)
     if settings.second_im not in source.dataset.other_intensities:
         settings = replace(settings, second_im=None, slice_at=None)
-    return Study(source, settings)
+    return replace(study, source=source, settings=settings)
 
 
 def column_choices(source: Case) -> tuple[tuple[str, list[str]], tuple[str, list[str]]]:

@@ -6,9 +6,11 @@ from numpy.typing import ArrayLike
 
 from fragdash.diagnostics.efficiency import Efficiency, rank_intensities
 from fragdash.diagnostics.surface import Surface
-from fragdash.diagnostics.verdict import Verdict, judge
-from fragdash.risk.rates import FILLING, Risk, assess_risk, hazard_warnings
-from fragdash.studies.analysis import Analysis, analyse
+from fragdash.diagnostics.verdict import Verdict
+from fragdash.notes import Note
+from fragdash.risk.matching import damping_warnings, hazard_warnings
+from fragdash.risk.rates import FILLING, Risk
+from fragdash.studies.analysis import Analysis, analyse, assess_risk, judge
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 
@@ -18,7 +20,7 @@ class Results:
     analysis: Analysis
     verdicts: list[Verdict]
     risks: list[Risk]  # one for each curve; none without a hazard
-    risk_notes: list[str]
+    risk_notes: list[Note]
     surface: Surface | None  # with a second IM
     ranking: list[Efficiency]  # likewise
 
@@ -37,8 +39,8 @@ def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
     return Results(analysis, judge(dataset, settings), risks, notes, surface, ranking)
 
 
-def risk_warnings(study: Study) -> list[str]:
+def risk_warnings(study: Study) -> list[Note]:
     """Why the study's hazard may not suit its data."""
-    source, hazard = study.source, study.settings.hazard
+    dataset, hazard = study.dataset, study.settings.hazard
     assert hazard is not None
-    return [*hazard_warnings(source.dataset, hazard), *source.damping_notes]
+    return [*hazard_warnings(dataset, hazard), *damping_warnings(dataset.im_quantity)]

@@ -1,59 +1,48 @@
 """Every choice that shapes a view of a dataset, as plain values."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
-import numpy as np
-
-from fragdash.dataset import Dataset
+from fragdash.declared import Choice, Declared, Number, Setting, Switch, Text, setting
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, Estimator, KernelDensity
-from fragdash.estimators.ranges import require_choice, require_number, require_positive
+from fragdash.estimators.registry import USUAL_METHODS
 from fragdash.limits import MAX_THRESHOLDS
-from fragdash.risk.hazard import Hazard, hazard_from_dict
-
-SHADES = (*METHODS, "all", "none")
-LONGEST_NAME = 80
-_PLAIN = ("hazard_file", "inspect", "second_im", "slice_at", "focus")
+from fragdash.ranges import require_type
+from fragdash.risk.hazard import Hazard, PowerLaw, hazard_from_dict, hazard_to_dict
+from fragdash.thresholds import Threshold, as_thresholds
 
 
 @dataclass(frozen=True)
-class Threshold:
-    """A demand at which a run counts as failed, in the demand column's own unit."""
+class Display(Declared):
+    """How the curves are drawn. None of it changes a number.
 
-    value: float
-    name: str = ""
+    Args:
+        log_axis: Whether the IM axis is logarithmic.
+        panels: Whether each threshold has a panel of its own.
+        shade: Whose band is shaded: a method's key, ``all`` or ``none``.
+        bootstrap_median: Whether the median of the replicates' curves is drawn too.
 
-    def __post_init__(self) -> None:
-        require_positive("A threshold", self.value)
-        object.__setattr__(self, "value", float(self.value))
-        if not isinstance(self.name, str) or len(self.name) > LONGEST_NAME:
-            raise InputError(f"A threshold's name is text of at most {LONGEST_NAME} characters.")
+    >>> Display(shade="lr").shaded(("mle", "lr", "kde"))
+    ('lr',)
+    """
 
-    def amount(self, dataset: Dataset) -> str:
-        """The threshold in words, such as ``0.7%`` or ``state 2``."""
-        if not dataset.has_demands:
-            return f"state {self.value:g}" if dataset.kind == "states" else "failure"
-        unit = dataset.demand_unit
-        return f"{self.value:g}{unit if unit in ('', '%') else ' ' + unit}"
-
-    def label(self, dataset: Dataset) -> str:
-        return f"{self.name} ({self.amount(dataset)})" if self.name else self.amount(dataset)
-
-
-@dataclass(frozen=True)
-class Display:
-    """How the curves are drawn. None of it changes a number."""
-
-    log_axis: bool = False
-    panels: bool = False  # one panel per threshold
-    shade: str = "kde"  # whose band is shaded: a method, "all" or "none"
-    bootstrap_median: bool = False  # also draw the median of the replicates' curves
-
-    def __post_init__(self) -> None:
-        require_choice("The method to shade", self.shade, SHADES)
-        if {type(self.log_axis), type(self.panels), type(self.bootstrap_median)} != {bool}:
-            raise InputError("log_axis, panels and bootstrap_median are true or false.")
+    log_axis: bool = setting(
+        False, Switch("Log IM axis", "Space the IM axis by ratios.", key="log-axis")
+    )
+    panels: bool = setting(False, Switch(
+        "Panel per threshold", "Draw each threshold's curves on their own.", key="panels"
+    ))  # fmt: skip
+    shade: str = setting("kde", Choice(
+        "Shaded band", "Whose bootstrap band is shaded in a figure.",
+        {key: f"Band of {method.short_label}" for key, method in METHODS.items()}
+        | {"all": "All bands", "none": "No band"},
+        key="shade",
+    ))  # fmt: skip
+    bootstrap_median: bool = setting(False, Switch(
+        "Bootstrap median", "Also draw the median of the resampled curves, which should lie on "
+        "the estimate.", key="bootstrap-median",
+    ))  # fmt: skip
 
     def shaded(self, methods: tuple[str, ...]) -> tuple[str, ...]:
         """The methods that get a band. If the chosen one is off, the last that is on stands in."""
@@ -62,75 +51,126 @@ class Display:
         return (self.shade,) if self.shade in methods else methods[-1:]
 
 
-@dataclass(frozen=True)
-class Settings:
-    """Thresholds, methods and their settings. With no thresholds, the data suggest some."""
+# The groups of settings within a study's, by the name under which each is stored.
+GROUPS: dict[str, type] = {**METHODS, "bootstrap": Bootstrap, "display": Display}
 
-    thresholds: tuple[Threshold, ...] = ()
-    methods: tuple[str, ...] = tuple(METHODS)
-    bmcs: BinnedMonteCarlo = BinnedMonteCarlo()  # noqa: RUF009 - frozen
-    kde: KernelDensity = KernelDensity()  # noqa: RUF009
-    bootstrap: Bootstrap = Bootstrap()  # noqa: RUF009
+
+def _threshold_from_text(text: str) -> Threshold:
+    name, _, value = text.rpartition("=")
+    return Threshold(float(value), name)
+
+
+def _power_law_from_text(text: str) -> PowerLaw:
+    k0, k = text.split(",")
+    return PowerLaw(float(k0), float(k))
+
+
+@dataclass(frozen=True)
+class Settings(Declared):
+    """Every setting of the page, and of ``fragdash fit``.
+
+    Args:
+        thresholds: As for `fit`. With none, the data suggest some.
+        methods: Their keys. By default, those of the five that apply.
+        bmcs, kde, other_estimators: The settings of the methods.
+        bootstrap, display: How the bands are made, and how the curves are drawn.
+        hazard, hazard_file: For annual rates, with the name of the file that it came from.
+        inspect: The IM at which the assumptions are examined.
+        second_im, slice_at: The other axis of a surface, and its value along the slice.
+        focus: The threshold of the assumptions and the surface, from 1.
+
+    >>> Settings({"Slight": 0.7}, methods=["kde", "mle"])
+    Settings(thresholds=(Threshold(value=0.7, name='Slight'),), methods=('mle', 'kde'))
+    """
+
+    thresholds: tuple[Threshold, ...] = setting((), Setting(
+        "Thresholds", "A run fails when its demand reaches the threshold, which is in the demand's "
+        "own unit. By default they suit the data.",
+        key="threshold", repeats=True, form="[NAME=]X", from_text=_threshold_from_text,
+    ))  # fmt: skip
+    methods: tuple[str, ...] = setting(USUAL_METHODS, Choice(
+        "A method", "The methods to fit, where they apply.",
+        {key: method.label for key, method in METHODS.items()}, key="method", repeats=True,
+    ))  # fmt: skip
+    bmcs: BinnedMonteCarlo = BinnedMonteCarlo()
+    kde: KernelDensity = KernelDensity()
+    bootstrap: Bootstrap = Bootstrap()
     display: Display = Display()
-    hazard: Hazard | None = None  # for annual rates
-    hazard_file: str = ""  # the name of the file that a hazard curve came from
-    inspect: float | None = None  # the IM at which the assumptions are examined
-    second_im: str | None = None  # for a fragility surface
-    slice_at: float | None = None  # the second IM's value along the surface's slice
-    focus: int = 1  # the threshold of the assumptions and the surface, from 1
+    hazard: Hazard | None = setting(None, Setting(
+        "Power law", "Adds annual rates under the hazard K0 * IM^-K.",
+        key="power-law", unset="none", form="K0,K", from_text=_power_law_from_text,
+    ))  # fmt: skip
+    hazard_file: str = ""
+    inspect: float | None = setting(None, Number(
+        "IM", "The intensity at which the assumptions are examined, on the page or in a report.",
+        key="inspect", unset="auto",
+    ))  # fmt: skip
+    second_im: str | None = setting(None, Text(
+        "Second IM", "The intensity measure along the other axis of a fragility surface.",
+        key="second-im", unset="auto", form="COL",
+    ))  # fmt: skip
+    slice_at: float | None = setting(None, Number(
+        "Slice", "The value of the second IM along which the surface is cut.",
+        key="slice", unset="auto",
+    ))  # fmt: skip
+    focus: int = setting(1, Number(
+        "Threshold", "Which threshold the assumptions, the risk's chart and the surface are about.",
+        (1, MAX_THRESHOLDS), whole=True, key="focus",
+    ))  # fmt: skip
+    other_estimators: tuple[Estimator, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        if len(self.thresholds) > MAX_THRESHOLDS:
-            raise InputError(
-                f"There are {len(self.thresholds)} thresholds. Give at most {MAX_THRESHOLDS}."
-            )
-        for method in self.methods:
-            require_choice("A method", method, METHODS)
-        for name, value in (("The IM to inspect", self.inspect), ("The slice", self.slice_at)):
-            if value is not None:
-                require_positive(name, value)
-        if not isinstance(self.second_im, str | None) or not isinstance(self.hazard_file, str):
-            raise InputError("The second IM and the hazard's file are given by name.")
-        require_number("The threshold in focus", self.focus, 1, MAX_THRESHOLDS, whole=True)
-        thresholds = (t if isinstance(t, Threshold) else Threshold(t) for t in self.thresholds)
-        object.__setattr__(self, "thresholds", tuple(thresholds))
+        object.__setattr__(self, "thresholds", as_thresholds(self.thresholds))
+        super().__post_init__()
         object.__setattr__(self, "methods", tuple(key for key in METHODS if key in self.methods))
+        for name, kind in GROUPS.items():
+            require_type(name, self.group(name), kind, f"Write it as {kind.__name__}(...).")
+        if not isinstance(self.hazard, Hazard | None) or not isinstance(self.hazard_file, str):
+            raise InputError("The hazard is a HazardCurve or a PowerLaw, and its file a name.")
+
+    def __repr__(self) -> str:
+        changed = (f.name for f in fields(self) if getattr(self, f.name) != f.default)
+        return f"Settings({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
     @property
     def focused(self) -> Threshold:
         return self.thresholds[min(self.focus, len(self.thresholds)) - 1]
 
+    def group(self, name: str) -> Any:
+        """One of `GROUPS`."""
+        others = (estimator for estimator in self.other_estimators if estimator.key == name)
+        return getattr(self, name) if hasattr(self, name) else next(others, GROUPS[name]())
+
+    def with_group(self, name: str, group: Any) -> Self:
+        if hasattr(self, name):
+            return replace(self, **{name: group})
+        groups = (group if key == name else self.group(key) for key in METHODS)
+        changed = (g for g in groups if not hasattr(self, g.key) and g != type(g)())
+        return replace(self, other_estimators=tuple(changed))
+
     def estimator(self, method: str) -> Estimator:
         """A method with its settings."""
-        return getattr(self, method, None) or METHODS[method]()
+        return self.group(method)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        values = asdict(replace(self, hazard=None)) | {"hazard": hazard_to_dict(self.hazard)}
+        del values["other_estimators"]
+        return values | {estimator.key: asdict(estimator) for estimator in self.other_estimators}  # type: ignore[call-overload]
 
     @classmethod
     def from_dict(cls, values: Any) -> Self:
         """The inverse of `to_dict`. A setting that is missing takes its default."""
         try:
-            return cls(
-                thresholds=tuple(Threshold(**item) for item in values.get("thresholds", ())),
-                methods=tuple(values.get("methods", METHODS)),
-                bmcs=BinnedMonteCarlo(**values.get("bmcs", {})),
-                kde=KernelDensity(**values.get("kde", {})),
-                bootstrap=Bootstrap(**values.get("bootstrap", {})),
-                display=Display(**values.get("display", {})),
-                hazard=hazard_from_dict(values.get("hazard")),
-                **{key: values[key] for key in _PLAIN if key in values},
-            )
+            plain = {
+                f.name: values[f.name]
+                for f in fields(cls)
+                if f.name in values.keys() - GROUPS.keys()
+            }
+            plain["thresholds"] = [Threshold(**item) for item in plain.get("thresholds", ())]
+            plain["hazard"] = hazard_from_dict(plain.get("hazard"))
+            settings = cls(**plain)
+            for name in GROUPS.keys() & values.keys():
+                settings = settings.with_group(name, GROUPS[name](**values[name]))
         except (TypeError, AttributeError, KeyError, OverflowError) as error:
             raise InputError(f"The stored settings are damaged ({error}).") from None
-
-
-def suggest_thresholds(dataset: Dataset) -> tuple[Threshold, ...]:
-    """Round thresholds that about a half, a quarter and a tenth of the runs exceed."""
-    demands = dataset.demand[np.isfinite(dataset.demand) & (dataset.demand > 0)]
-    if dataset.kind in ("counts", "outcomes") or not len(demands):
-        return (Threshold(1),)
-    if dataset.kind == "states":
-        return tuple(Threshold(state) for state in np.unique(demands)[:MAX_THRESHOLDS])
-    values = np.quantile(demands, [0.5, 0.75, 0.9])
-    return tuple(Threshold(value) for value in sorted({float(f"{v:.2g}") for v in values}))
+        return settings

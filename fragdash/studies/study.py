@@ -1,67 +1,97 @@
-"""A study: where the runs came from, and every setting of their analysis."""
+"""A study: one or more named cases, and the settings that they share."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from fragdash.dataset import Dataset
-from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
+from fragdash.errors import InputError
+from fragdash.estimators import FragilityModel
+from fragdash.limits import MAX_CASES
+from fragdash.notes import Code, Note
+from fragdash.ranges import require_choice, require_type
+from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
 
 
-@dataclass(frozen=True, eq=False)
-class Case:
-    """A table and the role of each column. Making one reads the dataset, or raises `InputError`."""
-
-    table: Table
-    roles: Roles
-    # What names it after ``fragdash fit``: an example, or files. Empty if it was never a file.
-    words: tuple[str, ...] = ()
-    example: str | None = None
-    dataset: Dataset = field(init=False, repr=False)
-    unfinished: Unfinished = field(init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "dataset", to_dataset(self.table, self.roles))
-        object.__setattr__(self, "unfinished", unfinished_counts(self.table, self.roles))
-
-    def with_roles(self, roles: Roles) -> "Case":
-        return self if roles == self.roles else replace(self, roles=roles)
-
-    @property
-    def damping_notes(self) -> tuple[str, ...]:
-        """Hazard curves and risk software take a spectral acceleration to be at 5% damping."""
-        damping = self.dataset.im_quantity.damping
-        if damping in (None, 0.05):
-            return ()
-        return (
-            f"Warning: these spectral accelerations are at {damping:.0%} damping, and hazard "
-            "curves are usually at 5%. Unless yours matches, the risk will be wrong.",
-        )
-
-    @property
-    def can_rerun(self) -> bool:
-        """Whether the table says enough to run any of its rows again."""
-        return self.table.comments.get("motions") == "synthetic"
-
-    @property
-    def has_truth(self) -> bool:
-        """Whether `true_probability` is the exact curve of these runs."""
-        return (
-            self.example == "known-truth"
-            and (self.dataset.im_name, self.dataset.demand_name) == self.table.columns
-            and not self.dataset.collapses
-        )
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Everything that a view, an export or a saved file depends on."""
+    """Everything that a view, an export or a saved file depends on.
+
+    `open_study` and `Study.from_cases` make one. Views and exports are of the first case, but a
+    study file or a link holds them all.
+
+    Args:
+        source: The first case, which has a ``name`` and a ``dataset``.
+        settings: The thresholds, methods and hazard of every case.
+        other_cases: The rest.
+
+    >>> import fragdash
+    >>> cases = {"As built": fragdash.known_truth(60), "Retrofit": fragdash.known_truth(80, 1)}
+    >>> study = fragdash.Study.from_cases(cases, fragdash.Settings([0.7, 1.5]))
+    >>> study
+    <Study of As built (60 runs), Retrofit (80 runs)>
+    >>> study.with_first("Retrofit").dataset.runs
+    80
+    """
 
     source: Case
     settings: Settings
+    other_cases: tuple[Case, ...] = ()
+
+    def __post_init__(self) -> None:
+        for case in self.cases:
+            require_type("A case", case, Case, "Use Study.from_cases or open_study.")
+        require_type("settings", self.settings, Settings, "Write them as Settings(...).")
+        names = [case.name for case in self.cases]
+        if len(set(names)) < len(names) or len(names) > MAX_CASES:
+            raise InputError(f"A study takes up to {MAX_CASES} cases, each with a name of its own.")
+
+    @classmethod
+    def from_cases(
+        cls, cases: Mapping[str, "Dataset | Study"], settings: Settings = Settings()
+    ) -> "Study":
+        """From datasets by name. A study stands for its first case."""
+        if not isinstance(cases, Mapping) or not cases:
+            raise InputError('Give the cases by name, as in {"As built": dataset}.')
+        made = []
+        for name, data in cases.items():
+            if isinstance(data, Study):
+                made.append(data.source.named(name))
+            else:
+                require_type(f'The case "{name}"', data, Dataset, "Use Dataset.from_frame.")
+                made.append(Case.of_dataset(data).named(name))
+        return cls(made[0], settings, tuple(made[1:]))
+
+    @classmethod
+    def of_model(cls, model: FragilityModel) -> "Study":
+        """The study whose one method gives this very model."""
+        key = model.estimator.key
+        settings = Settings(model.thresholds, (key,), bootstrap=model.bootstrap)
+        return cls(Case.of_dataset(model.dataset), settings.with_group(key, model.estimator))
+
+    def __repr__(self) -> str:
+        cases = (f"{case.name} ({case.dataset.runs:,} runs)" for case in self.cases)
+        return f"<Study of {', '.join(cases)}>"
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return (self.source, *self.other_cases)
 
     @property
     def dataset(self) -> Dataset:
+        """The first case's."""
         return self.source.dataset
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        text = f'Of the study\'s {len(self.cases)} cases, this is the first, "{self.source.name}".'
+        return (Note(text, Code.OTHER_CASES),) if self.other_cases else ()
+
     def with_settings(self, settings: Settings) -> "Study":
-        return Study(self.source, settings)
+        return replace(self, settings=settings)
+
+    def with_first(self, name: str) -> "Study":
+        """The same study, with the case of this name first."""
+        require_choice("The case", name, [case.name for case in self.cases])
+        first, *others = sorted(self.cases, key=lambda case: case.name != name)
+        return Study(first, self.settings, tuple(others))

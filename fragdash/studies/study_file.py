@@ -1,4 +1,4 @@
-"""The ``.fragdash`` file: a zip of ``study.json`` and the table. It holds no pickle."""
+"""The ``.fragdash`` file: a zip of ``study.json`` and each case's table. It holds no pickle."""
 
 import io
 import json
@@ -6,62 +6,63 @@ import zipfile
 import zlib
 from dataclasses import asdict
 from importlib.metadata import version
-from pathlib import Path
+from typing import Any
 
 from fragdash.errors import InputError
-from fragdash.files import write_atomically
-from fragdash.limits import MAX_UNPACKED_BYTES
+from fragdash.limits import MAX_CASES, MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Roles, Table
+from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
-from fragdash.studies.study import Case, Study
+from fragdash.studies.study import Study
 
 ENDING = ".fragdash"
-FORMAT = 1
+FORMAT = 2
 
-_LARGEST = {"study.json": 2**22, "table": MAX_UNPACKED_BYTES}
+_LARGEST_DESCRIPTION = 2**22
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError),
     *(KeyError, TypeError, ValueError, AttributeError, OverflowError),
 )
 
 
-def save_study(study: Study, path: str | Path) -> None:
-    """Write the data and every setting to one file, which `open_study` reads."""
-    write_atomically(path, study_to_bytes(study))
-
-
 def study_to_bytes(study: Study) -> bytes:
-    source = study.source
+    cases = [
+        {"name": c.name, "source": c.words, "example": c.example, "roles": asdict(c.roles)}
+        for c in study.cases
+    ]
     description = {
         "format": FORMAT,
         "written_by": version("fragdash"),
-        "source": source.words,
-        "example": source.example,
-        "roles": asdict(source.roles),
+        "cases": cases,
         "settings": study.settings.to_dict(),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         text = json.dumps(description, indent=1, default=lambda numpy_number: numpy_number.item())
         archive.writestr(zipfile.ZipInfo("study.json"), text)
-        archive.writestr(zipfile.ZipInfo("table"), source.table.to_bytes(), zipfile.ZIP_DEFLATED, 1)
+        for index, case in enumerate(study.cases):
+            entry = zipfile.ZipInfo(_table_name(index))
+            archive.writestr(entry, case.table.to_bytes(), zipfile.ZIP_DEFLATED, 1)
     return buffer.getvalue()
 
 
 def study_from_bytes(content: bytes, name: str) -> Study:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _require_size(archive)
             stored = json.loads(_member(archive, "study.json"))
             if stored["format"] > FORMAT:
                 raise InputError(
                     f"It was saved by a newer fragdash (study format {stored['format']}; this "
                     f"one reads up to {FORMAT}). Upgrade fragdash to open it."
                 )
-            table = Table.from_bytes(_member(archive, "table"))
-        roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
-        words = tuple(str(word) for word in stored["source"])
-        source = Case(table, roles, words, stored["example"] and str(stored["example"]))
-        return Study(source, Settings.from_dict(stored["settings"]))
+            # Format 1 holds one case, whose entries stand beside the settings.
+            described = [stored] if stored["format"] == 1 else stored["cases"][: MAX_CASES + 1]
+            first, *others = (
+                _case(case, _member(archive, _table_name(index)))
+                for index, case in enumerate(described)
+            )
+        return Study(first, Settings.from_dict(stored["settings"]), tuple(others))
     except InputError as error:
         raise InputError(f"{name} cannot be opened. {error}") from None
     except _DAMAGE:
@@ -70,11 +71,26 @@ def study_from_bytes(content: bytes, name: str) -> Study:
         ) from None
 
 
+def _case(stored: dict[str, Any], table: bytes) -> Case:
+    roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
+    words, example = tuple(map(str, stored["source"])), stored["example"] and str(stored["example"])
+    return Case(Table.from_bytes(table), roles, words, example, stored.get("name", ""))
+
+
+def _table_name(index: int) -> str:
+    return f"table {index + 1}" if index else "table"
+
+
+def _require_size(archive: zipfile.ZipFile) -> None:
+    too_large = sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES
+    if too_large or archive.getinfo("study.json").file_size > _LARGEST_DESCRIPTION:
+        limit = MAX_UNPACKED_BYTES if too_large else _LARGEST_DESCRIPTION
+        raise InputError(f"It unpacks to more than {limit // 2**20} MB. Use fewer rows.")
+
+
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
     member = archive.getinfo(name)
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError(name)
-    if member.file_size > _LARGEST[name]:
-        raise InputError(f"It unpacks to more than {_LARGEST[name] // 2**20} MB. Use fewer rows.")
     with archive.open(member) as file:
         return file.read(member.file_size)  # a size that lies must not unpack without end

@@ -10,14 +10,15 @@ from fragdash.models.workspace import Workspace
 from fragdash.server import store
 from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.study import Study
-from fragdash.ui.background import SLOW, Latest
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 
 
 class Address:
     def __init__(self, workspace: Workspace, browser: Browser) -> None:
         self._workspace, self._browser = workspace, browser
-        self._storing = Latest(self._not_stored)
+        self._storing = JobRunner(self._not_stored)
         self._tried: Anchor | None = None  # being stored, or refused
         self.anchor: Anchor | None = None
         self.tab = ""

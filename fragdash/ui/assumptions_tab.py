@@ -7,19 +7,9 @@ from fragdash.models.workspace import Workspace
 from fragdash.plots.assumptions import View, assumption_views, inspected_im
 from fragdash.studies.examples import open_example, truth_sample
 from fragdash.studies.study import Study
-from fragdash.ui.background import Latest
-from fragdash.ui.controls import (
-    Echo,
-    button,
-    cells,
-    explained,
-    from_position,
-    line,
-    log_slider,
-    set_range,
-    stack,
-    to_position,
-)
+from fragdash.ui.background import JobRunner
+from fragdash.ui.controls import button, cells, explained, line, stack
+from fragdash.ui.inputs import LogSlider
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, paragraph
@@ -30,22 +20,14 @@ _SAMPLE_TIP = "How many runs to draw from the known truth; a larger sample exten
 class AssumptionsTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._echo, choices = Echo(), workspace.choices
-        self._im = log_slider(choices.param.inspect.label, 0.1, 1)
-        self._echo.on_change(
-            self._im, lambda at: self.controls.change(choices, inspect=from_position(at))
-        )
-        self._size = log_slider("Runs", 10, 20_000)
-        self._echo.on_change(self._size, lambda at: self._draw(runs=round(from_position(at))))
-        self._drawing = Latest(workspace.refuse)
-        self._sample = line(
-            explained(self._size, _SAMPLE_TIP),
-            button("Draw again", self._draw, align="end"),
-            gap=14,
-        )
-        im = explained(self._im, choices.param.inspect.doc)
+        inspect = workspace.choices.param.inspect
+        self._im = LogSlider(inspect.label, inspect.doc, lambda im: self.change(inspect=im))
+        self._size = LogSlider("Runs", _SAMPLE_TIP, lambda runs: self._draw(round(runs)))
+        self._size.span(10, 20_000)
+        self._drawing = JobRunner(workspace.refuse)
+        self._sample = line(self._size, button("Draw again", self._draw, align="end"), gap=14)
         self.toolbar.objects = [
-            line(self.threshold_select(), im, self._sample, gap=24, styles={"align-items": "end"})
+            line(self.threshold_select(), self._im, self._sample, gap=24, styles={"align-items": "end"})
         ]
         self.while_shown(self._follow)
 
@@ -67,18 +49,13 @@ class AssumptionsTab(ResultTab):
     def _follow(self, study: Study) -> None:
         dataset = study.dataset
         self._sample.visible = study.source.has_truth
-        with self._echo.muted():
-            set_range(self._im, dataset.intensity.min(), dataset.intensity.max())
-            for slider, value in (
-                (self._im, inspected_im(dataset, study.settings)),
-                (self._size, len(dataset)),
-            ):
-                if from_position(slider.value) != value:
-                    slider.value = to_position(value)
+        self._im.span(dataset.intensity.min(), dataset.intensity.max())
+        self._im.show(inspected_im(dataset, study.settings))
+        self._size.show(len(dataset))
 
     def _draw(self, runs: int | None = None) -> None:
         """Another size of the same sample, or without `runs` another sample of the same size."""
-        size, draw = truth_sample(self.workspace.source)
+        size, draw = truth_sample(self.workspace.case)
         work = partial(open_example, "known-truth", runs=runs or size, draw=draw + (runs is None))
         self._drawing.submit(work, self._drawn)
 

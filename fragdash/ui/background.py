@@ -11,33 +11,10 @@ from typing import Any, NamedTuple
 import panel as pn
 
 from fragdash.errors import InputError
-from fragdash.studies.study import Study
-
-# Several queues, so that a slider never waits behind a verdict, a big file or OpenSees.
-QUICK = ThreadPoolExecutor(2, "fragdash-quick")
-LATER = ThreadPoolExecutor(1, "fragdash-later")
-SLOW = ThreadPoolExecutor(3, "fragdash-slow")
-SOLVING = ThreadPoolExecutor(1, "fragdash-solving")
+from fragdash.server.pools import QUICK, submit
 
 _PATIENCE_MS = 400  # before progress is shown
-_HEAVY = 12_000_000  # rows times replicates
-_LONGEST_WAIT = 2.0  # s
-
-_quick_jobs: set[Future[Any]] = set()
 _log = logging.getLogger("fragdash")
-
-
-def pool_for(study: Study, light: ThreadPoolExecutor = QUICK) -> ThreadPoolExecutor:
-    replicates = max(study.settings.bootstrap.replicates, 100)
-    return SLOW if len(study.dataset) * replicates > _HEAVY else light
-
-
-def give_way() -> None:
-    """Wait until no slider's job is left. Python runs one thread at a time, so order matters."""
-    deadline = time.monotonic() + _LONGEST_WAIT
-    while (pending := list(_quick_jobs)) and (left := deadline - time.monotonic()) > 0:
-        wait(pending, left)
-        time.sleep(0.01)  # for the event loop to send what they made
 
 
 class _Job(NamedTuple):
@@ -46,7 +23,7 @@ class _Job(NamedTuple):
     pool: ThreadPoolExecutor
 
 
-class Latest:
+class JobRunner:
     """Runs one job at a time for one visitor. Of the jobs that wait, only the latest is run.
 
     `show`, `fail` and `busy` are called on the event loop, and never once the page has closed.
@@ -101,11 +78,8 @@ class Latest:
             if action is not None:
                 action()
             return
-        future = self._running = job.pool.submit(job.work)
+        future = self._running = submit(job.pool, job.work)
         self._wanted = True
-        if job.pool is QUICK:
-            _quick_jobs.add(future)
-            future.add_done_callback(_quick_jobs.discard)
         if not self._served or (patience and wait([future], patience).done):
             self._finish(job, future)
             return

@@ -16,8 +16,10 @@ from fragdash.plots.markup import legend_html
 from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
 from fragdash.studies.analysis import Analysis, analyse
-from fragdash.studies.study import Case, Study
-from fragdash.ui.background import LATER, Latest, give_way, pool_for
+from fragdash.studies.case import Case
+from fragdash.studies.study import Study
+from fragdash.server.pools import LATER, wait_for_sliders, pool_for
+from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, grid_styles, line, stack
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
@@ -37,18 +39,12 @@ class _Drawn(NamedTuple):
 class CurvesTab(ResultTab):
     def __init__(self, workspace: Workspace, open_run: Callable[[int], None]) -> None:
         super().__init__(workspace)
-        display = workspace.display
-        shades = {f"Band of {name}": key for key, name in SHORT_NAMES.items()}
-        shade = pn.widgets.Select(
-            options=shades | {"All bands": "all", "No band": "none"}, width=170, margin=0
-        )
+        display, refuse = workspace.groups["display"], workspace.refuse
+        switches = ("log_axis", "panels", "bootstrap_median")
         self.toolbar.objects = [
             line(
-                self.controls.link(shade, display, "shade"),
-                *(
-                    self.controls.checkbox(display, n)
-                    for n in ("log_axis", "panels", "bootstrap_median")
-                ),
+                control(display, "shade", refuse, label="", tip=None, width=170),
+                *(control(display, name, refuse, sizing_mode="fixed") for name in switches),
                 gap=18,
                 styles={"flex-wrap": "wrap", "align-items": "center"},
             )
@@ -70,7 +66,7 @@ class CurvesTab(ResultTab):
         )
         self.body.objects = [self._notes, self._charts, self._results]
 
-        self._judging = Latest(workspace.refuse)
+        self._judging = JobRunner(workspace.refuse)
         self._verdicts: list[Verdict] = []
         self._analysis: Analysis | None = None
         self._reach: tuple[Case | None, float] = (None, 0.0)
@@ -132,7 +128,7 @@ class CurvesTab(ResultTab):
 
     def _judge_in_turn(self, study: Study) -> list[Verdict]:
         """Nothing, if a slider has moved on meanwhile."""
-        give_way()
+        wait_for_sliders()
         return judge(study.dataset, study.settings) if study is self.workspace.study else []
 
     def _judged(self, study: Study, verdicts: list[Verdict]) -> None:

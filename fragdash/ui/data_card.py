@@ -10,14 +10,17 @@ import panel as pn
 from fragdash.models.workspace import Workspace
 from fragdash.plots.tables import describe
 from fragdash.server import store
+from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES, open_example
-from fragdash.studies.opening import column_choices, with_columns, with_source
-from fragdash.studies.study import Case, Study
+from fragdash.studies.opening import column_choices, with_case, with_columns
+from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 from fragdash.ui.address import Address
-from fragdash.ui.background import SLOW, Latest
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import WIDE, Echo, button, cells, line, stack, text_button
+from fragdash.ui.controls import WIDE, button, cells, line, stack, text_button
+from fragdash.ui.inputs import menu
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.unfinished import UnfinishedChoices
@@ -30,20 +33,16 @@ _EXAMPLES_TIP = "\n\n".join(f"**{item.title}.** {item.summary}" for item in EXAM
 class DataCard:
     def __init__(self, workspace: Workspace, browser: Browser, address: Address) -> None:
         self._address = address
-        self._workspace, self._browser, self._echo = workspace, browser, Echo()
-        self._latest = Latest(self._refuse, lambda busy: setattr(self.view, "loading", busy))
+        self._workspace, self._browser = workspace, browser
+        self._jobs = JobRunner(self._refuse, lambda busy: setattr(self.view, "loading", busy))
         self._own: Study | None = None  # the visitor's last data, kept while an example is shown
-        select = partial(pn.widgets.Select, **WIDE)
-        self._data = select(label="Data", description=_EXAMPLES_TIP)
-        self._im = select(
-            label="Intensity (IM)", description="The column with the strength of shaking."
+        self._data = menu("Data", _EXAMPLES_TIP, self._choose_data)
+        self._im = menu(
+            "Intensity (IM)",
+            "The column with the strength of shaking.",
+            lambda name: self._change_roles(im=name),
         )
-        self._demand = select(
-            label="Demand", description="The column with the structure's response."
-        )
-        self._echo.on_change(self._data, self._choose_data)
-        self._echo.on_change(self._im, lambda name: self._change_roles(im=name))
-        self._echo.on_change(self._demand, self._choose_result)
+        self._demand = menu("Demand", "The column with the structure's response.", self._choose_result)
         self._unfinished = UnfinishedChoices(self._change_roles)
         self._summary = markup()
         picker = FilePicker(
@@ -60,13 +59,13 @@ class DataCard:
             self._data,
             line(picker, button("Paste cells", lambda: self._dialog.open_paste())),
             cells(self._im, self._demand, columns=2, gap="6px"),
-            *self._unfinished.widgets,
+            *self._unfinished.menus,
             line(
                 self._summary,
-                text_button("Columns…", lambda: self._dialog.open_source(workspace.source)),
+                text_button("Columns…", lambda: self._dialog.open_source(workspace.case)),
             ),
         )
-        workspace.param.watch(self._follow, "source")
+        workspace.param.watch(self._follow, "case")
         workspace.param.watch(self._remember, "study")
         self._follow()
         self._remember()
@@ -76,22 +75,19 @@ class DataCard:
         return UploadDialog(self._browser, self._accept)
 
     def _remember(self, *_: Any) -> None:
-        if self._workspace.source.example not in EXAMPLES:
+        if self._workspace.case.example not in EXAMPLES:
             self._own = self._workspace.study
 
     def _follow(self, *_: Any) -> None:
-        source: Case = self._workspace.source
+        source: Case = self._workspace.case
         example = EXAMPLES.get(source.example or "")
         own = source if example is None else self._own and self._own.source
         options = {item.title: name for name, item in EXAMPLES.items()}
         if own or self._address.last_upload:
             options[f"Yours: {own.table.name if own else 'the last upload'}"] = _OWN
-        with self._echo.muted():
-            self._data.param.update(options=options, value=source.example if example else _OWN)
-            for select, (current, names) in zip(
-                (self._im, self._demand), column_choices(source), strict=True
-            ):
-                select.param.update(options=names, value=current, disabled=len(names) < 2)
+        self._data.show(source.example if example else _OWN, options=options)
+        for entry, (current, names) in zip((self._im, self._demand), column_choices(source), strict=True):
+            entry.show(current, options=names, disabled=len(names) < 2)
         self._unfinished.show(source)
         self._summary.object = paragraph(describe(source.dataset).removesuffix(", read as a cloud"))
 
@@ -104,7 +100,7 @@ class DataCard:
             self._load(partial(store.recall, self._address.last_upload, self._browser.visitor))
 
     def _choose_result(self, name: str) -> None:
-        roles = self._workspace.source.roles
+        roles = self._workspace.case.roles
         role = "failures" if roles.failures else "outcome" if roles.outcome else "edp"
         # A collapse limit was in the old column's unit.
         self._change_roles(**{role: (name,) if role == "edp" else name}, collapse_above=None)
@@ -113,7 +109,7 @@ class DataCard:
         study = self._workspace.study
         work = partial(with_columns, study, replace(study.source.roles, **changes))
         # Settings that change while the columns are read are kept.
-        self._latest.submit(work, lambda new: self._accept(new.source), SLOW)
+        self._jobs.submit(work, lambda new: self._accept(new.source), SLOW)
 
     def _receive(self, files: list[Upload]) -> None:
         name, content = files[0]
@@ -123,10 +119,10 @@ class DataCard:
             self._dialog.open_files(files)
 
     def _load(self, work: Callable[[], Any]) -> None:
-        self._latest.submit(work, self._workspace.load, SLOW)
+        self._jobs.submit(work, self._workspace.load, SLOW)
 
     def _accept(self, source: Case) -> None:
-        self._workspace.load(with_source(self._workspace.study, source))
+        self._workspace.load(with_case(self._workspace.study, source))
 
     def _refuse(self, error: Any) -> None:
         self._follow()

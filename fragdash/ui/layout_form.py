@@ -10,7 +10,8 @@ import panel as pn
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
-from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
+from fragdash.ui.controls import cells, fold, stack
+from fragdash.ui.inputs import menu
 
 _ENCODINGS = {
     "UTF-8": "utf-8",
@@ -58,19 +59,13 @@ def answer_label(field: str, value: Any) -> str:
 
 class LayoutForm:
     def __init__(self, change: Callable[[Layout], None]) -> None:
-        self._change, self._echo, self._layout = change, Echo(), Layout()
-        self.sheet = pn.widgets.Select(
-            label="Sheet",
-            description="The worksheet or MATLAB variable to read.",
-            width=240,
-            margin=0,
-        )
-        self._selects = {"sheet": self.sheet} | {
-            field: pn.widgets.Select(label=label, description=tip, **WIDE)
+        self._change, self._layout = change, Layout()
+        tip = "The worksheet or MATLAB variable to read."
+        self._selects = {"sheet": menu("Sheet", tip, partial(self._set, "sheet"), width=240)} | {
+            field: menu(label, tip, partial(self._set, field))
             for field, (label, tip, _) in _FIELDS.items()
         }
-        for field, select in self._selects.items():
-            self._echo.on_change(select, partial(self._set, field))
+        self.sheet = self._selects["sheet"].widget
         rare = [self._selects[field] for field in _FIELDS]
         self.view = stack(fold("File layout", lambda: cells(*rare, columns=5)))
 
@@ -84,19 +79,18 @@ class LayoutForm:
             sheets = tuple(name for name in self.sheet.values if name != _DETECT)
         self.view.visible = bool(draft.files)
         self.sheet.visible = bool(draft.files) and len(sheets) > 1
-        with self._echo.muted():
-            for field, select in self._selects.items():
-                given, detected = getattr(draft.layout, field), getattr(found, field)
-                named = given is None and detected is not None
-                options = {
-                    f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT
-                }
-                options |= (
-                    {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
-                )
-                if given is not None and given not in options.values():
-                    options[str(given)] = given
-                select.param.update(options=options, value=_DETECT if given is None else given)
+        for field, select in self._selects.items():
+            given, detected = getattr(draft.layout, field), getattr(found, field)
+            named = given is None and detected is not None
+            options = {
+                f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT
+            }
+            options |= (
+                {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
+            )
+            if given is not None and given not in options.values():
+                options[str(given)] = given
+            select.show(_DETECT if given is None else given, options=options)
 
     def _set(self, field: str, value: Any) -> None:
         self._change(replace(self._layout, **{field: None if value == _DETECT else value}))

@@ -14,11 +14,13 @@ from threadpoolctl import threadpool_limits
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
-from fragdash.studies.link import Anchor, from_query
+from fragdash.studies.link import Anchor
+from fragdash.server.store import open_link
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
 from fragdash.ui.assumptions_tab import AssumptionsTab
-from fragdash.ui.background import SLOW, Latest
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, line, stack
 from fragdash.ui.curves_tab import CurvesTab
@@ -147,9 +149,9 @@ class Page:
             name = start.source.example or start.source.table.name
             self.workspace.message = f"The link cannot be opened, so this is {name}. {error}"
 
-        work = partial(from_query, query, self.browser.visitor, start)
+        work = partial(open_link, query, self.browser.visitor, start)
         stored = "upload" in query or "shared" in query
-        Latest(refused).submit(work, opened, *([SLOW] if stored else []), patience=_FIRST_PAINT)
+        JobRunner(refused).submit(work, opened, *([SLOW] if stored else []), patience=_FIRST_PAINT)
 
     def _begin(self) -> None:
         self._side.visible = True
@@ -175,7 +177,7 @@ class Page:
         return self._tabs[name]
 
     def _open_run(self, row: int) -> None:
-        if self.workspace.source.can_rerun:
+        if self.workspace.case.can_rerun:
             self._tab("simulate").open_run(row, partial(self.show_tab, "simulate"))
 
     def _show_message(self, event: Any) -> None:

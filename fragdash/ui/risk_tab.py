@@ -18,8 +18,9 @@ from fragdash.studies.analysis import complete
 from fragdash.studies.options import apply_options
 from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
-from fragdash.ui.background import SLOW, Latest
-from fragdash.ui.controls import Echo, line
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
+from fragdash.ui.controls import line
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.tab import ResultTab
@@ -42,7 +43,7 @@ class RiskTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._echo = Echo()
-        self._reading = Latest(workspace.refuse)
+        self._reading = JobRunner(workspace.refuse)
         self._file: tuple[str, tuple[HazardCurve, ...]] = ("", ())
         picker = FilePicker(
             self._read,
@@ -151,7 +152,7 @@ class RiskTab(ResultTab):
     def _use(self, site: str, im: str | None) -> None:
         name, curves = self._file
         here = [curve for curve in curves if curve.site == site]
-        nearest = choose_hazard(here, self.workspace.source.dataset.im_quantity).im
+        nearest = choose_hazard(here, self.workspace.case.dataset.im_quantity).im
         curve = next((c for c in here if c.im == im), None) or next(
             c for c in here if c.im == nearest
         )

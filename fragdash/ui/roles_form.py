@@ -10,7 +10,8 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Roles, Table
-from fragdash.ui.controls import WIDE, Echo, cells, fold, stack
+from fragdash.ui.controls import WIDE, cells, fold, stack
+from fragdash.ui.inputs import Input, menu
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.unfinished import UnfinishedChoices
 
@@ -45,39 +46,33 @@ class RolesForm:
     def __init__(
         self, change: Callable[[Roles], None], refuse: Callable[[InputError], None]
     ) -> None:
-        self._change, self._refuse, self._echo = change, refuse, Echo()
+        self._change, self._refuse = change, refuse
         self._draft = Draft()
-        self._kind = pn.widgets.Select(
-            label="Kind of data",
-            options=_KINDS,
-            description="What each row of the table holds.",
-            **WIDE,
+        self._kind = menu(
+            "Kind of data", "What each row of the table holds.", self._choose_kind, options=_KINDS
         )
-        self._echo.on_change(self._kind, self._choose_kind)
         self._columns = {
-            role: pn.widgets.Select(label=label, description=tip, **WIDE)
+            role: menu(label, tip, partial(self._choose_column, role))
             for role, (label, tip, _) in _COLUMNS.items()
         }
-        for role, select in self._columns.items():
-            self._echo.on_change(select, partial(self._choose_column, role))
         # Not a MultiChoice, which would read the columns' names as HTML.
-        self._more = pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPING], **WIDE)
+        self._more = Input(
+            pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPING], **WIDE),
+            lambda _: self._choose_column("edp", self._columns["edp"].value),
+        )
         largest = markup(paragraph("A run's demand is the largest absolute value among them."))
         self._storeys = fold(
             "More demand columns, such as one per storey", lambda: stack(self._more, largest)
         )
-        self._echo.on_change(
-            self._more, lambda _: self._choose_column("edp", self._columns["edp"].value)
-        )
-        self._trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
-        self._echo.on_change(self._trials, lambda count: self._set(trials=count))
-        self._limit = pn.widgets.TextInput(
+        trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
+        self._trials = Input(trials, lambda count: self._set(trials=count))
+        limit = pn.widgets.TextInput(
             label="Collapse above",
             placeholder="No limit",
             description="A demand above this limit counts as a collapse.",
             **WIDE,
         )
-        self._echo.on_change(self._limit, self._type_limit)
+        self._limit = Input(limit, self._type_limit)
         self._unfinished = UnfinishedChoices(self._set)
         main = [self._columns[role] for role in ("im", "edp", "failures", "trials", "outcome")]
         rare = [self._columns[role] for role in _RARE]
@@ -85,7 +80,7 @@ class RolesForm:
             "Records, collapses and weights", lambda: cells(*rare, self._limit, columns=5)
         )
         self.view = stack(
-            cells(self._kind, *main, self._trials, *self._unfinished.widgets, columns=4),
+            cells(self._kind, *main, self._trials, *self._unfinished.menus, columns=4),
             self._storeys,
             self._rare,
         )
@@ -96,26 +91,25 @@ class RolesForm:
         if draft.table is None:
             return
         kind = next((k for k in ("failures", "outcome", "ida") if getattr(roles, k)), "edp")
-        with self._echo.muted():
-            self._kind.value = kind
-            for role, select in self._columns.items():
-                kinds, none = _COLUMNS[role][2], _NO_COLUMN.get(role)
-                value = roles.edp[0] if role == "edp" and roles.edp else getattr(roles, role)
-                value = value if value in draft.table.columns else ""
-                none = None if (role, kind) == ("edp", "edp") else none
-                options = {f"({none or 'Choose'})": ""} if none or not value else {}
-                options |= {name: name for name in _candidates(draft.table, role)}
-                select.param.update(options=options, value=value, visible=kind in kinds)
-            others = [
-                n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])
-            ]
-            more = [name for name in roles.edp[1:] if name in others]
-            self._more.param.update(options=others, value=more)
-            self._storeys.visible = bool(roles.edp and others)
-            counted = kind == "failures" and not isinstance(roles.trials, str)
-            self._trials.param.update(visible=counted, value=roles.trials if counted else None)
-            self._limit.visible = kind in ("edp", "ida")
-            self._limit.value = f"{roles.collapse_above:g}" if roles.collapse_above else ""
+        self._kind.show(kind)
+        for role, select in self._columns.items():
+            kinds, none = _COLUMNS[role][2], _NO_COLUMN.get(role)
+            value = roles.edp[0] if role == "edp" and roles.edp else getattr(roles, role)
+            value = value if value in draft.table.columns else ""
+            none = None if (role, kind) == ("edp", "edp") else none
+            options = {f"({none or 'Choose'})": ""} if none or not value else {}
+            options |= {name: name for name in _candidates(draft.table, role)}
+            select.show(value, options=options, visible=kind in kinds)
+        others = [
+            n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])
+        ]
+        more = [name for name in roles.edp[1:] if name in others]
+        self._more.show(more, options=others)
+        self._storeys.visible = bool(roles.edp and others)
+        counted = kind == "failures" and not isinstance(roles.trials, str)
+        self._trials.show(roles.trials if counted else None, visible=counted)
+        limit = f"{roles.collapse_above:g}" if roles.collapse_above else ""
+        self._limit.show(limit, visible=kind in _DEMANDS)
         self._rare.visible = kind != "failures"
         if draft.source is not None:
             self._unfinished.show(draft.source)
@@ -136,7 +130,7 @@ class RolesForm:
         if role == "edp":
             self._set(edp=tuple(dict.fromkeys([name, *self._more.value])) if name else ())
         elif role == "trials" and not name:
-            self._columns["trials"].value, self._trials.visible = "", True
+            self._trials.widget.visible = True
         else:
             self._set(**{role: name})
 

@@ -9,7 +9,8 @@ from fragdash.server import store
 from fragdash.studies.link import Anchor, example_anchor
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
-from fragdash.ui.background import SLOW, Latest
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, stack
 from fragdash.ui.text import ASSETS, markup, paragraph
@@ -25,12 +26,12 @@ class ShareDialog:
     def __init__(self, browser: Browser, address: Address) -> None:
         self._browser, self._address = browser, address
         self._body = stack(gap=10)
-        self._latest = Latest(lambda error: self._say(str(error), "problem"))
+        self._jobs = JobRunner(lambda error: self._say(str(error), "problem"))
 
     def open(self, study: Study) -> None:
         self._say("Making the link…")
-        self._browser.open_dialog("Share", self._body, self._latest.cancel)
-        self._latest.submit(partial(example_anchor, study), partial(self._offer, study))
+        self._browser.open_dialog("Share", self._body, self._jobs.cancel)
+        self._jobs.submit(partial(example_anchor, study), partial(self._offer, study))
 
     def _offer(self, study: Study, anchor: Anchor | None) -> None:
         current = self._address.anchor
@@ -49,7 +50,7 @@ class ShareDialog:
 
     def _share(self, study: Study) -> None:
         self._say("Storing…")
-        self._latest.submit(
+        self._jobs.submit(
             lambda: Anchor("shared", store.share(study), study), partial(self._show, study), SLOW
         )
 

@@ -1,5 +1,6 @@
 """The Surface tab: fragility given two IMs, a slice through it, and the IMs ranked."""
 
+from functools import partial
 from html import escape
 from typing import Any, NamedTuple
 
@@ -14,16 +15,8 @@ from fragdash.plots.surface import CONTOURS, NAMES, slice_chart
 from fragdash.plots.tables import efficiency_table
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
-from fragdash.ui.controls import (
-    Echo,
-    explained,
-    from_position,
-    line,
-    log_slider,
-    set_range,
-    stack,
-    to_position,
-)
+from fragdash.ui.controls import explained, line, stack
+from fragdash.ui.inputs import LogSlider, menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list, paragraph
@@ -43,21 +36,11 @@ class _Mapped(NamedTuple):
 class SurfaceTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._echo, choices = Echo(), workspace.choices
-        second, cut = choices.param.second_im, choices.param.slice_at
-        self._second = pn.widgets.Select(
-            label=second.label, description=second.doc, width=190, margin=0
-        )
-        self._cut = log_slider(cut.label, 0.1, 1)
-        self._echo.on_change(
-            self._second, lambda name: self.controls.change(choices, second_im=name, slice_at=None)
-        )
-        self._echo.on_change(self._cut, self._move_slice)
-        self.toolbar.objects = [
-            line(self.threshold_select(), self._second, explained(self._cut, cut.doc),
-                 gap=24, styles={"align-items": "end"})
-        ]  # fmt: skip
-
+        second, cut = workspace.choices.param.second_im, workspace.choices.param.slice_at
+        self._second = menu(second.label, second.doc, partial(self._cut_at, None), width=190)
+        self._cut = LogSlider(cut.label, cut.doc, lambda at: self._cut_at(at, self._second.value))
+        controls = (self.threshold_select(), self._second, self._cut)
+        self.toolbar.append(line(*controls, gap=24, styles={"align-items": "end"}))
         self.while_shown(self._follow)
 
         self._notes, self._ranking = markup(), markup(marks=True)
@@ -109,12 +92,10 @@ class SurfaceTab(ResultTab):
 
     def show(self, study: Study, result: _Mapped) -> None:
         surface = result.surface
-        with self._echo.muted():
-            if surface.second_name in self._second.values:
-                self._second.value = surface.second_name
-            set_range(self._cut, surface.second[0], surface.second[-1])
-            if study is self.workspace.study and from_position(self._cut.value) != surface.slice_at:
-                self._cut.value = to_position(surface.slice_at)
+        if study is self.workspace.study:
+            self._second.show(surface.second_name)
+            self._cut.span(surface.second[0], surface.second[-1])
+            self._cut.show(surface.slice_at)
         self._notes.param.update(object=note_list(surface.notes), visible=bool(surface.notes))
         for drawn, values in zip(self._maps, (surface.kde, surface.lognormal), strict=True):
             drawn.show(surface, values, study.dataset.im_name)
@@ -123,12 +104,9 @@ class SurfaceTab(ResultTab):
 
     def _follow(self, study: Study) -> None:
         names = list(study.dataset.other_intensities)
-        with self._echo.muted():
-            self._second.options = names
-        self._second.disabled = self._cut.disabled = not names
+        shown = self._second.value if self._second.value in names else next(iter(names), None)
+        self._second.show(shown, options=names, disabled=not names)
+        self._cut.widget.disabled = not names
 
-    def _move_slice(self, position: float) -> None:
-        choices = self.workspace.choices
-        self.controls.change(
-            choices, second_im=self._second.value, slice_at=from_position(position)
-        )
+    def _cut_at(self, value: float | None, second_im: str) -> None:
+        self.change(second_im=second_im, slice_at=value)

@@ -9,8 +9,10 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.studies.study import Study
-from fragdash.ui.background import Latest, pool_for
-from fragdash.ui.controls import Controls, Echo, stack
+from fragdash.server.pools import pool_for
+from fragdash.ui.background import JobRunner
+from fragdash.ui.controls import stack
+from fragdash.ui.inputs import menu
 from fragdash.ui.text import markup, paragraph
 
 
@@ -18,12 +20,12 @@ class ResultTab:
     """A subclass fills `toolbar` and `body`, and gives `compute` and `show`."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.controls = workspace, Controls(workspace)
+        self.workspace = workspace
         self.toolbar = stack()
         self.body = stack(gap=8)
         self._problem = markup(visible=False)
         self.view = stack(self.toolbar, self._problem, self.body, gap=8)
-        self._latest = Latest(self._fail, self._busy)
+        self._jobs = JobRunner(self._fail, self._busy)
         self._asked: Study | None = None
         self._active = False
         self._followers: list[Callable[[Study], None]] = []
@@ -40,21 +42,24 @@ class ResultTab:
         self._active = active
         self._refresh(patience)
 
+    def change(self, **choices: Any) -> None:
+        try:
+            self.workspace.choices.change(**choices)
+        except InputError as error:
+            self.workspace.refuse(error)
+
     def threshold_select(self) -> Any:
         """A choice of the threshold in focus."""
-        choices, echo = self.workspace.choices, Echo()
-        focus = choices.param.focus
-        select = pn.widgets.Select(label=focus.label, description=focus.doc, width=190, margin=0)
+        focus = self.workspace.choices.param.focus
+        select = menu(focus.label, focus.doc, lambda n: self.change(focus=n), width=190)
 
         def follow(study: Study) -> None:
             thresholds = study.settings.thresholds
             # Spaces after a label, which do not show, keep equal labels apart.
             options = {t.label(study.dataset) + " " * n: n for n, t in enumerate(thresholds, 1)}
-            with echo.muted():
-                select.param.update(options=options, value=min(study.settings.focus, len(options)))
+            select.show(min(study.settings.focus, len(options)), options=options)
 
         self.while_shown(follow)
-        echo.on_change(select, lambda number: self.controls.change(choices, focus=number))
         return select
 
     def while_shown(self, follow: Callable[[Study], None]) -> None:
@@ -68,7 +73,7 @@ class ResultTab:
             for follow in self._followers:
                 follow(study)
             work, show = partial(self.compute, study), partial(self._show, study)
-            self._latest.submit(work, show, pool_for(study), patience=patience)
+            self._jobs.submit(work, show, pool_for(study), patience=patience)
 
     def _show(self, study: Study, result: Any) -> None:
         self.show(study, result)

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 
+from fragdash.notes import Note
 from fragdash.plots.markup import STYLESHEET
 
 ASSETS = Path(__file__).with_name("assets")
@@ -33,7 +34,7 @@ def heading(text: str, unit: str = "") -> str:
 
 def note_list(notes: Iterable[str]) -> str:
     items = "".join(
-        f'<li class="{"warning" if note.startswith("Warning") else ""}">{escape(note)}</li>'
+        f'<li class="{"warning" if Note.of(note).is_warning else ""}">{escape(note)}</li>'
         for note in notes
     )
     return f'<ul class="notes">{items}</ul>' if items else ""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,28 +11,28 @@ import panel as pn
 from fragdash.dataset import Dataset
 from fragdash.limits import MAX_THRESHOLDS
 from fragdash.models.workspace import Workspace
-from fragdash.studies.settings import LONGEST_NAME, Threshold
-from fragdash.ui.controls import WIDE, Controls, Echo, button, explained, line, stack, text_button
+from fragdash.thresholds import LONGEST_NAME, Threshold
+from fragdash.ui.controls import WIDE, button, explained, line, stack, text_button
+from fragdash.errors import InputError
+from fragdash.ui.inputs import Input
 from fragdash.ui.text import heading, markup, paragraph
 
 _COMPACT = ".bk-input { min-height: 0; height: 26px; padding: 0 8px; } .bk-btn { padding: 0; }"
-_TIP = "A run fails when its demand reaches the threshold, which is in the demand's own unit."
 
 
 class ThresholdsCard:
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._controls = workspace, Controls(workspace)
-        self._echo = Echo()
+        self._workspace = workspace
         self._rows: list[_Row] = []
         self._title, self._list = markup(), stack(gap=2)
         self._add = text_button("+ Add a threshold", self._append)
-        self.view = stack(explained(self._title, _TIP), self._list, self._add, gap=4)
+        self.view = stack(explained(self._title, workspace.choices.param.thresholds.doc), self._list, self._add, gap=4)
         workspace.choices.param.watch(self._follow, "thresholds")
-        workspace.param.watch(self._follow_data, "source")
+        workspace.param.watch(self._follow_data, "case")
         self._follow_data()
 
     def _follow_data(self, *_: Any) -> None:
-        dataset = self._workspace.source.dataset
+        dataset = self._workspace.case.dataset
         self._fixed = dataset.kind in ("counts", "outcomes")
         self._step, self._end = _slider_range(dataset)
         if dataset.has_demands:  # room to drag the highest threshold up
@@ -48,66 +49,58 @@ class ThresholdsCard:
         while len(self._rows) < len(thresholds):
             self._rows.append(_Row(self, len(self._rows)))
         self._end = max(self._end, *(threshold.value for threshold in thresholds))
-        with self._echo.muted():
-            for row, threshold in zip(self._rows, thresholds, strict=False):
-                row.show(threshold, self._step, self._end, removable=len(thresholds) > 1)
+        for row, threshold in zip(self._rows, thresholds, strict=False):
+            row.show(threshold, self._step, self._end, removable=len(thresholds) > 1)
         if len(self._list) != len(thresholds):
             self._list.objects = [row.view for row in self._rows[: len(thresholds)]]
         self._add.disabled = len(thresholds) >= MAX_THRESHOLDS
 
-    def watch(self, widget: Any, index: int, field: str) -> None:
-        self._echo.on_change(widget, lambda value: self._edit(index, field, value))
-
     def remove(self, index: int) -> None:
         thresholds = self._workspace.choices.thresholds
         if len(thresholds) > 1:
-            self._set(thresholds[:index] + thresholds[index + 1 :])
+            self._workspace.choices.thresholds = thresholds[:index] + thresholds[index + 1 :]
 
-    def _edit(self, index: int, field: str, value: Any) -> None:
-        def change() -> None:
-            thresholds = list(self._workspace.choices.thresholds)
-            if index < len(thresholds):
-                thresholds[index] = replace(thresholds[index], **{field: value})
-                self._set(tuple(thresholds))
-
+    def edit(self, index: int, field: str, value: Any) -> None:
+        thresholds = list(self._workspace.choices.thresholds)
         if isinstance(value, float):
             value = float(f"{value:.10g}")  # a slider's steps add up to such as 0.7000000000000001
-        if value is None or not self._controls.attempt(change):
-            self._follow()
+        try:
+            if value is not None and index < len(thresholds):
+                thresholds[index] = replace(thresholds[index], **{field: value})
+                self._workspace.choices.thresholds = thresholds
+                return
+        except InputError as error:
+            self._workspace.refuse(error)
+        self._follow()
 
     def _append(self) -> None:
-        thresholds = self._workspace.choices.thresholds
-        highest = max(threshold.value for threshold in thresholds)
-        whole = self._workspace.source.dataset.kind == "states"
-        self._set((*thresholds, Threshold(highest + 1 if whole else float(f"{1.3 * highest:.2g}"))))
-
-    def _set(self, thresholds: tuple[Threshold, ...]) -> None:
-        self._controls.change(self._workspace.choices, thresholds=thresholds)
+        choices, whole = self._workspace.choices, self._workspace.case.dataset.kind == "states"
+        highest = max(threshold.value for threshold in choices.thresholds)
+        added = highest + 1 if whole else float(f"{1.3 * highest:.2g}")
+        choices.thresholds = [*choices.thresholds, added]
 
 
 class _Row:
     def __init__(self, card: ThresholdsCard, index: int) -> None:
         compact = {"stylesheets": [_COMPACT], "margin": 0}
-        self._name = pn.widgets.TextInput(
+        name = pn.widgets.TextInput(
             placeholder="Name (optional)", max_length=LONGEST_NAME, **WIDE | compact
         )
-        self._number = pn.widgets.FloatInput(width=88, format="0[.][0000000000]", **compact)
+        number = pn.widgets.FloatInput(width=88, format="0[.][0000000000]", **compact)
+        slider = pn.widgets.FloatSlider(show_value=False, tooltips=False, **WIDE | {"margin": (2, 8)})
+        self._name = Input(name, partial(card.edit, index, "name"))
+        self._number = Input(number, partial(card.edit, index, "value"))
+        self._slider = Input(slider, partial(card.edit, index, "value"))
         self._remove = button("✕", lambda: card.remove(index), width=26, height=26, **compact)
-        self._slider = pn.widgets.FloatSlider(
-            show_value=False, tooltips=False, **WIDE | {"margin": (2, 8)}
-        )
-        card.watch(self._name, index, "name")
-        card.watch(self._number, index, "value")
-        card.watch(self._slider, index, "value")
-        typed = line(self._name, self._number, self._remove, gap=4)
-        self.view = stack(typed, self._slider, gap=0, css_classes=["threshold"])
+        typed = line(name, number, self._remove, gap=4)
+        self.view = stack(typed, slider, gap=0, css_classes=["threshold"])
 
     def show(self, threshold: Threshold, step: float, end: float, *, removable: bool) -> None:
-        self._name.value = threshold.name
-        self._number.param.update(value=threshold.value, step=step)
-        self._slider.param.update(start=step, end=max(end, 2 * step), step=step)
+        self._name.show(threshold.name)
+        self._number.show(threshold.value, step=step)
+        self._slider.widget.param.update(start=step, end=max(end, 2 * step), step=step)
         if not math.isclose(self._slider.value, threshold.value):
-            self._slider.value = threshold.value
+            self._slider.show(threshold.value)
         self._remove.disabled = not removable
 
 

@@ -6,7 +6,7 @@ from html import escape
 
 from fragdash.models.workspace import Workspace
 from fragdash.studies.study import Study
-from fragdash.ui.background import Latest
+from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import button, line
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.tour_steps import STEPS
@@ -22,7 +22,7 @@ _BAR = {
 class Tour:
     def __init__(self, workspace: Workspace, show_tab: Callable[[str], None]) -> None:
         self._workspace, self._show_tab = workspace, show_tab
-        self._latest = Latest(workspace.refuse)
+        self._jobs = JobRunner(workspace.refuse)
         self._before: Study | None = None
         self._step = 0
         self.view = line(visible=False, styles=_BAR)
@@ -45,7 +45,7 @@ class Tour:
 
     def _go(self, index: int) -> None:
         self._step = index = min(max(index, 0), len(STEPS) - 1)
-        self._latest.submit(STEPS[index].study, partial(self._show, index))
+        self._jobs.submit(STEPS[index].study, partial(self._show, index))
 
     def _show(self, index: int, study: Study) -> None:
         step = STEPS[index]
@@ -58,7 +58,7 @@ class Tour:
 
     def _end(self) -> None:
         """Put back what the visitor had."""
-        self._latest.cancel()
+        self._jobs.cancel()
         self.view.visible = False
         before, self._before = self._before, None
         if before is not None:

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 from urllib.parse import parse_qs
 
+from fragdash.server.store import open_link
 from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
-from fragdash.studies.link import from_query
 from fragdash.studies.study import Study
 
 
@@ -15,7 +15,7 @@ class Step(NamedTuple):
     query: str
 
     def study(self) -> Study:
-        return from_query(parse_qs(self.query), "", open_example(DEFAULT_EXAMPLE))[0]
+        return open_link(parse_qs(self.query), "", open_example(DEFAULT_EXAMPLE))[0]
 
 
 _FRAME = "example=steel-frame&threshold=0.7&threshold=1.5&threshold=2.5"

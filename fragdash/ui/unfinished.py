@@ -6,8 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from fragdash.studies.study import Case
-from fragdash.ui.controls import WIDE, Echo
+from fragdash.studies.case import Case
+from fragdash.ui.inputs import menu
 
 _CHOICES = {
     "blank": (
@@ -30,25 +30,20 @@ _CHOICES = {
 
 class UnfinishedChoices:
     def __init__(self, change: Callable[..., Any]) -> None:
-        self._change, self._echo = change, Echo()
-        self.widgets = []
-        for role, (_, options, tip) in _CHOICES.items():
-            select = pn.widgets.Select(options=options, description=tip, visible=False, **WIDE)
-            self._echo.on_change(select, partial(self._choose, role))
-            self.widgets.append(select)
+        def choose(role: str, value: str) -> None:
+            change(**{role: value})
 
-    def _choose(self, role: str, value: str) -> None:
-        self._change(**{role: value})
+        self.menus = [
+            menu("", tip, partial(choose, role), options=options, visible=False)
+            for role, (_, options, tip) in _CHOICES.items()
+        ]
 
     def show(self, source: Case) -> None:
-        with self._echo.muted():
-            for select, (role, (words, _, _)) in zip(self.widgets, _CHOICES.items(), strict=True):
-                count = getattr(source.unfinished, role)
-                label = f"{count:,} {'run' if count == 1 else 'runs'} {words}"
-                select.param.update(
-                    label=label, value=getattr(source.roles, role), visible=count > 0
-                )
+        for entry, (role, (words, _, _)) in zip(self.menus, _CHOICES.items(), strict=True):
+            count = getattr(source.unfinished, role)
+            label = f"{count:,} {'run' if count == 1 else 'runs'} {words}"
+            entry.show(getattr(source.roles, role), label=label, visible=count > 0)
 
     def hide(self) -> None:
-        for select in self.widgets:
-            select.visible = False
+        for entry in self.menus:
+            entry.widget.visible = False

@@ -15,8 +15,9 @@ from fragdash.models.draft import PASTED, Draft
 from fragdash.plots.preview import preview_html
 from fragdash.plots.tables import describe
 from fragdash.readers.tables import Ambiguous, Layout
-from fragdash.studies.study import Case
-from fragdash.ui.background import SLOW, Latest
+from fragdash.studies.case import Case
+from fragdash.server.pools import SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, line, stack
 from fragdash.ui.layout_form import LayoutForm, answer_label
@@ -31,7 +32,7 @@ class UploadDialog:
     def __init__(self, browser: Browser, accept: Callable[[Case], None]) -> None:
         self._browser, self._accept = browser, accept
         self._draft, self._accepted = Draft(), Draft()
-        self._latest = Latest(self._refuse, lambda busy: setattr(self._body, "loading", busy))
+        self._jobs = JobRunner(self._refuse, lambda busy: setattr(self._body, "loading", busy))
         self._roles = RolesForm(
             lambda roles: self._revise(self._draft.with_roles, roles), self._refuse
         )
@@ -106,12 +107,12 @@ class UploadDialog:
         self._show(draft)
 
     def _forget(self) -> None:
-        self._latest.cancel()
+        self._jobs.cancel()
         self._draft = Draft()
         self._roles.show(self._draft)
 
     def _revise(self, step: Callable[[Any], Draft], change: Any) -> None:
-        self._latest.submit(partial(step, change), self._show, SLOW)
+        self._jobs.submit(partial(step, change), self._show, SLOW)
 
     def _add_demands(self, files: list[Upload]) -> None:
         self._revise(self._draft.with_files, (self._draft.files[0], files[0]))
@@ -150,8 +151,8 @@ class UploadDialog:
         self._revise(self._draft.with_layout, replace(self._draft.layout, **{field: choice}))
 
     def _finish(self) -> None:
-        if self._latest.is_running:  # a correction is still being read, so this draft is stale
-            self._latest.then(self._finish)
+        if self._jobs.is_running:  # a correction is still being read, so this draft is stale
+            self._jobs.then(self._finish)
         elif (source := self._draft.source) is not None:
             self._accepted = self._draft
             self._browser.close_dialog()

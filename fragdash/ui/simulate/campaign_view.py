@@ -15,9 +15,10 @@ from fragdash.plots.chart import Axis, Chart
 from fragdash.plots.cloud import runs_chart
 from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.simulation import Campaign, CampaignTable
-from fragdash.studies.opening import with_source
-from fragdash.studies.study import Case
-from fragdash.ui.background import LATER, SLOW, Latest
+from fragdash.studies.case import Case
+from fragdash.studies.opening import with_case
+from fragdash.server.pools import LATER, SLOW
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, cells, line, stack
 from fragdash.ui.live_chart import LiveChart
@@ -45,7 +46,7 @@ class CampaignView:
         self._job: Job | None = None
         self._drawn: CampaignTable | None = None
         self._active = self._polling = False
-        self._drawing, self._acting = Latest(workspace.refuse), Latest(workspace.refuse)
+        self._drawing, self._acting = JobRunner(workspace.refuse), JobRunner(workspace.refuse)
         self._form = MotionsForm(simulation)
         self._start = button("Start", self._begin, color="primary", **WIDE)
         self._cancel = button("Cancel", self._stop, **WIDE)
@@ -109,7 +110,7 @@ class CampaignView:
 
     def _adopt(self) -> None:
         def load(source: Case) -> None:
-            self._workspace.load(with_source(self._workspace.study, source))
+            self._workspace.load(with_case(self._workspace.study, source))
             self._show_tab("curves")
 
         if self._job and self._job.table:

@@ -9,18 +9,8 @@ from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.motion import motion_charts
-from fragdash.ui.background import Latest
-from fragdash.ui.controls import (
-    WIDE,
-    Controls,
-    cells,
-    explained,
-    from_position,
-    line,
-    log_slider,
-    stack,
-    to_position,
-)
+from fragdash.ui.background import JobRunner
+from fragdash.ui.controls import WIDE, cells, explained, line, stack
 from fragdash.ui.live_chart import LiveChart
 
 _RANGES = {  # start, end and step: about those of the published distribution
@@ -34,7 +24,7 @@ _RANGES = {  # start, end and step: about those of the published distribution
 
 class MotionView:
     def __init__(self, workspace: Workspace, simulation: Simulation) -> None:
-        self._simulation, self._latest = simulation, Latest(workspace.refuse)
+        self._simulation, self._jobs = simulation, JobRunner(workspace.refuse)
         link, motion = Controls(workspace).link, simulation.motion
         energy = log_slider(motion.param.arias.label, 0.001, 3, " s·g")
         sliders = {"arias": link(energy, motion, "arias", to_position, from_position)}
@@ -81,7 +71,7 @@ class MotionView:
     def _refresh(self, *_: Any) -> None:
         self._drawn = True
         work = partial(motion_charts, self._simulation.motion.value, self._simulation.seed)
-        self._latest.submit(work, self._show)
+        self._jobs.submit(work, self._show)
 
     def _show(self, charts: tuple[Chart, ...]) -> None:
         for live, chart in zip(self._charts, charts, strict=True):

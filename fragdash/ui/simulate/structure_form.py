@@ -10,7 +10,8 @@ from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.server.campaigns import models_folder
 from fragdash.simulation import Setting, list_structures
-from fragdash.ui.controls import Echo, line, stack
+from fragdash.ui.controls import line, stack
+from fragdash.ui.inputs import Input, menu
 from fragdash.ui.text import markup, note_list, paragraph
 
 
@@ -18,21 +19,15 @@ class StructureForm:
     """It offers the built-in structures and those of the owner's folder. No code is taken in."""
 
     def __init__(self, workspace: Workspace, simulation: Simulation) -> None:
-        self._workspace, self._simulation, self._echo = workspace, simulation, Echo()
+        self._workspace, self._simulation = workspace, simulation
         try:
             structures, notes = list_structures(models_folder())
         except InputError:
             structures, notes = list_structures()[0], ["The server's folder of models is missing."]
         self._structures = {structure.name: structure for structure in structures}
-        self._select = pn.widgets.Select(
-            label="Structure",
-            options=list(self._structures),
-            description="Those built in, and any that the server's owner has added.",
-            width=170,
-            margin=0,
-        )
-        self._echo.on_change(self._select, self._choose)
-        self._boxes: dict[str, Any] = {}
+        tip = "Those built in, and any that the server's owner has added."
+        self._select = menu("Structure", tip, self._choose, width=170)
+        self._boxes: dict[str, Input] = {}
         self._row, self._summary = line(gap=10, styles={"flex-wrap": "wrap"}), markup()
         self._notes = note_list(notes)
         self.view = stack(self._row, self._summary, gap=3)
@@ -45,16 +40,15 @@ class StructureForm:
     def _follow(self, *_: Any) -> None:
         structure = self._simulation.structure
         self._structures[structure.name] = structure  # so that its settings survive a change
-        with self._echo.muted():
-            self._select.param.update(options=list(self._structures), value=structure.name)
-            if not self._row.objects or list(self._boxes) != list(structure.values):
-                self._boxes = {setting.name: self._box(setting) for setting in structure.settings}
-                self._row.objects = [self._select, *self._boxes.values()]
-            for name, value in structure.values.items():
-                self._boxes[name].value = value
+        self._select.show(structure.name, options=list(self._structures))
+        if not self._row.objects or list(self._boxes) != list(structure.values):
+            self._boxes = {setting.name: self._box(setting) for setting in structure.settings}
+            self._row.objects = [self._select, *self._boxes.values()]
+        for name, value in structure.values.items():
+            self._boxes[name].show(value)
         self._summary.object = paragraph(structure.summary) + self._notes
 
-    def _box(self, setting: Setting) -> Any:
+    def _box(self, setting: Setting) -> Input:
         unit = f" ({setting.unit})" if setting.unit else ""
         limited = abs(setting.low) + abs(setting.high) < 1e300
         box = pn.widgets.FloatInput(
@@ -64,8 +58,7 @@ class StructureForm:
             width=125,
             margin=0,
         )
-        self._echo.on_change(box, partial(self._change, setting.name))
-        return box
+        return Input(box, partial(self._change, setting.name))
 
     def _change(self, name: str, value: float | None) -> None:
         structure = self._simulation.structure

@@ -13,8 +13,9 @@ from fragdash.plots.chart import Chart
 from fragdash.plots.structure import history_charts, structure_charts
 from fragdash.server.single_run import Run
 from fragdash.simulation import Structure, describe, shake
-from fragdash.ui.background import SOLVING, Latest
-from fragdash.ui.controls import Echo, cells, stack
+from fragdash.server.pools import SOLVING
+from fragdash.ui.background import JobRunner
+from fragdash.ui.controls import cells, stack
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.text import markup, paragraph
 
@@ -28,14 +29,14 @@ class _Pair:
         self._charts = [LiveChart(styles={"height": "max(225px, 50vh - 142px)"}) for _ in range(2)]
         self._row = cells(*(chart.view for chart in self._charts), columns=2, gap="24px")
         self._problem = markup()
-        self._latest = Latest(self._fail, lambda busy: setattr(self._row, "loading", busy))
+        self._jobs = JobRunner(self._fail, lambda busy: setattr(self._row, "loading", busy))
         self._key: Any = None
         self.view = stack(self._problem, self._row, gap=0)
 
     def draw(self, work: Callable[..., tuple[Chart, Chart]], *key: Any) -> None:
         if key != self._key:
             self._key = key
-            self._latest.submit(partial(work, *key), partial(self._show, key), SOLVING)
+            self._jobs.submit(partial(work, *key), partial(self._show, key), SOLVING)
 
     def _show(self, key: Any, charts: tuple[Chart, Chart]) -> None:
         self._problem.object, self._row.visible = "", True

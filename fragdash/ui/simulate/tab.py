@@ -9,7 +9,7 @@ import panel as pn
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.server.single_run import Run, rebuild_run
-from fragdash.ui.background import Latest
+from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import stack
 from fragdash.ui.simulate.campaign_view import CampaignView
@@ -36,7 +36,7 @@ class SimulateTab:
         )
         self._choice.param.watch(lambda _: self.activate(self._active), "value")
         self._shown = stack()
-        self._opening = Latest(workspace.refuse)
+        self._opening = JobRunner(workspace.refuse)
         self.view = stack(self._choice, self._form.view, self._shown, gap=10)
 
     def activate(self, active: bool, patience: float = 0.0) -> None:
@@ -57,7 +57,7 @@ class SimulateTab:
             self._choice.value = "Structure"
             then()
 
-        self._opening.submit(partial(rebuild_run, self._workspace.source, row), show)
+        self._opening.submit(partial(rebuild_run, self._workspace.case, row), show)
 
     def _view(self, name: str) -> Any:
         if name not in self._views:

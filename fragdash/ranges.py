@@ -28,3 +28,9 @@ def _size(value: Any, kind: Any) -> float:
 def require_choice(what: str, value: Any, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f'{what} is "{value}". Choose one of: {", ".join(choices)}.')
+
+
+def require_type(what: str, value: Any, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise InputError(f"{what} must be of type {kind.__name__}, and not {given}. {remedy}")

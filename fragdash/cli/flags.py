@@ -1,0 +1,38 @@
+"""Flags for declared settings, and the flags that mend a note or an error."""
+
+import argparse
+from typing import Any
+
+from fragdash.declared import Setting, Switch
+
+_EMPTY = '""'
+
+
+def add_flag(group: Any, name: str, declared: Setting, default: str = "") -> None:
+    """Its value is a list of texts, or None if it is not given."""
+    extras = ["Repeatable."] * declared.repeats + [f"Default: {default}."] * bool(default)
+    summary = " ".join([declared.help, *extras]).replace("%", "%%")
+    if isinstance(declared, Switch):
+        group.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=declared.help)
+    else:
+        form = declared.form.replace("%", "%%") if len(declared.form) < 48 else "CHOICE"
+        group.add_argument(f"--{name}", action="append", metavar=form, help=summary)
+
+
+def texts_of(arguments: argparse.Namespace, name: str) -> list[str]:
+    value = getattr(arguments, name.replace("-", "_"))
+    return [str(int(value))] if isinstance(value, bool) else value or []
+
+
+def with_flags(message: object) -> str:
+    """A note or an error, with the flags of its ``settings``.
+
+    >>> from fragdash.notes import Note
+    >>> with_flags(Note("Choose the header.", settings=["sheet", "header-row=0", "status="]))
+    'Choose the header (--sheet, --header-row 0, --status "").'
+    """
+    flags = []
+    for setting in getattr(message, "settings", ()):
+        key, has_value, value = setting.partition("=")
+        flags.append(f"--{key} {value or _EMPTY}" if has_value else f"--{key}")
+    return f"{str(message).removesuffix('.')} ({', '.join(flags)})." if flags else str(message)

@@ -1,0 +1,88 @@
+"""What all estimators share: from a dataset and its thresholds to a fitted model."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+import numpy as np
+
+from fragdash.dataset import Dataset, Floats
+from fragdash.declared import Declared
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
+from fragdash.estimators.memory import Memory
+from fragdash.estimators.model import FragilityModel
+from fragdash.estimators.runs import Runs, runs_of
+from fragdash.estimators.threshold_fit import ThresholdFit
+from fragdash.thresholds import Thresholds, as_thresholds
+
+FEWEST_RUNS = 5
+
+# A fit is found again while a model holds it, and for a while after that.
+_held: WeakValueDictionary[tuple, ThresholdFit] = WeakValueDictionary()
+_recent: WeakKeyDictionary[Dataset, Memory] = WeakKeyDictionary()
+
+
+class Estimator(Declared, ABC):
+    """A method with its settings, as a frozen dataclass. A subclass gives `fit_threshold`."""
+
+    key: ClassVar[str]  # its name on the command line, in links and in files
+    label: ClassVar[str]
+    short_label: ClassVar[str]
+    summary: ClassVar[str]  # one sentence, for its tooltip
+    parametric: ClassVar[bool] = False  # if so, it gives a beta, and holds beyond the data
+    needs_demands: ClassVar[bool] = False
+
+    @abstractmethod
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
+        """Fit the data and each replicate. May raise `NoEstimate`."""
+
+    def fit(
+        self, dataset: Dataset, thresholds: Thresholds, bootstrap: Bootstrap = Bootstrap()
+    ) -> FragilityModel:
+        """A threshold that has just been fitted to the same dataset is not fitted again."""
+        runs, named = runs_of(dataset), as_thresholds(thresholds)
+        recent = _recent.setdefault(dataset, Memory(most_values=120, most_bytes=2**27))
+
+        def fitted(key: tuple) -> ThresholdFit:
+            return _held.get(key) or _held.setdefault(key, self._fit(runs, key[-1], bootstrap))
+
+        keys = [(id(runs), self, bootstrap, threshold.value) for threshold in named]
+        fits = tuple(recent.remember(key, partial(fitted, key)) for key in keys)
+        return FragilityModel(dataset, self, bootstrap, named, fits)
+
+    def estimate(
+        self, runs: Runs, threshold: float, im: Floats, resamples: Resamples
+    ) -> Probabilities:
+        """`fit_threshold` and its prediction in one call."""
+        return self.fit_threshold(runs, threshold, resamples).at(im)
+
+    @classmethod
+    def reason_not_to_apply(cls, data: Dataset | Runs) -> str | None:
+        if cls.needs_demands and not data.has_demands:
+            held = "damage states" if data.kind == "states" else "failures and survivals"
+            return f"Regression needs measured demands, and these data hold only {held}."
+        return None
+
+    def _fit(self, runs: Runs, threshold: float, bootstrap: Bootstrap) -> ThresholdFit:
+        fit = partial(ThresholdFit, runs, self, bootstrap, threshold)
+        try:
+            if reason := self.reason_not_to_apply(runs) or _reason_for_no_curve(runs, threshold):
+                raise NoEstimate(reason)
+            estimate = self.fit_threshold(runs, threshold, resamples_of(runs, bootstrap))
+        except NoEstimate as refusal:
+            return fit(None, str(refusal))
+        return fit(replace(estimate, on_grid=estimate.on_grid or estimate.at(runs.grid)))
+
+
+def _reason_for_no_curve(runs: Runs, threshold: float) -> str | None:
+    if runs.total < FEWEST_RUNS:
+        return f"A curve needs at least {FEWEST_RUNS} runs, and there are {runs.total}."
+    if np.ptp(runs.log_intensity) < 1e-9:
+        return (
+            f"Every run has the same IM, {runs.levels[0]:.4g}, where {runs.failures(threshold):,} "
+            f"of {runs.total:,} fail. A curve needs runs at other intensities."
+        )
+    return None

@@ -1,0 +1,89 @@
+"""What OpenQuake's and pelicun's files both hold, and each writes in its own way."""
+
+from dataclasses import dataclass, replace
+
+from fragdash.errors import InputError
+from fragdash.estimators import Curve, Estimator, FragilityModel
+from fragdash.estimators.completion import LARGEST_BETA
+from fragdash.estimators.estimate import NoEstimate
+from fragdash.estimators.threshold_fit import ThresholdFit
+from fragdash.exports.functions import Function, function_of
+from fragdash.exports.model_options import ModelIntensity
+from fragdash.notes import Code, Note
+from fragdash.studies.analysis import analyse, fit_models, resolved, verdict_on
+from fragdash.studies.study import Study
+from fragdash.thresholds import Threshold
+
+
+@dataclass(frozen=True, eq=False)
+class ModelFile:
+    limit_states: tuple[Threshold, ...]  # rising, each value once
+    functions: tuple[Function, ...]
+    notes: tuple[Note, ...]
+    data_notes: tuple[Note, ...]  # which the page and the terminal already show
+
+    def ids(self, name: str, *, alone: bool) -> list[str]:
+        return [name if alone else f"{name}_{function.method}" for function in self.functions]
+
+
+def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
+    """A method is in the file with all of the limit states, or not at all."""
+    dataset = study.dataset
+    settings = resolved(dataset, study.settings)
+    by_value = {threshold.value: threshold for threshold in reversed(settings.thresholds)}
+    states = tuple(by_value[value] for value in sorted(by_value))
+    listed = "; ".join(f"{n} is {state.label(dataset)}" for n, state in enumerate(states, 1))
+    texts = [f'The limit states of "{dataset.demand_name}", lowest first: {listed}.']
+    if len(states) < len(settings.thresholds):
+        texts.append("Thresholds of the same value are one limit state.")
+    notes = [*im.notes, *(Note(text, Code.EXPORT_NAMES) for text in texts)]
+
+    functions, left_out = [], []
+    for model in fit_models(dataset, replace(settings, thresholds=states)):
+        method, curves = model.estimator.key, model.curves
+        try:
+            for state, fit, curve in zip(states, model.fits, curves, strict=True):
+                if why := _reason_to_leave_out(fit, curve):
+                    raise NoEstimate(f"It has no usable curve at {state.label(dataset)}. {why}")
+            function = function_of(model, im, tabulated)
+        except NoEstimate as reason:
+            left_out.append(f"{method} is left out of the model. {reason}")
+            notes.append(Note(left_out[-1], Code.NOT_EXPORTED, warning=True))
+            continue
+        functions.append(function)
+        own = (*function.notes, *_cautions(model, settings.estimator(method)))
+        notes += [note.reworded(f"{method}: {note.text}") for note in own]
+    if not functions:
+        raise InputError(
+            "No method has a usable curve at every threshold, so there is no model. "
+            + " ".join([*left_out[:1], "Change the thresholds, or turn on another method."])
+        )
+    data_notes = analyse(dataset, replace(settings, methods=())).notes
+    return ModelFile(states, tuple(functions), tuple(notes), data_notes)
+
+
+def _reason_to_leave_out(fit: ThresholdFit, curve: Curve) -> str | None:
+    if not curve.exists:
+        return curve.note
+    if fit.method.parametric:
+        flat = curve.median is None or (curve.beta or 0) > LARGEST_BETA
+        return "The curve hardly rises with the IM. Check the IM column." if flat else None
+    # A fitted line can be carried past the data. A share of runs that is 0 everywhere cannot.
+    if curve.failures in (0, fit.runs.total):
+        which = "Every run" if curve.failures else "No run"
+        return f"{which} reaches the threshold, so the data do not show where the curve rises."
+    falling = fit.runs.failures_fall(fit.threshold)
+    return "Failures do not become more frequent as the IM rises." if falling else None
+
+
+def _cautions(model: FragilityModel, estimator: Estimator) -> list[Note]:
+    """What the page says beside each curve, so that it travels with the file, which has no band."""
+    states: dict[Note, list[str]] = {}
+    for number, curve in enumerate(model.curves, 1):
+        said = [note for note in curve.notes if note.code is not Code.REPLICATES]
+        if estimator.parametric:
+            verdict = verdict_on(model.dataset, estimator, curve.threshold, model.bootstrap)
+            said += [Note(verdict.text, Code.DEPARTS)] if verdict.outcome == "departs" else []
+        for note in said:
+            states.setdefault(note, []).append(str(number))
+    return [note.reworded(f"limit state {', '.join(ns)}: {note}") for note, ns in states.items()]

@@ -1,0 +1,89 @@
+"""One structure's runs, with the table and the choice of columns that they came from."""
+
+from dataclasses import InitVar, dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from fragdash.dataset import Dataset
+from fragdash.declared import Text
+from fragdash.errors import InputError
+from fragdash.limits import MAX_ROWS
+from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
+
+_NAME = Text("A case's name", "What tells it from the study's other cases.", longest=200)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Making one reads the dataset, or raises `InputError`."""
+
+    table: Table
+    roles: Roles
+    # What names it after ``fragdash fit``: an example, or files. Empty if it was never a file.
+    words: tuple[str, ...] = ()
+    example: str | None = None
+    name: str = ""  # by default, its file's
+    already_read: InitVar[Dataset | None] = None
+    dataset: Dataset = field(init=False, repr=False)
+    unfinished: Unfinished = field(init=False, repr=False)
+
+    def __post_init__(self, already_read: Dataset | None) -> None:
+        name = _NAME.checked(self.name) or PurePath(self.table.name).stem[: _NAME.longest]
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "dataset", already_read or to_dataset(self.table, self.roles))
+        object.__setattr__(self, "unfinished", unfinished_counts(self.table, self.roles))
+
+    @classmethod
+    def of_dataset(cls, dataset: Dataset, name: str = "Data") -> "Case":
+        """With a table that holds the same runs, so that it can be stored and shown."""
+        columns, roles = _as_columns(dataset)
+        im = dataset.im_quantity
+        stated = {"sa_period": im.period, "sa_damping": im.damping}
+        comments = {key: repr(value) for key, value in stated.items() if value is not None}
+        table = Table.from_columns(name, columns)
+        table = replace(table, notes=dataset.notes, comments=comments)
+        return cls(table, roles, name=name, already_read=dataset)
+
+    def with_roles(self, roles: Roles) -> "Case":
+        return self if roles == self.roles else replace(self, roles=roles)
+
+    def named(self, name: str) -> "Case":
+        return replace(self, name=name, already_read=self.dataset)
+
+    @property
+    def can_rerun(self) -> bool:
+        """Whether the table says enough to run any of its rows again."""
+        return self.table.comments.get("motions") == "synthetic"
+
+    @property
+    def has_truth(self) -> bool:
+        """Whether `true_probability` is the exact curve of these runs."""
+        return (
+            self.example == "known-truth"
+            and (self.dataset.im_name, self.dataset.demand_name) == self.table.columns
+            and not self.dataset.collapses
+        )
+
+
+def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
+    is_counts = dataset.kind == "counts"
+    if not is_counts and dataset.runs > MAX_ROWS:
+        raise InputError(f'Over {MAX_ROWS:,} runs fit in a study only with kind="counts".')
+    rows = np.repeat(np.arange(len(dataset)), 1 if is_counts else dataset.count)
+    result = "edp" if dataset.has_demands else "failures" if is_counts else "outcome"
+    values = dataset.demand * dataset.count if is_counts else dataset.demand
+    named: dict[str, Any] = {"im": (dataset.im_name, dataset.intensity), result: (dataset.demand_name, values)}
+    if is_counts:
+        named["trials"] = "Runs", 1.0 * dataset.count
+    elif dataset.record is not None:
+        named["record"] = "Record", 1.0 * dataset.record
+    if np.ptp(dataset.weight):
+        named["weight"] = "Weight", dataset.weight
+    columns: dict[str, Any] = {}
+    for name, column in [*named.values(), *dataset.other_intensities.items()]:
+        columns[name if name not in columns else f"{name} {len(columns) + 1}"] = column[rows]
+    roles: dict[str, Any] = dict.fromkeys(("record", "collapse", "status", "weight"), "")
+    roles.update(zip(named, columns, strict=False))
+    return columns, Roles(**roles)

@@ -1,0 +1,171 @@
+"""Widgets that show a state which is kept elsewhere, and ask for it to be changed."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+from bokeh.models import CustomJSTickFormatter
+
+from fragdash.declared import ChoiceOrTyped, Number
+from fragdash.errors import InputError
+from fragdash.models.parts import menu_of
+from fragdash.studies.options import from_text, to_text
+from fragdash.ui.controls import WIDE, checkbox, explained, stack
+
+Refuse = Callable[[InputError], None]
+_TYPED = "Typed in"
+
+
+class Input:
+    """Calls `ask` whenever the widget comes to hold something other than what it was shown."""
+
+    def __init__(self, widget: Any, ask: Callable[[Any], Any]) -> None:
+        self.widget, self._ask, self._shown = widget, ask, widget.value
+        widget.param.watch(self._changed, "value")
+
+    def __panel__(self) -> Any:
+        return self.widget
+
+    @property
+    def value(self) -> Any:
+        return self.widget.value
+
+    def show(self, value: Any, **params: Any) -> None:
+        self._shown = value
+        self.widget.param.update(value=value, **params)
+
+    def _changed(self, _event: Any) -> None:
+        if self.value != self._shown:
+            self._shown = self.value
+            self._ask(self._shown)
+
+
+def menu(label: str, tip: str, ask: Callable[[Any], Any], **params: Any) -> Input:
+    sizing = {"margin": 0} if "width" in params else WIDE
+    return Input(pn.widgets.Select(label=label, description=tip, **sizing | params), ask)
+
+
+class LogSlider(Input):
+    """Its position is the logarithm of its value, which has two digits."""
+
+    def __init__(
+        self, label: str, tip: str, ask: Callable[[float], Any], unit: str = "", **params: Any
+    ) -> None:
+        code = "return Number((10 ** tick).toPrecision(2)) + unit"
+        digits = CustomJSTickFormatter(args={"unit": f" {unit}".rstrip()}, code=code)
+        slider = pn.widgets.FloatSlider(
+            label=label, step=0.01, tooltips=False, format=digits, **WIDE | params
+        )
+        super().__init__(explained(slider, tip), ask)
+        self._shown = self.value
+
+    @property
+    def value(self) -> float:
+        return float(f"{10**self.widget.value:.2g}")
+
+    def show(self, value: float, **params: Any) -> None:
+        if value != self.value:  # moving it to where it is would fight a dragging hand
+            self._shown = float(f"{value:.2g}")
+            self.widget.value = math.log10(value)
+
+    def span(self, low: float, high: float) -> None:
+        start = math.ceil(math.log10(low) * 100 - 1e-6) / 100
+        end = math.floor(math.log10(high) * 100 + 1e-6) / 100
+        self.widget.param.update(start=start, end=max(end, start + 0.01))
+
+
+def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
+    """The widget of a parameter, with its tooltip. A refused entry is put back."""
+    parameter, declared = owner.param[name], getattr(owner, "declared", {}).get(name)
+    label, tip = parameter.label, escape(parameter.doc)
+    sizing = ({"margin": 0} if "width" in params else WIDE) | params
+    link = _Link(owner, name, refuse)
+    if isinstance(declared, ChoiceOrTyped):
+        return _menu_with_box(link, declared)
+    if isinstance(parameter, param.Selector):
+        entry = menu(**{"label": label, "tip": tip} | params, ask=link.set)
+
+        def follow(*_: Any) -> None:
+            entry.show(getattr(owner, name), options=dict(parameter.get_range()))
+
+        owner.param.watch(follow, name, what="objects")
+        return link.attach(entry, follow)
+    if isinstance(parameter, param.Boolean):
+        box = explained(checkbox(label, **params), parameter.doc)
+        entry = Input(box, lambda ticked: link.set(bool(ticked)))
+        return link.attach(entry, lambda: entry.show([label] * getattr(owner, name)))
+    if isinstance(declared, Number) and declared.slider and not declared.step:
+        entry = LogSlider(label, parameter.doc, link.set, declared.unit, **params)
+        entry.span(*parameter.softbounds)
+    elif parameter.softbounds:
+        (start, end), step = parameter.softbounds, parameter.step
+        slider = pn.widgets.FloatSlider(
+            label=label, start=start, end=end, step=step, format="0.[000]", tooltips=False, **sizing
+        )
+        entry = Input(explained(slider, parameter.doc), lambda x: link.set(round(x, 6)))
+    else:
+        kind = pn.widgets.IntInput if isinstance(parameter, param.Integer) else pn.widgets.FloatInput
+        empty = (declared.unset or "").capitalize()
+        step = parameter.step or (1 if declared.whole else float(f"{getattr(owner, name) or 1:.1g}") / 10)
+        entry = Input(kind(label=label, description=tip, step=step, placeholder=empty, **sizing), link.set)
+    return link.attach(entry, lambda: link.show_number(entry))
+
+
+class _Link:
+    """Sets a parameter for its widgets, and has them follow it."""
+
+    def __init__(self, owner: Any, name: str, refuse: Refuse) -> None:
+        self._owner, self._name, self._refuse = owner, name, refuse
+        self._followers: list[Callable[[], None]] = []
+        owner.param.watch(self._follow, name)
+
+    @property
+    def value(self) -> Any:
+        return getattr(self._owner, self._name)
+
+    def attach(self, entry: Input, follow: Callable[[], None]) -> Any:
+        self._followers.append(follow)
+        follow()
+        return entry.widget
+
+    def set(self, value: Any, read: Callable[[Any], Any] = lambda value: value) -> None:
+        try:
+            setattr(self._owner, self._name, read(value))
+        except InputError as error:
+            if value is not None:  # an emptied box needs no message
+                self._refuse(error)
+            self._follow()
+
+    def show_number(self, entry: Input) -> None:
+        with suppress(TypeError):  # one of them is None
+            if math.isclose(entry.value, self.value, rel_tol=1e-9):
+                return
+        entry.show(self.value)
+
+    def _follow(self, *_: Any) -> None:
+        for follow in self._followers:
+            follow()
+
+
+def _menu_with_box(link: _Link, declared: ChoiceOrTyped) -> Any:
+    """The box appears for a value that is typed in."""
+    typed = declared.typed
+    choice = menu(
+        declared.label,
+        declared.help,
+        lambda chosen: link.set(declared.example if chosen == _TYPED else chosen),
+        options=menu_of(declared) | {_TYPED: _TYPED},
+    )
+    text = pn.widgets.TextInput(label=typed.label, description=typed.help, **WIDE)
+    box = Input(text, lambda entered: link.set(entered, lambda words: from_text(typed, words)))
+
+    def follow() -> None:
+        is_typed = not isinstance(link.value, str | None)
+        choice.show(_TYPED if is_typed else link.value)
+        box.show(to_text(link.value).replace(",", ", ") if is_typed else "", visible=is_typed)
+
+    return stack(link.attach(choice, follow), box)
