@@ -11,7 +11,7 @@ from pathlib import Path
 from fragdash.errors import InputError
 from fragdash.files import write_atomically
 from fragdash.limits import MAX_UNPACKED_BYTES
-from fragdash.readers.tables import Roles, Table
+from fragdash.readers.tables import Roles, table_from_bytes, table_to_bytes
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Case, Study
 
@@ -44,7 +44,9 @@ def study_to_bytes(study: Study) -> bytes:
     with zipfile.ZipFile(buffer, "w") as archive:
         text = json.dumps(description, indent=1, default=lambda numpy_number: numpy_number.item())
         archive.writestr(zipfile.ZipInfo("study.json"), text)
-        archive.writestr(zipfile.ZipInfo("table"), source.table.to_bytes(), zipfile.ZIP_DEFLATED, 1)
+        archive.writestr(
+            zipfile.ZipInfo("table"), table_to_bytes(source.table), zipfile.ZIP_DEFLATED, 1
+        )
     return buffer.getvalue()
 
 
@@ -57,7 +59,7 @@ def study_from_bytes(content: bytes, name: str) -> Study:
                     f"It was saved by a newer fragdash (study format {stored['format']}; this "
                     f"one reads up to {FORMAT}). Upgrade fragdash to open it."
                 )
-            table = Table.from_bytes(_member(archive, "table"))
+            table = table_from_bytes(_member(archive, "table"))
         roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
         words = tuple(str(word) for word in stored["source"])
         source = Case(table, roles, words, stored["example"] and str(stored["example"]))

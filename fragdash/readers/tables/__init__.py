@@ -11,6 +11,7 @@ from fragdash.readers.tables.datasets import Unfinished, to_dataset, unfinished_
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.joining import join
 from fragdash.readers.tables.reading import read_file, read_table
+from fragdash.readers.tables.storage import table_from_bytes, table_to_bytes
 from fragdash.readers.tables.table import Table
 
 __all__ = [
@@ -23,6 +24,8 @@ __all__ = [
     "join",
     "read_file",
     "read_table",
+    "table_from_bytes",
+    "table_to_bytes",
     "to_dataset",
     "to_flags",
     "unfinished_counts",

@@ -19,7 +19,7 @@ _VERSION = 1
 _SIZES = struct.Struct("<II")  # the version, and the length of the JSON
 
 
-def pack(table: Table) -> bytes:
+def table_to_bytes(table: Table) -> bytes:
     description = {
         "name": table.name,
         "rows": len(table),
@@ -40,7 +40,7 @@ def pack(table: Table) -> bytes:
     return b"".join([*parts, stream.flush()])
 
 
-def unpack(content: bytes) -> Table:
+def table_from_bytes(content: bytes) -> Table:
     damaged = InputError("The stored table is damaged. Load the original data file again.")
     start = len(_SIGNATURE) + _SIZES.size
     if not content.startswith(_SIGNATURE) or len(content) < start:

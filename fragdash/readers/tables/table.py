@@ -121,17 +121,6 @@ class Table:
         lines = np.arange(len(data[0].values) if data else 0) + 1
         return cls(name, tuple(data), (Source(name, len(data), lines),))
 
-    def to_bytes(self) -> bytes:
-        from fragdash.readers.tables.storage import pack
-
-        return pack(self)
-
-    @staticmethod
-    def from_bytes(content: bytes) -> "Table":
-        from fragdash.readers.tables.storage import unpack
-
-        return unpack(content)
-
     def __len__(self) -> int:
         return len(self.data[0].values)
 

@@ -11,9 +11,10 @@ from fragdash.errors import InputError
 from fragdash.readers.tables import (
     Layout,
     Roles,
-    Table,
     guess_roles,
     read_table,
+    table_from_bytes,
+    table_to_bytes,
     to_dataset,
     unfinished_counts,
 )
@@ -130,7 +131,7 @@ def test_a_mangled_file_raises_only_our_error(seed):
             content[at : at + rng.choice([0, 1, 2, 30])] = rng.choice(SCRAPS)
         with suppress(InputError):
             table = read_table(bytes(content), "runs.txt", rng.choice(LAYOUTS))
-            table = Table.from_bytes(table.to_bytes())
+            table = table_from_bytes(table_to_bytes(table))
             roles = guess_roles(table, rng.choice(ROLES), strict=False)
             unfinished_counts(table, roles)
             to_dataset(table, roles)

@@ -8,7 +8,17 @@ import pytest
 
 from fragdash.cli import data_options
 from fragdash.errors import InputError
-from fragdash.readers.tables import Ambiguous, Layout, Roles, Table, join, read_table, to_flags
+from fragdash.readers.tables import (
+    Ambiguous,
+    Layout,
+    Roles,
+    Table,
+    join,
+    read_table,
+    table_from_bytes,
+    table_to_bytes,
+    to_flags,
+)
 
 NAMES = ["PGA (g)", "PSa (g)", "Sa (g)", "Sa avg (g)", "Drift 1 [%]", "Drift 12 [%]", "1"]
 TABLE = Table.from_columns("runs", {name: [0.5] for name in NAMES})
@@ -50,7 +60,7 @@ def stored_table():
 
 def test_a_table_comes_back_from_bytes():
     table = stored_table()
-    again = Table.from_bytes(table.to_bytes())
+    again = table_from_bytes(table_to_bytes(table))
     assert again.preview().to_numpy().tolist() == [
         ["É", "0.1", "collapse"],
         ["B", "0.30000000000000004", "1.5"],
@@ -61,14 +71,14 @@ def test_a_table_comes_back_from_bytes():
 
 
 def test_damaged_or_newer_bytes_are_refused():
-    content = stored_table().to_bytes()
+    content = table_to_bytes(stored_table())
     for at in range(len(content) - 6):
         for damaged in (
             content[:at],
             content[:at] + bytes([content[at] ^ 0x55]) + content[at + 1 :],
         ):
             with pytest.raises(InputError, match=r"damaged|newer"):
-                Table.from_bytes(damaged)
+                table_from_bytes(damaged)
 
 
 @pytest.mark.parametrize(
