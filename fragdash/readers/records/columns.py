@@ -10,8 +10,8 @@ from fragdash.dataset import Floats
 from fragdash.readers.records.agencies import is_uncorrected, refuse_unread_formats
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label, is_vertical, label_from_name
-from fragdash.readers.records.layout import Layout, layout_of, uneven_times
-from fragdash.readers.records.numbers import counted, without_closing, words_of
+from fragdash.readers.records.histories import Histories, histories_of, uneven_times
+from fragdash.readers.records.numbers import as_announced, split_numbers, without_closing
 from fragdash.readers.records.prose import (
     header_of,
     not_acceleration,
@@ -45,18 +45,20 @@ def read(lines: Sequence[str], name: str) -> list[Channel]:
     start = _first_row(lines)
     header = header_of(lines[:start])
     text = "\n".join(header)
-    count = int(found[1]) if (found := _COUNT.search(text)) else None
+    count = int(stated[1]) if (stated := _COUNT.search(text)) else None
     body = _plain_rows(without_closing(lines[start:]))
-    if len(words_of(body[0])) > 2 or not all(map(is_row, filter(str.strip, body[:_FEW_LINES]))):
+    if len(split_numbers(body[0])) > 2 or not all(
+        map(is_row, filter(str.strip, body[:_FEW_LINES]))
+    ):
         refuse_unread_formats(header)
     require_acceleration(header, name)
-    layout = layout_of(body, start + 1, header, count)
-    dt = _step(layout.times, header)
-    remarks = layout.remarks + _header_remarks(header)
+    found = histories_of(body, start + 1, header, count)
+    dt = _step(found.times, header)
+    remarks = found.remarks + _header_remarks(header)
     channels = []
-    for values, label in zip(layout.histories, _labels(layout, text, name), strict=True):
+    for values, label in zip(found.values, _labels(found, text, name), strict=True):
         _require_shaking(values, text + name)
-        values, extra = (values, ()) if count is None else counted(values, count)
+        values, extra = (values, ()) if count is None else as_announced(values, count)
         channels.append(Channel(values, dt, stated_unit(header), label, remarks=remarks + extra))
     return channels
 
@@ -111,14 +113,14 @@ def _has_decimal_commas(text: str) -> bool:
     return not (len(before) > 1 and (np.diff(np.array(before, dtype=float)) > 0).all())
 
 
-def _labels(layout: Layout, header_text: str, name: str) -> list[Label]:
+def _labels(found: Histories, header_text: str, name: str) -> list[Label]:
     label = label_from_name(name)
-    if layout.directions and len(layout.directions) > 1:
-        return [Label(("columns", name), way, label.rsn) for way in layout.directions]
+    if found.directions and len(found.directions) > 1:
+        return [Label(("columns", name), way, label.rsn) for way in found.directions]
     if vertical := _VERTICAL.search(header_text):
         return [replace(label, direction=vertical[vertical.lastindex or 0].upper())]
-    if layout.directions and is_vertical(layout.directions[0]):
-        return [replace(label, direction=layout.directions[0])]
+    if found.directions and is_vertical(found.directions[0]):
+        return [replace(label, direction=found.directions[0])]
     return [label]
 
 

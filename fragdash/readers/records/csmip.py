@@ -6,7 +6,7 @@ from itertools import pairwise, takewhile
 
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import NUMBER, counted, in_fields, read_numbers
+from fragdash.readers.records.numbers import NUMBER, as_announced, in_fields, read_numbers
 from fragdash.readers.records.prose import not_acceleration, stated_unit
 
 _START = re.compile(r"\s*CORRECTED\s+ACCELEROGRAM", re.I)
@@ -49,7 +49,7 @@ def _channel(lines: Sequence[str], first_line: int) -> Channel:
     block = list(takewhile(lambda line: not _NEXT_BLOCK.search(line), lines[start + 1 :]))
     width = int(form[1]) if (form := _WIDTH.search(lines[start])) else 10
     values = read_numbers(in_fields(block, width), first_line + start + 1)
-    values, remarks = counted(values, int(sizes[1]))
+    values, remarks = as_announced(values, int(sizes[1]))
     record_id = lines[0].split()[2:3]
     label = Label(("CSMIP", station[1] if station else "", *record_id), direction[1].upper())
     unit = stated_unit([lines[start]])

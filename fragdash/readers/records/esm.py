@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import NUMBER, counted, read_number, read_numbers
+from fragdash.readers.records.numbers import NUMBER, as_announced, read_number, read_numbers
 from fragdash.readers.records.prose import not_acceleration
 from fragdash.readers.records.units import unit_named
 
@@ -33,7 +33,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     if fields.get("UNITS") and unit is None:
         raise Unusable(f'"{fields["UNITS"][:30]}" is no unit of acceleration. Use the ACC file.')
     count = int(read_number(fields.get("NDATA", ""), "NDATA"))
-    values, remarks = counted(read_numbers(lines[len(header) :], len(header) + 1), count)
+    values, remarks = as_announced(read_numbers(lines[len(header) :], len(header) + 1), count)
     step = fields.get("SAMPLING_INTERVAL_S")
     dt = read_number(step, "SAMPLING_INTERVAL_S") if step else None
     stream = fields.get("STREAM", "").upper()  # band, instrument and direction, such as HNZ

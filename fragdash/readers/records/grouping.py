@@ -10,7 +10,7 @@ import numpy as np
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import Accelerogram, GroundMotion
 from fragdash.readers.records.directions import LISTED, Label, is_vertical, make_a_pair
-from fragdash.readers.records.notes import Notes, natural_order
+from fragdash.readers.records.notes import FileNotes, natural_order
 
 _LARGEST_STEP_RATIO = 10  # between the components of a motion
 _PARTS = ("first horizontal", "second horizontal", "vertical")
@@ -33,7 +33,7 @@ class Component:
         return is_vertical(self.label.direction)
 
 
-def group(components: Iterable[Component], notes: Notes) -> tuple[GroundMotion, ...]:
+def group(components: Iterable[Component], notes: FileNotes) -> tuple[GroundMotion, ...]:
     """Motions in the order of their names. Each is named after its first horizontal's file."""
     ordered = sorted(components, key=_order)
     sets = [
@@ -69,7 +69,7 @@ def _fingerprint(history: Accelerogram) -> Hashable:
     return history.dt, history.acceleration.tobytes()
 
 
-def _without_copies(components: Sequence[Component], notes: Notes) -> list[Component]:
+def _without_copies(components: Sequence[Component], notes: FileNotes) -> list[Component]:
     alike = _split(components, lambda c: (c.label.direction, _fingerprint(c.history)))
     for _, *copies in alike:
         for copy in copies:
@@ -77,7 +77,7 @@ def _without_copies(components: Sequence[Component], notes: Notes) -> list[Compo
     return [first for first, *_ in alike]
 
 
-def _sets(components: list[Component], notes: Notes) -> Iterator[list[Component]]:
+def _sets(components: list[Component], notes: FileNotes) -> Iterator[list[Component]]:
     """One set if the components fit together; failing that one a folder, or else one each."""
     if _fit_together(components):
         yield components
@@ -113,7 +113,7 @@ def _names(sets: Sequence[Sequence[Component]]) -> Iterator[str]:
         yield name if used[name] == 1 else f"{name} ({used[name]})"
 
 
-def _motion(name: str, members: Sequence[Component], notes: Notes) -> GroundMotion:
+def _motion(name: str, members: Sequence[Component], notes: FileNotes) -> GroundMotion:
     if len(members) > 1 and members[0].label.from_name:
         notes.remark(name, "the components are put together by the endings of their files' names.")
     elif len(members) > 1 and members[0].label.recording[0] == LISTED:
@@ -146,7 +146,7 @@ def _resampled(history: Accelerogram, dt: float) -> Accelerogram:
     return Accelerogram(np.interp(times, history.time, history.acceleration), dt)
 
 
-def _remark_on_the_whole(motions: Sequence[GroundMotion], notes: Notes) -> None:
+def _remark_on_the_whole(motions: Sequence[GroundMotion], notes: FileNotes) -> None:
     for parts, title in zip(
         zip(*(m.components for m in motions), strict=True), _PARTS, strict=False
     ):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import counted, read_numbers
+from fragdash.readers.records.numbers import as_announced, read_numbers
 
 _DECIMAL = r"(\d{1,12}(?:\.\d+)?)"
 _KIK_NET = {"1": "N-S", "2": "E-W", "3": "U-D", "4": "N-S", "5": "E-W", "6": "U-D"}
@@ -32,7 +32,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     gal, full_scale = map(float, field("Scale Factor", rf"{_DECIMAL}\(gal\)/{_DECIMAL}").groups())
     if not (rate * duration >= 1 and full_scale):
         raise Unusable("the K-NET header has a zero rate, duration or scale. Get a fresh copy.")
-    counts, remarks = counted(read_numbers(lines[end:], end + 1), round(rate * duration))
+    counts, remarks = as_announced(read_numbers(lines[end:], end + 1), round(rate * duration))
     direction = field("Dir.")[1].upper()
     sensor = "borehole" if direction in _BOREHOLE else "surface"
     if direction in _BOREHOLE:

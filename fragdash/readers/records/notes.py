@@ -1,10 +1,10 @@
-"""Notes on many files, with the files that share a reason named together."""
+"""FileNotes on many files, with the files that share a reason named together."""
 
 import re
 from collections import defaultdict
 
 
-class Notes:
+class FileNotes:
     """Collects what was left out and what else was noticed."""
 
     def __init__(self) -> None:

@@ -30,12 +30,12 @@ def read_numbers(lines: Sequence[str], first_line: int) -> Floats:
         [
             read_number(word, f"line {number}")
             for number, line in enumerate(lines, first_line)
-            for word in words_of(line)
+            for word in split_numbers(line)
         ]
     )
 
 
-def words_of(line: str) -> list[str]:
+def split_numbers(line: str) -> list[str]:
     """The numbers of a line as text, with those that touch taken apart."""
     return _TOUCHING.sub(" ", line).split()
 
@@ -72,7 +72,7 @@ def check_last_number(lines: Sequence[str]) -> None:
         raise Unusable("the file is truncated within its last number. Get a whole copy.")
 
 
-def counted(values: Floats, count: int) -> tuple[Floats, tuple[str, ...]]:
+def as_announced(values: Floats, count: int) -> tuple[Floats, tuple[str, ...]]:
     """The ``count`` values that a header announces, with a remark if a few more followed."""
     extra = len(values) - count
     if extra < 0:

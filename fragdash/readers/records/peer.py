@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fragdash.readers.records.channel import Channel
 from fragdash.readers.records.directions import Label, is_direction, is_vertical, label_from_name
-from fragdash.readers.records.numbers import NUMBER, counted, read_numbers
+from fragdash.readers.records.numbers import NUMBER, as_announced, read_numbers
 from fragdash.readers.records.prose import (
     header_of,
     require_acceleration,
@@ -27,7 +27,9 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
         if sizes := _SIZES[0].match(line) or _SIZES[1].match(line):
             header = header_of(lines[:index])
             require_acceleration(header, name)
-            values, remarks = counted(read_numbers(lines[index + 1 :], index + 2), int(sizes[1]))
+            values, remarks = as_announced(
+                read_numbers(lines[index + 1 :], index + 2), int(sizes[1])
+            )
             remarks += scaling_remarks(header)
             label = _label(header, name)
             return [Channel(values, float(sizes[2]), stated_unit(header), label, remarks=remarks)]

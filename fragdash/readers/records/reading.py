@@ -17,7 +17,7 @@ from fragdash.readers.records.lines import lines_of
 from fragdash.readers.records.lists.companions import Companion, read_companion
 from fragdash.readers.records.lists.neighbours import Neighbours, neighbours_of
 from fragdash.readers.records.lists.suite import Suite
-from fragdash.readers.records.notes import Notes
+from fragdash.readers.records.notes import FileNotes
 from fragdash.readers.records.numbers import check_last_number
 from fragdash.readers.records.units import UNITS, unit_named
 
@@ -55,7 +55,7 @@ def read_records(
         InputError: If no motion can be read, or an archive is damaged or too large.
     """
     if isinstance(source, str) and source in FEMA_SETS:
-        notes = Notes()
+        notes = FileNotes()
         notes.remark(source, "the records are as recorded, without P695's normalisation.")
         return RecordSet(group(fema_components(source), notes), notes.sentences())
     if source == "":
@@ -85,7 +85,7 @@ def _read(
         )
     if unit is not None and unit_named(unit) is None:
         raise InputError(f'"{unit}" is no unit of acceleration. Use one of {", ".join(UNITS)}.')
-    notes = Notes()
+    notes = FileNotes()
     records, others = _sort_files(files)
     lacks_step = any(channel.dt is None for _, channels in records for channel in channels)
     neighbours = neighbours_of(path) if path and lacks_step else Neighbours()
@@ -134,7 +134,7 @@ def _with_named_step(channel: Channel, dt: float) -> Channel:
 
 
 def _components(
-    records: Iterable[_Record], suite: Suite, dt: float | None, unit: str | None, notes: Notes
+    records: Iterable[_Record], suite: Suite, dt: float | None, unit: str | None, notes: FileNotes
 ) -> Iterator[Component]:
     for name, channels in records:
         doubts_by_title = {}

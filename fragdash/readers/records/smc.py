@@ -7,7 +7,7 @@ from fragdash.dataset import Floats
 from fragdash.readers.records.agencies import uncorrected
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import counted, in_fields, read_numbers
+from fragdash.readers.records.numbers import as_announced, in_fields, read_numbers
 from fragdash.readers.records.prose import not_acceleration
 
 _KIND = re.compile(
@@ -40,7 +40,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     while start < len(lines) and lines[start].startswith("|"):
         start += 1
     values = read_numbers(in_fields(lines[start:], 10), start + 1)
-    values, remarks = counted(values, int(integers[_COUNT]))
+    values, remarks = as_announced(values, int(integers[_COUNT]))
     if integers[_PROBLEM] == 1:
         remarks += ("the SMC header flags a problem with this record. Read its comments.",)
     if integers[_STRUCTURE] in (1, 2, 3):

@@ -22,7 +22,7 @@ _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s(?=[^<>]*hidden="(?:1|true)")[^<>]*?\
 
 
 @dataclass
-class Survey:
+class SheetDisplay:
     """Cells, as (row, column) from 0, that show something other than the value calamine gives."""
 
     percent: list[tuple[int, int]] = field(default_factory=list)
@@ -65,10 +65,10 @@ class Archive:
                 while stream.read(2**22):
                     pass
 
-    def survey(self, sheet: str) -> Survey:
+    def display(self, sheet: str) -> SheetDisplay:
         """Look through a sheet, and refuse it if one far cell would make calamine fill the gap."""
         styles = self._percent_styles()
-        survey = Survey()
+        display = SheetDisplay()
         rows = columns = cells = 0
         for text in self._pieces(self._path_of(sheet)):
             addresses = [found for found in _ADDRESS.findall(text) if found[0]]
@@ -81,10 +81,10 @@ class Archive:
             if cells > MAX_CELLS:  # cells without addresses
                 raise too_many_rows(self._name)
             if b"hidden=" in text:
-                survey.hidden_rows += map(int, _HIDDEN_ROW.findall(text))
+                display.hidden_rows += map(int, _HIDDEN_ROW.findall(text))
             if b't="e"' in text or any(b's="%b"' % style in text for style in styles):
-                _find_special_cells(text, styles, survey)
-        return survey
+                _find_special_cells(text, styles, display)
+        return display
 
     def _pieces(self, path: str) -> Iterator[bytes]:
         rest = b""
@@ -122,7 +122,7 @@ class Archive:
         return {b"%d" % at for at, style in enumerate(styles) if style.get("numFmtId") in percent}
 
 
-def _find_special_cells(text: bytes, styles: set[bytes], survey: Survey) -> None:
+def _find_special_cells(text: bytes, styles: set[bytes], display: SheetDisplay) -> None:
     for attributes, content in _CELL.findall(text):
         found = dict(re.findall(rb'(\w+)="([^"]*)"', attributes))
         address = re.fullmatch(rb"([A-Z]+)(\d+)", found.get(b"r", b""))
@@ -131,9 +131,9 @@ def _find_special_cells(text: bytes, styles: set[bytes], survey: Survey) -> None
         place = int(address[2]) - 1, _column_number(address[1]) - 1
         if found.get(b"t") == b"e":
             shown = re.search(rb"v>(#[^<]*)<", content)
-            survey.errors[place] = shown[1].decode() if shown else "#VALUE!"
+            display.errors[place] = shown[1].decode() if shown else "#VALUE!"
         elif found.get(b"s") in styles:
-            survey.percent.append(place)
+            display.percent.append(place)
 
 
 @lru_cache(maxsize=4096)

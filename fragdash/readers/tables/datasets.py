@@ -11,12 +11,12 @@ from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.runs import (
-    Notes,
-    Runs,
+    RowNotes,
+    TableRuns,
     collapse_value,
-    gather,
     is_wide,
-    settle,
+    resolve_unfinished,
+    runs_of,
     usable_intensities,
 )
 from fragdash.readers.tables.table import Table
@@ -34,29 +34,31 @@ class Unfinished(NamedTuple):
 def to_dataset(table: Table, roles: Roles) -> Dataset:
     """Give the columns their meaning. Roles that are left open are guessed, strictly."""
     roles = guess_roles(table, roles)
-    notes = Notes(table)
+    notes = RowNotes(table)
     for name in filter(vocabulary.is_logarithm, (str(roles.im), *roles.edp)):
         remedy = "Give the values themselves, or rename the column if they are."
         meanings.refuse(table, name, table[name].values < 0, "looks like a logarithm", remedy)
     if roles.failures:
         return _counts(table, roles, notes)
-    runs = gather(table, roles, notes)
+    runs = runs_of(table, roles, notes)
     _require_rows(table, len(runs), notes)
     collapse = collapse_value(roles, runs.demand)
     if roles.ida:
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
         levels = np.unique(runs.intensity)
-        runs = settle(ida.without_padding(runs, not roles.outcome, notes), roles, collapse, notes)
+        runs = resolve_unfinished(
+            ida.without_padding(runs, not roles.outcome, notes), roles, collapse, notes
+        )
         _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
         runs = ida.complete(runs, levels, collapse, table.name, notes)
     else:
-        runs = settle(runs, roles, collapse, notes)
+        runs = resolve_unfinished(runs, roles, collapse, notes)
     runs = runs[~np.isnan(runs.demand)]
     _require_rows(table, len(runs), notes)
     kind = _kind(roles, runs, collapse)
     if kind == "stripes":
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
-    _note_doubts(table, roles, runs, notes)
+    _note_assumptions(table, roles, runs, notes)
     _note_unused_status(table, roles, notes)
     im_name, demand_name = _names(table, roles)
     return Dataset(
@@ -79,13 +81,13 @@ def unfinished_counts(table: Table, roles: Roles) -> Unfinished:
     roles = guess_roles(table, roles)
     if roles.failures:
         return Unfinished(0, 0)
-    runs = gather(table, roles, Notes(table))
+    runs = runs_of(table, roles, RowNotes(table))
     if roles.ida:
-        runs = ida.without_padding(runs, not roles.outcome, Notes(table))
+        runs = ida.without_padding(runs, not roles.outcome, RowNotes(table))
     return Unfinished(int(runs.blank.sum()), int(runs.unconverged.sum()))
 
 
-def _counts(table: Table, roles: Roles, notes: Notes) -> Dataset:
+def _counts(table: Table, roles: Roles, notes: RowNotes) -> Dataset:
     im, name = str(roles.im), str(roles.failures)
     intensity, failures = meanings.sizes(table, im), _whole_numbers(table, name)
     if isinstance(roles.trials, str):
@@ -128,13 +130,13 @@ def _whole_numbers(table: Table, name: str) -> Floats:
     return whole
 
 
-def _require_rows(table: Table, rows: int | np.integer, notes: Notes) -> None:
+def _require_rows(table: Table, rows: int | np.integer, notes: RowNotes) -> None:
     if not rows:
         reasons = " ".join(notes.sentences[len(table.notes) :])
         raise InputError(f"{table.name} has no usable row. {reasons} Check the choice of columns.")
 
 
-def _kind(roles: Roles, runs: Runs, collapse: float) -> Kind:
+def _kind(roles: Roles, runs: TableRuns, collapse: float) -> Kind:
     if roles.outcome:
         return "outcomes" if collapse == 1 else "states"
     if roles.ida:
@@ -155,7 +157,7 @@ def _names(table: Table, roles: Roles) -> tuple[str, str]:
     return str(roles.im), roles.outcome or roles.edp[0]
 
 
-def _note_doubts(table: Table, roles: Roles, runs: Runs, notes: Notes) -> None:
+def _note_assumptions(table: Table, roles: Roles, runs: TableRuns, notes: RowNotes) -> None:
     """Say what was assumed about the data, and what looks odd in them."""
     records = len(np.unique(runs.record))
     single = "A fragility curve needs many records: this one shows no record-to-record scatter."
@@ -196,7 +198,7 @@ def _note_doubts(table: Table, roles: Roles, runs: Runs, notes: Notes) -> None:
             )
 
 
-def _note_unused_status(table: Table, roles: Roles, notes: Notes) -> None:
+def _note_unused_status(table: Table, roles: Roles, notes: RowNotes) -> None:
     if roles.outcome or "" in (roles.status, roles.collapse):
         return
     used = (roles.status, roles.collapse, roles.im, *roles.edp)
@@ -208,19 +210,19 @@ def _note_unused_status(table: Table, roles: Roles, notes: Notes) -> None:
             )
 
 
-def _same_levels(runs: Runs) -> bool:
+def _same_levels(runs: TableRuns) -> bool:
     repeated = 2 * len(np.unique(runs.intensity)) <= len(runs)
     return repeated and not np.ptp(np.unique(runs.record, return_counts=True)[1])
 
 
-def _is_one_curve(runs: Runs) -> bool:
+def _is_one_curve(runs: TableRuns) -> bool:
     standing = runs[np.isfinite(runs.demand)]
     order = np.argsort(standing.intensity)
     rising = (np.diff(standing.intensity[order]) > 0) & (np.diff(standing.demand[order]) > 0)
     return len(standing) >= 6 and bool(rising.all())
 
 
-def _weights(table: Table, roles: Roles, rows: Integers, notes: Notes) -> Floats | None:
+def _weights(table: Table, roles: Roles, rows: Integers, notes: RowNotes) -> Floats | None:
     if not roles.weight:
         seen = [name for name in table.numeric_columns if vocabulary.is_weight(name)]
         if seen and roles.weight is None:

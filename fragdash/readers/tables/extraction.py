@@ -13,7 +13,7 @@ from fragdash.readers.tables.grid import Grid, too_many_columns, too_many_rows
 from fragdash.readers.tables.headings import find_names
 from fragdash.readers.tables.orientation import runs_across
 from fragdash.readers.tables.regions import Cells, NoTable, Region, locate
-from fragdash.readers.tables.table import Source, Table, column_of, distinct_names
+from fragdash.readers.tables.table import SourceFile, Table, column_of, distinct_names
 from fragdash.readers.tables.wording import counted, listed, quoted
 
 _COMMENTED_RUN = re.compile(r"[#%/! ]+[-+.]?\d")
@@ -61,7 +61,7 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
     return Table(
         name,
         tuple(replace(column, name=heading) for column, heading in zip(data, unique, strict=True)),
-        (Source(name, len(data), region.body + 1, line),),
+        (SourceFile(name, len(data), region.body + 1, line),),
         (*notes, *_left_out(cells, region, header, aside, line), *_totals(grid, region, line)),
         comments,
         replace(layout, header_row=header[0] + 1 if header else 0, transpose=transpose),
@@ -88,7 +88,7 @@ def _turned(cells: Cells, notes: list[str]) -> Grid:
         (filled <= 2)
         & (numbers <= 1)
         & (numbers.max() > 2)
-        & ((filled < 2) | cells.strange.any(axis=1))
+        & ((filled < 2) | cells.unrecognised.any(axis=1))
     )
     titles = np.flatnonzero(short & ((numbers == 0) | (np.cumsum(numbers > 2) == 0)))
     if len(shown := titles[cells.filled[titles].any(axis=1)]):
@@ -112,11 +112,13 @@ def _match_lengths(
             notes.append("The header is one name short, so the first column was read as an index.")
             return ["", *names[:-1]]
     longer = body[lengths > expected]
-    spilt = cells.number[longer, expected:].any(axis=1)
+    overflowing = cells.number[longer, expected:].any(axis=1)
     if expected <= cells.number.shape[1] and not cells.number[body, expected - 1].any():
-        spilt = cells.filled[longer, expected:].any(axis=1) & cells.filled[longer, expected - 1]
-    if spilt.any():
-        row = longer[spilt.argmax()]
+        overflowing = (
+            cells.filled[longer, expected:].any(axis=1) & cells.filled[longer, expected - 1]
+        )
+    if overflowing.any():
+        row = longer[overflowing.argmax()]
         raise InputError(
             f"{name}, row {row + 1} has {cells.grid.lengths[row]} cells, but the header has "
             f"{expected}. Look for a stray separator or a decimal comma, or name every column."

@@ -151,20 +151,20 @@ def _read_spelled_numbers(
     other = "," if decimal == "." else "."
     meaning = np.full(len(labels), np.nan)
     keep = np.array([bool(label) for label in labels])
-    strays, doubtful = [], []
+    other_marked, doubtful = [], []
     for code, label in enumerate(labels):
         if number := numbers.parse(label, decimal):
             meaning[code], keep[code] = number.value, bool(number.unit)
             if number.mark == other:
-                strays.append(code)
+                other_marked.append(code)
             elif number.grouping == other and not number.mark:
                 doubtful.append(code)
     notes: tuple[str, ...] = ()
-    if strays:  # with both marks in use, 1,234 has no safe reading and stays a word
+    if other_marked:  # with both marks in use, 1,234 has no safe reading and stays a word
         meaning[doubtful], keep[doubtful] = np.nan, True
         notes = (
-            f"Decimal points and decimal commas are mixed: {quoted(labels[strays[0]])} "
-            f"was read as {meaning[strays[0]]:g}.",
+            f"Decimal points and decimal commas are mixed: {quoted(labels[other_marked[0]])} "
+            f"was read as {meaning[other_marked[0]]:g}.",
         )
     elif doubtful:
         notes = (
@@ -173,10 +173,14 @@ def _read_spelled_numbers(
         )
     worded = codes > 0
     # A column that uses the other mark throughout leaves no doubt about its own cells.
-    mixed = np.flatnonzero(np.isin(codes, strays).any(axis=0)) if strays and doubtful else ()
-    alien = [at for at in mixed if not (np.modf(values[:, at])[0] > 0).any()]
+    mixed = (
+        np.flatnonzero(np.isin(codes, other_marked).any(axis=0))
+        if other_marked and doubtful
+        else ()
+    )
+    throughout = [at for at in mixed if not (np.modf(values[:, at])[0] > 0).any()]
     values[worded] = meaning[codes[worded]]
-    for column in alien:
+    for column in throughout:
         for row in np.flatnonzero(np.isin(codes[:, column], doubtful)):
             number = numbers.parse(labels[codes[row, column]], other)
             if number and not number.unit:

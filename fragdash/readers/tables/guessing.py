@@ -154,7 +154,7 @@ class _Guess:
         if not roles.ida:
             if roles.im or roles.edp or not wide.looks_wide(self.table):
                 return False
-        elif roles.record is None and (column := self._record_column(anyhow=True)):
+        elif roles.record is None and (column := self._record_column(by_any_name=True)):
             self.set(record=column.name)
             return False
         pairs = wide.record_columns(self.table, roles)
@@ -279,16 +279,16 @@ class _Guess:
             usable = [column.name for column in self.free() if _is_status(column)]
             if usable:
                 self.set(status=self.pick("status", "the status of each run", usable))
-        if self.roles.record is None and (column := self._record_column(anyhow=False)):
+        if self.roles.record is None and (column := self._record_column(by_any_name=False)):
             self.set(record=column.name)
         if self.roles.record and self.roles.edp and not self.roles.ida:
             levels = self.table[str(self.roles.im)].values
             self.set(ida=ida.records_stop_early(self.table[self.roles.record].groups, levels))
 
-    def _record_column(self, *, anyhow: bool) -> Column | None:
+    def _record_column(self, *, by_any_name: bool) -> Column | None:
         """The column whose repeated labels name ground motions."""
         columns = self.free("any", vocabulary.is_record)
-        if anyhow:
+        if by_any_name:
             columns += [c for c in self.free() if not c.is_numeric and not _is_status(c)]
             columns += self.free("any", vocabulary.is_index)
         found = [

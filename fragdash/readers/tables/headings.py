@@ -65,7 +65,7 @@ def _starts_with_numbered_header(cells: Cells, region: Region) -> bool:
     columns = region.columns[cells.number[np.ix_(rest, region.columns)].mean(axis=0) > 0.5]
     if not len(columns):
         return False
-    if cells.strange[first, columns[0]]:
+    if cells.unrecognised[first, columns[0]]:
         corner = cells.grid.text(first, columns[0])
         return vocabulary.is_intensity(corner) or not re.search(r"\d", corner)
     values = cells.grid.values[first, columns[cells.number[first, columns]]]

@@ -8,11 +8,11 @@ import numpy as np
 from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
-from fragdash.readers.tables.runs import Notes, Runs
+from fragdash.readers.tables.runs import RowNotes, TableRuns
 from fragdash.readers.tables.wording import counted
 
 _COMMON_LEVELS = 60
-_MOST_HOLES = 0.1  # share of runs missing below a record's last level, for levels to be shared
+_MOST_MISSING = 0.1  # share of runs missing below a record's last level, for levels to be shared
 
 
 def snapped(intensity: Floats) -> Floats:
@@ -34,7 +34,7 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
 
-def without_padding(runs: Runs, sized: bool, notes: Notes) -> Runs:
+def without_padding(runs: TableRuns, sized: bool, notes: RowNotes) -> TableRuns:
     """Empty cells or zeros after a record's last result are where it stopped, not gaps."""
     empty = runs.blank | ((runs.demand == 0) & sized)
     last = np.zeros(runs.record.max(initial=0) + 1)
@@ -47,14 +47,16 @@ def without_padding(runs: Runs, sized: bool, notes: Notes) -> Runs:
     return runs[~beyond]
 
 
-def complete(runs: Runs, levels: Floats, collapse: float, name: str, notes: Notes) -> Runs:
+def complete(
+    runs: TableRuns, levels: Floats, collapse: float, name: str, notes: RowNotes
+) -> TableRuns:
     """Add the collapses after each record's end. `levels` are all the IMs that the file lists."""
     runs = runs[np.isin(runs.record, runs.record[~np.isnan(runs.demand)])]
     runs = runs[np.lexsort((runs.intensity, runs.record))]
     record = np.unique(runs.record, return_inverse=True)[1]
     level = np.searchsorted(levels, runs.intensity)
     repeated = (np.diff(record) == 0) & (np.diff(level) == 0)
-    if repeated.mean() > _MOST_HOLES if len(repeated) else False:
+    if repeated.mean() > _MOST_MISSING if len(repeated) else False:
         raise InputError(
             f"{name}: a record has several runs at the IM {runs.intensity[repeated.argmax()]:g}, "
             "so its curve is not one IDA. Choose a column that names each curve (--record), "
@@ -78,7 +80,7 @@ def complete(runs: Runs, levels: Floats, collapse: float, name: str, notes: Note
             f"{levels[-1]:g}. A record that stops is taken to have collapsed from there on, "
             f"which adds {counted(sum(map(len, added)), 'collapse')}."
         )
-    return Runs.joined([runs, *added])
+    return TableRuns.joined([runs, *added])
 
 
 def _last(record: Integers, level: Integers) -> Integers:
@@ -88,17 +90,19 @@ def _last(record: Integers, level: Integers) -> Integers:
 
 
 def _share_levels(record: Integers, level: Integers) -> bool:
-    return bool(len(level) >= (1 - _MOST_HOLES) * (_last(record, level) + 1).sum())
+    return bool(len(level) >= (1 - _MOST_MISSING) * (_last(record, level) + 1).sum())
 
 
-def _at(curve: Runs, levels: Floats, demand: Floats | float) -> Runs:
+def _at(curve: TableRuns, levels: Floats, demand: Floats | float) -> TableRuns:
     """New runs of one record, each traced to the nearest row at or above its level."""
     nearest = curve[np.minimum(np.searchsorted(curve.intensity, levels), len(curve) - 1)]
     unconverged = np.zeros(len(levels), bool)
-    return Runs(nearest.row, levels, np.full(len(levels), demand), unconverged, nearest.record)
+    return TableRuns(nearest.row, levels, np.full(len(levels), demand), unconverged, nearest.record)
 
 
-def _interpolated(curves: list[Runs], levels: Floats, collapse: float, notes: Notes) -> Runs:
+def _interpolated(
+    curves: list[TableRuns], levels: Floats, collapse: float, notes: RowNotes
+) -> TableRuns:
     parts = []
     for curve in curves:
         curve = curve[~np.isnan(curve.demand)]
@@ -116,4 +120,4 @@ def _interpolated(curves: list[Runs], levels: Floats, collapse: float, notes: No
         f"linearly, from the origin, at {len(levels)} common levels. A record is taken to have "
         "collapsed from where it stops, or from midway to its first collapse."
     )
-    return Runs.joined(parts)
+    return TableRuns.joined(parts)

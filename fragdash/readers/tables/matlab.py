@@ -34,7 +34,7 @@ def read_variables(content: bytes, name: str) -> dict[str, NDArray[Any]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            loaded = loadmat(io.BytesIO(_Screen(content, name).readable()), simplify_cells=True)
+            loaded = loadmat(io.BytesIO(_Validator(content, name).readable()), simplify_cells=True)
         variables = dict(_arrays("", {k: v for k, v in loaded.items() if not k.startswith("__")}))
     except InputError:
         raise
@@ -96,7 +96,7 @@ def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
             yield from _arrays(f"{path}{{{at + 1}}}", item)
 
 
-class _Screen:
+class _Validator:
     """Unpacks a file within the limits, and passes on only well-formed variables.
 
     SciPy trusts the sizes and type codes that a file states, and can crash on wrong ones.

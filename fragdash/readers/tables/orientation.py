@@ -19,7 +19,7 @@ def runs_across(cells: Cells, name: str) -> bool:
     grid = cells.grid
     first = int(cells.filled[rows].any(axis=0).argmax())
     labels = [grid.text(row, first) for row in rows.tolist() if cells.word[row, first]]
-    above = np.flatnonzero(2 * cells.strange[: rows[0]].sum(axis=1) >= width)[-3:]
+    above = np.flatnonzero(2 * cells.unrecognised[: rows[0]].sum(axis=1) >= width)[-3:]
     headings = [text for row in above for text in grid.row(row)[first + 1 : first + 200]]
     if any(vocabulary.is_intensity(text) or vocabulary.is_result(text) for text in headings):
         return False

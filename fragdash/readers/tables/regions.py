@@ -43,7 +43,7 @@ class Cells:
         self.number = number
         self.word = word & ~self.comment[:, None]
         known = np.array([vocabulary.stands_for_a_value(word) for word in self.words])
-        self.strange = self.word & ~known[grid.codes]
+        self.unrecognised = self.word & ~known[grid.codes]
 
 
 @dataclass(frozen=True)
@@ -59,29 +59,31 @@ class Block:
 
     def __init__(self, cells: Cells, columns: Integers) -> None:
         self.cells, self.columns = cells, columns
-        number, strange = cells.number[:, columns], cells.strange[:, columns]
+        number, unrecognised = cells.number[:, columns], cells.unrecognised[:, columns]
         numbered, several = number.any(axis=1), number.sum(axis=1) > 1
         if 5 * several.sum() >= numbered.sum():
             numbered = several  # lines such as "Period, 1.2" say nothing about the columns
         found = number.sum(axis=0)
-        numeric = (found > 0) & (found >= strange[numbered].sum(axis=0))
+        numeric = (found > 0) & (found >= unrecognised[numbered].sum(axis=0))
         self.numeric = columns[numeric]
         self.numbers = number[:, numeric].sum(axis=1)
-        self.strange = strange[:, numeric].sum(axis=1)
+        self.unrecognised = unrecognised[:, numeric].sum(axis=1)
         self.words = cells.word[:, self.numeric].sum(axis=1)
         self.filled = (number | cells.word[:, columns]).sum(axis=1)
         self.usual = int(np.median(self.numbers[numbered])) if numeric.any() else 0
-        self.full = (self.numbers >= max(min(2, self.usual), 1)) & (self.numbers > self.strange)
+        self.full = (self.numbers >= max(min(2, self.usual), 1)) & (
+            self.numbers > self.unrecognised
+        )
 
     @cached_property
     def heading(self) -> Mask:
-        named = self.cells.strange[:, self.columns].any(axis=1)
+        named = self.cells.unrecognised[:, self.columns].any(axis=1)
         alone = self.filled < min(2, self.usual)
         if self.usual == 2 and len(self.columns) == 2:  # an unnamed index and one column
             alone &= ~self.cells.word[:, self.columns[1]]
         enough = (2 * self.words >= self.usual) & (self.words > self.numbers)
         early = np.cumsum(self.full) == 0
-        labelled = (self.strange > 0) | (named & early)
+        labelled = (self.unrecognised > 0) | (named & early)
         heading = enough & labelled & ~alone & ((self.numbers == 0) | early)
         dashes = np.array([not word.strip("-–—: ") for word in self.cells.words])
         for row in np.flatnonzero(heading[:-1] & (self.numbers[1:] == 0))[:_MOST_HEADINGS] + 1:
@@ -154,7 +156,7 @@ class Block:
 
     def _trim(self, headings: Integers, start: int, end: int) -> Region:
         rows = np.arange(start, end)
-        stand_in = (self.words > 0) & (self.strange == 0)
+        stand_in = (self.words > 0) & (self.unrecognised == 0)
         lone_remark = (self.numbers == 0) & ~stand_in & (self.filled == 1) & (self.usual > 1)
         rows = rows[(self.filled[rows] > 0) & ~lone_remark[rows]]
         if len(headings):
@@ -184,12 +186,12 @@ class Block:
             ):
                 return False
         adjacent = len(rows) == 1 or rows[-2] == row - 1
-        if not self.strange[row]:
+        if not self.unrecognised[row]:
             values = self.numbers[row] + self.words[row]
             return bool(values >= min(2, self.usual) or (adjacent and values > 0))
-        if self.numbers[row] > self.strange[row] and cells.number[row, self.numeric[0]]:
+        if self.numbers[row] > self.unrecognised[row] and cells.number[row, self.numeric[0]]:
             return True
-        odd = self.numeric[cells.strange[row, self.numeric]]
+        odd = self.numeric[cells.unrecognised[row, self.numeric]]
         mistyped = all(_MISTYPED_NUMBER.fullmatch(cells.grid.text(row, column)) for column in odd)
         return adjacent and bool(mistyped or cells.number[row, self.numeric[0]])
 
@@ -235,7 +237,7 @@ def _belonging(blocks: list[Block]) -> list[Block]:
         return named and block.full.sum() > 1, int(block.numbers.sum())
 
     main = max(blocks, key=merit)
-    rows = main.numbers + main.words - main.strange > 0
+    rows = main.numbers + main.words - main.unrecognised > 0
 
     def belongs(block: Block) -> bool:
         own = block.numbers > 0

@@ -19,15 +19,15 @@ _PLACEHOLDERS = (99, 999, 9999, 99999, 999999)
 
 
 @dataclass(frozen=True)
-class Runs:
+class TableRuns:
     row: Integers  # in the table
     intensity: Floats
     demand: Floats  # NaN for none, inf for a collapse
     unconverged: Mask
     record: Integers
 
-    def __getitem__(self, which: Any) -> "Runs":
-        return Runs(*(getattr(self, field.name)[which] for field in fields(self)))
+    def __getitem__(self, which: Any) -> "TableRuns":
+        return TableRuns(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def __len__(self) -> int:
         return len(self.row)
@@ -37,11 +37,13 @@ class Runs:
         return np.isnan(self.demand) & ~self.unconverged
 
     @staticmethod
-    def joined(parts: list["Runs"]) -> "Runs":
-        return Runs(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Runs)))
+    def joined(parts: list["TableRuns"]) -> "TableRuns":
+        return TableRuns(
+            *(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(TableRuns))
+        )
 
 
-class Notes:
+class RowNotes:
     """Sentences that name rows by their numbers in the file."""
 
     def __init__(self, table: Table) -> None:
@@ -64,7 +66,7 @@ def is_wide(roles: Roles) -> bool:
     return roles.ida and not roles.record and not roles.outcome and len(roles.edp) != 1
 
 
-def gather(table: Table, roles: Roles, notes: Notes) -> Runs:
+def runs_of(table: Table, roles: Roles, notes: RowNotes) -> TableRuns:
     """One run per row, or per filled cell of a wide IDA, with positive IMs and sizes of demand."""
     rows = np.arange(len(table))
     if is_wide(roles):
@@ -74,26 +76,32 @@ def gather(table: Table, roles: Roles, notes: Notes) -> Runs:
         parts = []
         for record, (im, name) in enumerate(pairs):
             demand, unconverged = meanings.demands(table, name)
-            part = Runs(rows, meanings.sizes(table, im), demand, unconverged, rows * 0 + record)
+            part = TableRuns(
+                rows, meanings.sizes(table, im), demand, unconverged, rows * 0 + record
+            )
             parts.append(part[~(part.blank & np.isnan(part.intensity))])
-        runs = Runs.joined(parts)
+        runs = TableRuns.joined(parts)
         _note_odd_demands(table, [name for _, name in pairs], runs.row, runs.demand, notes)
     else:
         read = _outcomes if roles.outcome else _largest_demand
         demand, unconverged = read(table, roles, notes)
         intensity = meanings.sizes(table, str(roles.im))
-        runs = Runs(rows, intensity, demand, unconverged, _records(table, roles, intensity, notes))
+        runs = TableRuns(
+            rows, intensity, demand, unconverged, _records(table, roles, intensity, notes)
+        )
     runs = _with_collapses(table, roles, runs, notes)
     return runs[usable_intensities(runs.row, runs.intensity, notes)]
 
 
-def usable_intensities(rows: Integers, intensity: Floats, notes: Notes) -> Mask:
+def usable_intensities(rows: Integers, intensity: Floats, notes: RowNotes) -> Mask:
     notes.rows(rows[np.isnan(intensity)], "row", "has/have", "no IM", ": left out")
     notes.rows(rows[intensity <= 0], "row", "has/have", "a zero or negative IM", ": left out")
     return intensity > 0
 
 
-def settle(runs: Runs, roles: Roles, collapse: float, notes: Notes) -> Runs:
+def resolve_unfinished(
+    runs: TableRuns, roles: Roles, collapse: float, notes: RowNotes
+) -> TableRuns:
     """Apply the user's choices for blank and unconverged runs. NaN marks those to leave out."""
     demand, result = runs.demand.copy(), "outcome" if roles.outcome else "demand"
     counted_as = "counted as failed" if roles.outcome else "counted as collapsed"
@@ -119,10 +127,10 @@ def settle(runs: Runs, roles: Roles, collapse: float, notes: Notes) -> Runs:
         runs.row[runs.unconverged], "run", "did/did", "not converge",
         f": {fate}. The choices for such runs are keep, drop and collapse (--unconverged)",
     )  # fmt: skip
-    return Runs(runs.row, runs.intensity, demand, runs.unconverged, runs.record)
+    return TableRuns(runs.row, runs.intensity, demand, runs.unconverged, runs.record)
 
 
-def _largest_demand(table: Table, roles: Roles, notes: Notes) -> tuple[Floats, Mask]:
+def _largest_demand(table: Table, roles: Roles, notes: RowNotes) -> tuple[Floats, Mask]:
     _check_one_unit(table, roles.edp)
     columns, stopped = zip(*(meanings.demands(table, name) for name in roles.edp), strict=True)
     signed = np.array(columns)
@@ -147,7 +155,7 @@ def _check_one_unit(table: Table, names: tuple[str, ...]) -> None:
 
 
 def _note_odd_demands(
-    table: Table, names: Any, rows: Integers, demand: Floats, notes: Notes
+    table: Table, names: Any, rows: Integers, demand: Floats, notes: RowNotes
 ) -> None:
     for name in names:
         coded = np.flatnonzero(meanings.no_value_codes(table[name]))
@@ -166,7 +174,7 @@ def _note_odd_demands(
         )  # fmt: skip
 
 
-def _outcomes(table: Table, roles: Roles, notes: Notes) -> tuple[Floats, Mask]:
+def _outcomes(table: Table, roles: Roles, notes: RowNotes) -> tuple[Floats, Mask]:
     name = str(roles.outcome)
     values, unknown, key = meanings.states(table[name])
     meanings.refuse(
@@ -180,7 +188,7 @@ def _outcomes(table: Table, roles: Roles, notes: Notes) -> tuple[Floats, Mask]:
     return values, meanings.unconverged_outcomes(table[name])
 
 
-def _records(table: Table, roles: Roles, intensity: Floats, notes: Notes) -> Integers:
+def _records(table: Table, roles: Roles, intensity: Floats, notes: RowNotes) -> Integers:
     if not roles.record:
         if not roles.ida:
             return np.zeros(len(table), np.int64)
@@ -204,7 +212,7 @@ def _records(table: Table, roles: Roles, intensity: Floats, notes: Notes) -> Int
     return column.groups[np.maximum.accumulate(np.where(empty, 0, rows))]
 
 
-def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Runs:
+def _with_collapses(table: Table, roles: Roles, runs: TableRuns, notes: RowNotes) -> TableRuns:
     demand, unconverged = np.abs(runs.demand), runs.unconverged
     marks = {"written in the demand": np.isinf(demand)}
     if roles.status:
@@ -238,10 +246,10 @@ def _with_collapses(table: Table, roles: Roles, runs: Runs, notes: Notes) -> Run
         runs.row[collapsed & unconverged], "collapse", "is/are", "also marked as not converged"
     )
     demand[collapsed] = collapse_value(roles, demand)
-    return Runs(runs.row, runs.intensity, demand, unconverged & ~collapsed, runs.record)
+    return TableRuns(runs.row, runs.intensity, demand, unconverged & ~collapsed, runs.record)
 
 
-def _note_lost(table: Table, lost: Mask, notes: Notes) -> None:
+def _note_lost(table: Table, lost: Mask, notes: RowNotes) -> None:
     message = campaign.first_message(table, lost).rstrip(".")
     notes.rows(
         np.flatnonzero(lost), "run", "has/have", "crashed or timed out",

@@ -12,7 +12,7 @@ from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
 from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.grid import MAX_CELLS
-from fragdash.readers.tables.table import Column, Source, Table
+from fragdash.readers.tables.table import Column, SourceFile, Table
 
 _SIGNATURE = b"fragdash table\n"
 _VERSION = 1
@@ -86,7 +86,7 @@ def _unpack(stream: _Stream, length: int) -> Table:
     sources = []
     for name, columns, line_word in stored["sources"]:
         _require(type(columns) is int and columns > 0 and line_word in ("row", "column"))
-        sources.append(Source(_texts([name])[0], columns, stream.array("i8", rows), line_word))
+        sources.append(SourceFile(_texts([name])[0], columns, stream.array("i8", rows), line_word))
     data = []
     for name, labels in stored["columns"]:
         values, codes = stream.array("f8", rows), stream.array("i4", rows)

@@ -57,8 +57,8 @@ class Column:
         found = np.count_nonzero(~np.isnan(self.values))
         if not found:
             return False
-        strange = self.says(w for w in self.words if not vocabulary.stands_for_a_value(w))
-        return bool(found >= strange.sum())
+        unrecognised = self.says(w for w in self.words if not vocabulary.stands_for_a_value(w))
+        return bool(found >= unrecognised.sum())
 
     @cached_property
     def groups(self) -> Integers:
@@ -70,7 +70,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SourceFile:
     """The file that a run of neighbouring columns came from."""
 
     name: str
@@ -90,7 +90,7 @@ class Table:
 
     name: str
     data: tuple[Column, ...] = field(repr=False)
-    sources: tuple[Source, ...] = field(repr=False)  # two once joined: the IMs', the demands'
+    sources: tuple[SourceFile, ...] = field(repr=False)  # two once joined: the IMs', the demands'
     notes: tuple[str, ...] = ()
     comments: Mapping[str, str] = field(default_factory=dict)
     layout: Layout = field(default_factory=Layout)
@@ -119,7 +119,7 @@ class Table:
             one = grid.build(([item] for item in items), name, ".")
             data.append(column_of(heading, one.values[:, 0], one.codes[:, 0], one.labels))
         lines = np.arange(len(data[0].values) if data else 0) + 1
-        return cls(name, tuple(data), (Source(name, len(data), lines),))
+        return cls(name, tuple(data), (SourceFile(name, len(data), lines),))
 
     def __len__(self) -> int:
         return len(self.data[0].values)
@@ -158,7 +158,7 @@ class Table:
         cells = {column.name: [column.text(row) for row in shown] for column in self.data}
         return pd.DataFrame(cells, index=self.sources[0].lines[: len(shown)], dtype=object)
 
-    def source_of(self, column: str) -> Source:
+    def source_of(self, column: str) -> SourceFile:
         return self.sources[0 if column in self.side("im") else -1]
 
     def where(self, row: int, column: str) -> str:

@@ -29,19 +29,19 @@ class Workbook:
 
     def grid(self, sheet: str, decimal: str | None) -> Grid:
         with self._damage():
-            survey = self._archive.survey(sheet) if self._archive else None
+            display = self._archive.display(sheet) if self._archive else None
             cells = self._book.get_sheet_by_name(sheet)
             last_row, last_column = cells.end or (0, 0)
             check_shape(last_row + 1, last_column + 1, self._name)
             rows: list[list[Any]] = cells.to_python(skip_empty_area=False)
         notes: tuple[str, ...] = ()
-        if survey is None:
+        if display is None:
             notes = (
                 f"In this file format a cell shown as 1.2% is read as 0.012. Save {self._name} "
                 "as .xlsx to have percentages read as shown.",
             )
         else:
-            notes = survey.restore(rows)
+            notes = display.restore(rows)
         typed = [c for row in rows[:: len(rows) // 200 + 1] for c in row[:50] if isinstance(c, str)]
         mark = decimal or numbers.detect_decimal(typed, self._name, ".")
         grid = build(rows, self._name, mark)

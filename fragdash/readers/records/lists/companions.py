@@ -10,7 +10,7 @@ from fragdash.dataset import Floats
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP
 from fragdash.readers.records.columns import is_row
 from fragdash.readers.records.lists.json_sheets import json_sheets
-from fragdash.readers.records.lists.sheets import Column, Sheet, upright
+from fragdash.readers.records.lists.sheets import Sheet, SheetColumn, upright
 from fragdash.readers.records.lists.text_sheets import text_sheets
 from fragdash.readers.records.lists.vocabulary import Meaning, meaning_of, meaning_of_file, words
 
@@ -53,7 +53,7 @@ def holds_samples(lines: Sequence[str]) -> bool:
     return not is_table and any(_NEGATIVE.search(line) and is_row(line) for line in lines)
 
 
-def meaning_in(sheet: Sheet, column: Column) -> Meaning:
+def meaning_in(sheet: Sheet, column: SheetColumn) -> Meaning:
     """By its heading or, for the only column of numbers, by the file's name.
 
     A folder's name speaks only for files of a single value, as it may be a whole suite's.
@@ -90,7 +90,7 @@ def _are_in_range(numbers: Floats) -> bool:
     return bool(((numbers >= SHORTEST_STEP) & (numbers <= LONGEST_STEP)).all())
 
 
-def _in_seconds(sheet: Sheet, column: Column, meaning: Meaning) -> Floats:
+def _in_seconds(sheet: Sheet, column: SheetColumn, meaning: Meaning) -> Floats:
     if meaning is Meaning.RATE:
         return 1 / np.where(column.numbers > 1e-9, column.numbers, np.nan)
     title = column.heading or sheet.file.rpartition("/")[2]

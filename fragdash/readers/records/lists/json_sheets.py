@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from fragdash.readers.records.lists.sheets import MOST_COLUMNS, Column, Sheet
+from fragdash.readers.records.lists.sheets import MOST_COLUMNS, Sheet, SheetColumn
 from fragdash.readers.records.lists.vocabulary import Meaning, meaning_of
 
 _DEEPEST = 4  # levels
@@ -24,10 +24,10 @@ def _sheets(file: str, key: str, node: Any, depth: int) -> Iterator[Sheet]:
     if depth > _DEEPEST or not node or not isinstance(node, dict | list):
         return
     children = node if isinstance(node, dict) else dict(enumerate(node))
-    names = [Column("name", tuple(node))] if isinstance(node, dict) else []
+    names = [SheetColumn("name", tuple(node))] if isinstance(node, dict) else []
     values = list(children.values())
     if all(map(_is_scalar, values)):
-        yield Sheet(file, (*names, Column(key, tuple(map(str, values)))))
+        yield Sheet(file, (*names, SheetColumn(key, tuple(map(str, values)))))
     elif isinstance(node, dict) and any(meaning_of(name) is Meaning.STEP for name in node):
         yield from _columns(file, node, depth)
     elif all(isinstance(value, dict | list) for value in values) and (columns := _rows(values)):
@@ -42,7 +42,7 @@ def _columns(file: str, node: dict[str, Any], depth: int) -> Iterator[Sheet]:
     lists = {k: v for k, v in node.items() if isinstance(v, list) and all(map(_is_scalar, v))}
     count = next((len(v) for k, v in lists.items() if meaning_of(k) is Meaning.STEP), None)
     if count is not None:
-        alike = (Column(k, tuple(map(str, v))) for k, v in lists.items() if len(v) == count)
+        alike = (SheetColumn(k, tuple(map(str, v))) for k, v in lists.items() if len(v) == count)
         yield Sheet(file, tuple(alike))
     elif columns := _rows([node]):
         yield Sheet(file, tuple(columns))
@@ -51,7 +51,7 @@ def _columns(file: str, node: dict[str, Any], depth: int) -> Iterator[Sheet]:
             yield from _sheets(file, name, value, depth + 1)
 
 
-def _rows(items: Sequence[Any]) -> list[Column]:
+def _rows(items: Sequence[Any]) -> list[SheetColumn]:
     """The columns of objects, or of short lists, that each describe a record."""
     rows = [dict(_cells(item)) for item in items]
     headings = dict.fromkeys(heading for row in rows for heading in row)
@@ -59,7 +59,9 @@ def _rows(items: Sequence[Any]) -> list[Column]:
     if len(headings) > MOST_COLUMNS or not (has_step or isinstance(items[0], list)):
         return []
     return [
-        Column("" if heading.isdigit() else heading, tuple(row.get(heading, "") for row in rows))
+        SheetColumn(
+            "" if heading.isdigit() else heading, tuple(row.get(heading, "") for row in rows)
+        )
         for heading in headings
     ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fragdash.readers.records.lists.catalogue import Catalogue, Folder
 from fragdash.readers.records.lists.companions import meaning_in
-from fragdash.readers.records.lists.sheets import Column, Sheet
+from fragdash.readers.records.lists.sheets import Sheet, SheetColumn
 from fragdash.readers.records.lists.vocabulary import Meaning, meaning_of, stem, words
 
 
@@ -44,7 +44,7 @@ def _columns(sheet: Sheet, catalogue: Catalogue, home: Folder, is_home: bool) ->
     return by_text or by_number
 
 
-def _is_rsn(column: Column) -> bool:
+def _is_rsn(column: SheetColumn) -> bool:
     return column.is_numeric and bool({"rsn", "sequence"} & set(words(column.heading)))
 
 
@@ -52,6 +52,6 @@ def _says_names(title: str) -> bool:
     return bool({"name", "names", "file", "filename", "filenames"} & set(words(title)))
 
 
-def _may_number_records(sheet: Sheet, column: Column) -> bool:
+def _may_number_records(sheet: Sheet, column: SheetColumn) -> bool:
     meaning = meaning_in(sheet, column) if len(sheet.columns) == 1 else meaning_of(column.heading)
     return meaning is Meaning.UNKNOWN and all(cell.isdigit() for cell in column.cells)

@@ -16,7 +16,7 @@ MOST_COLUMNS = 500
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SheetColumn:
     heading: str
     cells: tuple[str, ...]
 
@@ -35,7 +35,7 @@ class Sheet:
     """Columns of the same length. JSON may hold several sheets."""
 
     file: str
-    columns: tuple[Column, ...]
+    columns: tuple[SheetColumn, ...]
     whole: bool = True  # False if some lines did not fit the columns
 
     def __len__(self) -> int:
@@ -55,7 +55,7 @@ def sheet_of_rows(
     file: str, headings: Sequence[str], rows: Sequence[Sequence[str]], whole: bool = True
 ) -> Sheet:
     cells = zip(*rows, strict=True)
-    return Sheet(file, tuple(map(Column, headings, cells)), whole)
+    return Sheet(file, tuple(map(SheetColumn, headings, cells)), whole)
 
 
 def upright(sheet: Sheet) -> Sheet:
@@ -74,4 +74,4 @@ def upright(sheet: Sheet) -> Sheet:
     ):
         return sheet
     down = [headings, cells] if any(headings) else [cells]
-    return Sheet(sheet.file, tuple(Column("", tuple(column)) for column in down))
+    return Sheet(sheet.file, tuple(SheetColumn("", tuple(column)) for column in down))

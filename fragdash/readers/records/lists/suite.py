@@ -13,7 +13,7 @@ from fragdash.readers.records.lists.pairs import listed_labels
 from fragdash.readers.records.lists.sheets import Sheet
 from fragdash.readers.records.lists.steps import ListedSteps
 from fragdash.readers.records.lists.vocabulary import Meaning
-from fragdash.readers.records.notes import Notes
+from fragdash.readers.records.notes import FileNotes
 
 _FACTORS = "its scale factors are not applied. Each record runs as its file holds it."
 _OTHER_NUMBERS = "its other numbers, which may be scale factors, are not applied."
@@ -41,7 +41,7 @@ class Suite:
         is_by_name = own.recording == label_from_name(record).recording
         return self._labels.get(record, own) if is_by_name else own
 
-    def account_for(self, others: Sequence[tuple[str, str]], notes: Notes) -> None:
+    def account_for(self, others: Sequence[tuple[str, str]], notes: FileNotes) -> None:
         """Note what became of the files that are no records, given why each is none."""
         used = [each for each in self._listings if any(r in self._records for r in each.entries)]
         sources = {file for listing in used for file in _files_of(listing)}

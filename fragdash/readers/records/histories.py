@@ -9,30 +9,30 @@ import numpy as np
 from fragdash.dataset import Floats
 from fragdash.readers.records.channel import Unusable
 from fragdash.readers.records.headings import HEADING_LINES, column_directions
-from fragdash.readers.records.numbers import read_numbers, words_of
+from fragdash.readers.records.numbers import read_numbers, split_numbers
 from fragdash.readers.records.prose import require_acceleration, units_in
 from fragdash.readers.records.times import even_step, where_uneven
 from fragdash.readers.records.wrapped import runs_row_by_row
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Histories:
     """What the numbers of a file turn out to be."""
 
-    histories: Sequence[Floats]
+    values: Sequence[Floats]
     times: Floats | None = None
     directions: Sequence[str] | None = None  # of the histories, where headings give them
     remarks: tuple[str, ...] = ()
 
 
-def layout_of(
+def histories_of(
     rows: Sequence[str], first_line: int, header: Sequence[str], count: int | None
-) -> Layout:
+) -> Histories:
     """``count`` is the number of samples that the header announces, if it does."""
     values = read_numbers(rows, first_line)
     widths = [len(row.split()) for row in rows]
     if sum(widths) != len(values):  # some touch
-        widths = [len(words_of(row)) for row in rows]
+        widths = [len(split_numbers(row)) for row in rows]
     width = widths[0]
     if len(values) != sum(widths) or not 0 < 2 * width <= len(values):
         raise Unusable("there are too few lines of numbers for a record. Write one sample a line.")
@@ -40,7 +40,7 @@ def layout_of(
     by_columns = _columns(table, header)
     if by_columns is None and _is_wrapped(table, widths, count == len(values)):
         remark = f"the {width} values of each line are read row by row, as one history."
-        return Layout([values], remarks=(remark,))
+        return Histories([values], remarks=(remark,))
     if by_columns is None:
         _require_full_rows(widths[:-1], first_line)
         raise _unknown_columns(table, first_line)
@@ -48,13 +48,13 @@ def layout_of(
     return by_columns
 
 
-def _columns(table: Floats, header: Sequence[str]) -> Layout | None:
+def _columns(table: Floats, header: Sequence[str]) -> Histories | None:
     """One history, or components under their directions. Times may come first."""
     timed = table.shape[1] > 1 and _rises(table[:, 0])
     times, histories = (table[:, 0], list(table.T[1:])) if timed else (None, list(table.T))
     directions = column_directions(header, len(histories), after_time=timed)
     if len(histories) == 1:
-        return Layout(histories, times, directions)
+        return Histories(histories, times, directions)
     if directions is None:
         return None
     headings = [re.sub(r"(?=[(\[])", " ", line) for line in header[-HEADING_LINES:]]
@@ -62,7 +62,7 @@ def _columns(table: Floats, header: Sequence[str]) -> Layout | None:
     if len(units_in(headings)) > 1:
         raise Unusable("the headings give more than one unit. Write all columns in the same unit.")
     remark = f"the columns {', '.join(directions)} are read as the components of one motion."
-    return Layout(histories, times, directions, (remark,))
+    return Histories(histories, times, directions, (remark,))
 
 
 def _rises(column: Floats) -> bool:
