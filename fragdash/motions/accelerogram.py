@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
-
-GRAVITY = 9.80665  # m/s²
+from fragdash.quantities import GRAVITY as GRAVITY  # for the rest of this package
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -141,12 +141,6 @@ def _rates(probabilities: Floats, years: float, where: str) -> Floats:
         return -np.log1p(-probabilities) / years
 
 
-def _im_name(text: str) -> str:
-    if coded := re.search(r"(?i)(?<![a-z])SA(\d+)P(\d+)", text):  # the USGS writes SA0P2
-        return f"SA({float(f'{coded[1]}.{coded[2]}'):g})"
-    return parse_quantity(text[:200]).symbol
-
-
 def _usual_unit(im: str) -> str:
     return "cm/s" if im == "PGV" else "g" if im.startswith(("PGA", "SA", "AVGSA")) else ""
 
@@ -160,7 +154,7 @@ def _from_service(text: str, name: str) -> Iterator[HazardCurve | _NoHazard]:
             if levels.ndim != 1 or levels.shape != rates.shape:
                 raise ValueError
             imt = about.get("imt", "")
-            im = _im_name(imt["value"] if isinstance(imt, dict) else imt)
+            im = parse_quantity(imt["value"] if isinstance(imt, dict) else imt).symbol
             place = [f"{float(about[k]):g}" for k in ("longitude", "latitude") if k in about]
             unit = unit_of(about.get("xlabel") or "") or _usual_unit(im)
             yield _curve(f"{name}, {im}", (", ".join(place), im, unit), levels, rates, ())
@@ -195,7 +189,8 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
     levels = np.array([number.value for number in parsed if number])
     above = " ".join(" ".join(grid.row(row)) for row in range(header)).lower()
     stated = re.search(r"""imt\s*=\s*['"]*([^'"\s,]+)""", above)
-    im = (_im_name(stated[1]) or stated[1].upper()) if stated else _im_name(above)
+    im = parse_quantity(stated[1] if stated else above).symbol
+    im = im or (stated[1].upper() if stated else "")
     years, notes = None, []
     if any(heading.startswith("poe-") for heading in headings):
         time = re.search(r"investigation.time\s*=\s*(\d+(?:\.\d+)?(?:[eE]\+?\d+)?)", above)
@@ -242,12 +237,11 @@ def _from_columns(table: Table) -> Iterator[HazardCurve | _NoHazard]:
         )
     if len({_measure(name) for name in measures}) > 1:  # one curve, stated in several ways
         measures = [min(measures, key=lambda n: ("rate", "period", "chance").index(_measure(n)))]
-    levels = meanings.sizes(table, others[0])
+    levels, im = meanings.sizes(table, others[0]), parse_quantity(others[0])
     for name in measures:
         rates, notes = _column_rates(table, name, levels)
-        im, unit = _im_name(others[0]), unit_of(others[0])
         site = name if len(measures) > 1 else ""
-        yield _curve(table.name, (site, im, unit), levels, rates, notes)
+        yield _curve(table.name, (site, im.symbol, im.unit), levels, rates, notes)
 
 
 def _measure(name: str) -> str:

@@ -8,7 +8,7 @@ from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
 from fragdash.readers.records.numbers import NUMBER, as_announced, read_number, read_numbers
 from fragdash.readers.records.prose import not_acceleration
-from fragdash.readers.records.units import unit_named
+from fragdash.readers.records.units import record_unit
 
 _RECORDING = (
     "EVENT_ID",
@@ -29,7 +29,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     quantity = fields.get("DATA_TYPE", "").lower() or "acceleration"
     if quantity != "acceleration":
         raise not_acceleration("a spectrum" if "spectr" in quantity else quantity[:30])
-    unit = unit_named(fields.get("UNITS", ""))
+    unit = record_unit(fields.get("UNITS", ""))
     if fields.get("UNITS") and unit is None:
         raise Unusable(f'"{fields["UNITS"][:30]}" is no unit of acceleration. Use the ACC file.')
     count = int(read_number(fields.get("NDATA", ""), "NDATA"))

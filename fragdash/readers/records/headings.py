@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from fragdash.quantities import ACCELERATION_SPELLING
 from fragdash.readers.records.directions import is_direction, is_vertical
-from fragdash.readers.records.units import SPELLING
 
 _BESIDE_A_DIRECTION = re.compile(
     r"^.*:|[(\[](?![a-z]-?[a-z12][)\]])[^)\]]*[)\]]"  # a title; brackets, unless as in "Acc (NS)"
-    rf"|(?<![a-z])(?:{SPELLING}|comp(?:onent)?|dir(?:ection)?|deg|in|ms|sec)(?![a-z])"
+    rf"|(?<![a-z])(?:{ACCELERATION_SPELLING}"
+    r"|comp(?:onent)?|dir(?:ection)?|deg|in|ms|sec)(?![a-z])"
     r"|(?<![a-z])(?:acc(?:el(?:eration)?)?|a(?=[xyz_]))",
     re.IGNORECASE,
 )

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+from fragdash.quantities import ACCELERATION_SPELLING, VELOCITY_SPELLING
 from fragdash.readers.records.channel import Unusable
-from fragdash.readers.records.units import SPELLING, unit_named
+from fragdash.readers.records.units import record_unit
 
 _UNIT = re.compile(
-    rf"[(\[]\s*({SPELLING})\s*[)\]]"
+    rf"[(\[]\s*({ACCELERATION_SPELLING})\s*[)\]]"
     r"|(?:\bunits?(?:\s+(?:of|are|is|in))*\s*[:=]?\s*|\bin\s+|\bacc[a-z]*[\s_,;]+)"
-    rf"({SPELLING})(?=\s*(?:$|[,;\"')]|\.(?!\d))|\s+(?!x\b|times\b)[a-z])",
+    rf"({ACCELERATION_SPELLING})(?=\s*(?:$|[,;\"')]|\.(?!\d))|\s+(?!x\b|times\b)[a-z])",
     re.IGNORECASE,
 )
 _MULTIPLIER = re.compile(r"(?:[x×*]\s*10|10\s*(?:\^|\*\*)|scal(?:e|ing) factor|multipl)", re.I)
@@ -22,7 +23,7 @@ _STEP = re.compile(
     re.IGNORECASE,
 )
 _OTHER_QUANTITIES = {
-    "velocity": r"vel(?:oc\w*)?|vt2|(?:units of|[(\[])\s*(?:[cm]?m|in)/s(?:ec)?(?=[.)\]]|\s*$)",
+    "velocity": rf"vel(?:oc\w*)?|vt2|(?:units of|[(\[])\s*{VELOCITY_SPELLING}(?=[.)\]]|\s*$)",
     "displacement": r"dis|disp|displ\w*|dt2|(?:units of|[(\[])\s*cm(?=[.)\]]|\s*$)",
     "a spectrum": r"spectr\w*|psa|period",
 }
@@ -53,7 +54,7 @@ def stated_unit(header: Sequence[str]) -> str | None:
 
 def units_in(header: Sequence[str]) -> set[str | None]:
     return {
-        unit_named(match[1] or match[2])
+        record_unit(match[1] or match[2])
         for line in header
         if not _ABOUT_A_PEAK.search(line)
         for match in _UNIT.finditer(line)

@@ -19,7 +19,7 @@ from fragdash.readers.records.lists.neighbours import Neighbours, neighbours_of
 from fragdash.readers.records.lists.suite import Suite
 from fragdash.readers.records.notes import FileNotes
 from fragdash.readers.records.numbers import check_last_number
-from fragdash.readers.records.units import UNITS, unit_named
+from fragdash.readers.records.units import UNITS, record_unit
 
 _Record: TypeAlias = tuple[str, list[Channel]]  # a file, with its channels
 
@@ -83,14 +83,14 @@ def _read(
         raise InputError(
             f"The time step is {dt:g} s. Give from {SHORTEST_STEP:g} to {LONGEST_STEP:g} s."
         )
-    if unit is not None and unit_named(unit) is None:
+    if unit is not None and record_unit(unit) is None:
         raise InputError(f'"{unit}" is no unit of acceleration. Use one of {", ".join(UNITS)}.')
     notes = FileNotes()
     records, others = _sort_files(files)
     lacks_step = any(channel.dt is None for _, channels in records for channel in channels)
     neighbours = neighbours_of(path) if path and lacks_step else Neighbours()
     suite = Suite({name for name, _ in records}, [other for other, _ in others], neighbours)
-    motions = group(_components(records, suite, dt, unit and unit_named(unit), notes), notes)
+    motions = group(_components(records, suite, dt, unit and record_unit(unit), notes), notes)
     suite.account_for([(other.file, reason) for other, reason in others], notes)
     if motions and dt and suite.steps.given_step_was_used:
         for other, _ in others:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.quantities import ACCELERATION_SPELLING, LENGTH_SPELLING, VELOCITY_SPELLING
 from fragdash.readers.tables.choices import Ambiguous
 
 _LONGEST = 400  # characters; "%f" of the largest float is shorter
@@ -16,7 +17,8 @@ _SIGNS = str.maketrans("−–‐‑０１２３４５６７８９．，％", "-
 _SPELLED = re.compile(
     r"'?(?P<sign>[+-]?)(?P<digits>[.,]?[0-9][0-9.,'’ \xa0\u202f\u2009]*?)"
     r"(?:[eEdD](?P<power>[+-]?[0-9]+)|(?<=[.,][0-9]{4})[0-9]*(?P<bare>[+-][0-9]{3}))?"
-    r"\s*(?P<unit>%|g|gal|rad|(?:[cm]?m|in)(?:/s(?:\^?2|²)?)?)?"
+    # "10 ft" stays a word: it labels a height more often than it gives a demand.
+    rf"\s*(?P<unit>%|rad|{ACCELERATION_SPELLING}|{VELOCITY_SPELLING}|(?!ft){LENGTH_SPELLING})?"
 )
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|1\.#inf0*)", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ \xa0\u202f\u2009])[0-9]{3}(?:\1[0-9]{3})*")

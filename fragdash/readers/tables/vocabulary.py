@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from fragdash.quantities import parse_quantity, unit_of
+from fragdash.quantities import LENGTH_SPELLING, parse_quantity, unit_named, unit_of
 
 
 def _any(words: str) -> re.Pattern[str]:
@@ -63,10 +63,9 @@ _SUMMARY = re.compile(
     r"dispersion|\d+(?:th)? ?(?:%|percentile)|mittelwert|summe|moyenne|media|promedio)"
     r"\.?(?: (?:values?|drift|demand|edp|im|of all))? ?[:=]?"
 )
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|:?[-–—]+:?|[%°]|%? ?g|gal|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|"
-    r"ratio|units?:?|"
-    r"percent|1/(?:yr|year|m)|years?|yrs?|(?:[cmk]?m|in|ft)(?:/(?:[cm]?m|in|s|sec)(?:/s|\^?2|²)?)?",
+_OTHER_UNIT = re.compile(  # than those of known size
+    r"[(\[].*[)\]]|:?[-–—]+:?|[%°]|m?rad|deg|s|sec|hz|k?n|kn ?m|kips?|[kmg]pa|ratio|units?:?|"
+    rf"percent|1/(?:yr|year|m)|years?|yrs?|(?:km|{LENGTH_SPELLING})(?:/{LENGTH_SPELLING})?|km/s",
     re.IGNORECASE,
 )
 
@@ -91,7 +90,7 @@ def without_unit(name: str) -> str:
 
 def is_intensity(name: str) -> bool:
     words = words_of(name)
-    named = parse_quantity(name[:200]).kind or _INTENSITY.search(words)
+    named = parse_quantity(name).kind or _INTENSITY.search(words)
     spectral = "spectral" in words or "ground" in words
     return bool(named and not _NOT_A_SIZE.search(words) and (spectral or not is_demand(name)))
 
@@ -146,7 +145,7 @@ def is_logarithm(name: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    return bool(_UNIT.fullmatch(cell))
+    return bool(unit_named(cell) or _OTHER_UNIT.fullmatch(cell))
 
 
 def word_of(cell: str) -> str:
