@@ -11,7 +11,42 @@ class Code(StrEnum):
     OTHER = auto()  # from a program, or from a file that stored no code
 
     # Reading a table, a hazard curve or records
+    ENCODING = auto()
+    DECIMAL_MARK = auto()
+    WORKBOOK = auto()  # its sheet, hidden rows or percentages
+    TRANSPOSED = auto()
+    HEADER_ROW = auto()
+    SHORT_ROWS = auto()  # or a short header
+    OUTSIDE_TABLE = auto()
+    POSSIBLE_TOTAL = auto()
     ROWS_LEFT_OUT = auto()
+    BLANKS = auto()
+    UNCONVERGED = auto()
+    COLLAPSES = auto()
+    ODD_DEMANDS = auto()  # negative, or codes and placeholders
+    LARGEST_DEMAND = auto()
+    OUTCOME_WORDS = auto()
+    RECORDS = auto()  # which runs share one
+    ONE_RECORD = auto()
+    IDA = auto()
+    DOUBTFUL_ROLE = auto()
+    UNUSED_COLUMN = auto()
+    WEIGHTS = auto()
+    CAMPAIGN = auto()  # what its own header says
+    UNFINISHED = auto()
+    LOST_RUNS = auto()
+    FIRST_SOLVER = auto()
+    HAZARD_LEFT_OUT = auto()
+    HAZARD_RISES = auto()
+    HAZARD_RATES = auto()  # what they were made from
+    FILES_LEFT_OUT = auto()
+    TIME_STEP = auto()
+    RECORD_UNIT = auto()
+    RECORD_VALUES = auto()
+    NOT_SCALED = auto()
+    COMPONENTS = auto()
+    SENSOR = auto()
+    SUITE_LIST = auto()
 
     # Thresholds and fits
     THRESHOLD_UNIT = auto()

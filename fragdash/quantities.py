@@ -97,7 +97,9 @@ def parse_quantity(name: str) -> Quantity:
     kind: Kind = next((kind for kind, form in _KINDS.items() if re.search(form, text)), "")
     if kind and (not unit or _QUALIFIER.search(unit)):
         named = {unit_named(one or other) for one, other in _UNIT_ELSEWHERE.findall(text)}
-        unit = _only(named & set(VELOCITIES if kind == "PGV" else ACCELERATIONS)) or ""
+        unit = (
+            _only({u for u in (VELOCITIES if kind == "PGV" else ACCELERATIONS) if u in named}) or ""
+        )
     if kind not in ("SA", "AVGSA"):
         return Quantity(name, kind, unit)
     damping, rest = _split_damping(_with_decimal_points(text))

@@ -4,25 +4,34 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.errors import InputError
+from fragdash.notes import Code, Note
 from fragdash.quantities import parse_quantity, unit_of
-from fragdash.readers.tables import Layout, Table, meanings, numbers, read_table, vocabulary
+from fragdash.readers.tables import (
+    Ambiguous,
+    Layout,
+    Table,
+    meanings,
+    numbers,
+    read_table,
+    vocabulary,
+    workbook,
+)
 from fragdash.readers.tables.delimited import read_text
 from fragdash.readers.tables.grid import Grid
 from fragdash.readers.tables.wide import is_counter
 from fragdash.readers.tables.wording import counted, quoted
-from fragdash.readers.tables.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, Workbook
 from fragdash.readers.text import check_size, decode
 from fragdash.risk.hazard import HazardCurve
 
 MAX_CURVES = 10_000
 
 _LARGEST_RISE = 1.25  # curves pieced together from fits have small steps; more is a mistake
+_ABOUT_RUNS = (Code.TRANSPOSED, Code.HEADER_ROW)
 _PERIOD = re.compile(r"return|\b(?:rp|tr|mri)\b|recurrence|retorno|ritorno|retour")
 _RATE = re.compile(r"rate|freq|lambda|λ|\b(?:ma[fr]e?|afe|afoe)\b")
 _PROBABILITY = re.compile(r"prob|\b(?:poe|pe|aep|apoe)\b")
@@ -40,39 +49,39 @@ def read_hazard(content: bytes, name: str) -> tuple[HazardCurve, ...]:
     ('PGA', 'g', (0.01, 0.0004))
     """
     check_size(len(content), name)
-    notes: tuple[str, ...] = ()
-    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        book = Workbook(content, name)
+    try:
+        found, notes = _read(content, name)
+    except Ambiguous as error:
+        raise InputError(
+            f"{error.cause} Save the hazard curve alone, as a CSV file with decimal points: "
+            "the level, then the annual rate."
+        ) from None
+    except InputError as error:
+        error.settings = ()  # the table reader's settings act on the results, not on the hazard
+        raise
+    kept = [Note(n.text, n.code, columns=n.columns) for n in notes if n.code not in _ABOUT_RUNS]
+    return _collected(found, name, kept)
+
+
+def _read(content: bytes, name: str) -> tuple[Iterator[HazardCurve | _NoHazard], Sequence[Note]]:
+    notes: tuple[Note, ...] = ()
+    if content.startswith(workbook.SIGNATURES):
+        book = workbook.Workbook(content, name)
         grids = [book.grid(sheet, None) for sheet in book.candidates[:1]]
     else:
         text, notes = decode(content, name)
         if text.lstrip().startswith("{"):
-            return _collected(_from_service(text, name), name, ())
-        grids = [_without_flags(lambda: read_text(text, name, Layout())[0], name)]
+            return _from_service(text, name), ()
+        grids = [read_text(text, name, Layout())[0]]
     for grid in grids:
         if (header := _site_header(grid)) is not None:
-            return _collected(_from_sites(grid, header, name), name, notes + grid.notes)
-    table = _without_flags(lambda: read_table(content, name), name)
-    kept = tuple(note for note in table.notes if "(--" not in note)
-    return _collected(_from_columns(table), name, kept)
-
-
-def _without_flags(read: Any, name: str) -> Any:
-    """The table reader's flags act on the results, so here its remedies would mislead."""
-    try:
-        return read()
-    except InputError as error:
-        if "(--" not in str(error):
-            raise
-        cause = str(error).split(". ")[0]
-        raise InputError(
-            f"{cause}. Save the hazard curve alone, as a CSV file with decimal points: "
-            "the level, then the annual rate."
-        ) from None
+            return _from_sites(grid, header, name), notes + grid.notes
+    table = read_table(content, name)
+    return _from_columns(table), table.notes
 
 
 def _collected(
-    found: Iterator[HazardCurve | _NoHazard], name: str, notes: tuple[str, ...]
+    found: Iterator[HazardCurve | _NoHazard], name: str, notes: list[Note]
 ) -> tuple[HazardCurve, ...]:
     curves, empty = [], []
     for item in found:
@@ -85,13 +94,13 @@ def _collected(
     if not curves:
         raise empty[0] if empty else InputError(f"{name} holds no hazard curve. Check the file.")
     if empty:
-        notes += (f"{counted(len(empty), 'curve')} left out. {empty[0]}",)
-    notes = tuple(note.split(" If ")[0] for note in notes)
-    return tuple(replace(c, notes=notes + c.notes) for c in curves) if notes else tuple(curves)
+        text = f"{counted(len(empty), 'curve')} left out. {empty[0]}"
+        notes.append(Note(text, Code.HAZARD_LEFT_OUT))
+    return tuple(replace(c, notes=(*notes, *c.notes)) for c in curves) if notes else tuple(curves)
 
 
 def _curve(
-    where: str, label: tuple[str, str, str], levels: Floats, rates: Floats, notes: Sequence[str]
+    where: str, label: tuple[str, str, str], levels: Floats, rates: Floats, notes: Sequence[Note]
 ) -> HazardCurve | _NoHazard:
     """Sort the points, and drop those that a log-log curve cannot hold."""
     notes = list(notes)
@@ -105,13 +114,15 @@ def _curve(
         (rates == 0, "a rate of zero"),
     ):
         if dropped := int((wrong & usable).sum()):
-            notes.append(f"Left out: {counted(dropped, 'level')} with {reason}.")
+            text = f"Left out: {counted(dropped, 'level')} with {reason}."
+            notes.append(Note(text, Code.HAZARD_LEFT_OUT))
         usable &= ~wrong
     order = np.lexsort((-rates[usable], levels[usable]))
     levels, rates = levels[usable][order], rates[usable][order]
     levels, first = np.unique(levels, return_index=True)
     if len(levels) < len(rates):
-        notes.append(f"Left out: {counted(len(rates) - len(levels), 'repeated level')}.")
+        text = f"Left out: {counted(len(rates) - len(levels), 'repeated level')}."
+        notes.append(Note(text, Code.HAZARD_LEFT_OUT))
         if 4 * len(levels) < 3 * len(rates):
             raise InputError(
                 f"{where} lists its levels more than once. Keep one curve in the file."
@@ -126,10 +137,11 @@ def _curve(
             "exceedance can only fall: fix the value, or check that this is a hazard curve."
         )
     if (rates > falling).any():
-        notes.append(
+        text = (
             f"The rate rises, by up to {(rates / falling).max() - 1:.1%}, first at the level "
             f"{levels[(rates > falling).argmax()]:g}. It was held level there, as it cannot rise."
         )
+        notes.append(Note(text, Code.HAZARD_RISES))
     return HazardCurve(*label, tuple(levels.tolist()), tuple(falling.tolist()), tuple(notes))
 
 
@@ -139,6 +151,11 @@ def _rates(probabilities: Floats, years: float, where: str) -> Floats:
         raise InputError(f"{where}: probabilities must be from 0 to 1, in a time above zero.")
     with np.errstate(divide="ignore"):
         return -np.log1p(-probabilities) / years
+
+
+def _converted(years: float, *columns: str) -> Note:
+    text = f"Probabilities in {years:g} years were converted to annual rates."
+    return Note(text, Code.HAZARD_RATES, columns=columns)
 
 
 def _usual_unit(im: str) -> str:
@@ -200,7 +217,7 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
                 'first line, or add one such as "# investigation_time=50".'
             )
         years = float(time[1])
-        notes.append(f"Probabilities in {years:g} years were converted to annual rates.")
+        notes.append(_converted(years))
     label = [at for at, heading in enumerate(headings) if re.search("name|site", heading)][:1]
     place = [at for at, heading in enumerate(headings) if heading.startswith(("lon", "lat"))]
     for row in range(header + 1, len(grid.values)):
@@ -253,7 +270,7 @@ def _measure(name: str) -> str:
     return "period" if _PERIOD.search(words) or re.search(r"\b(?:years?|yrs?)\W*$", words) else ""
 
 
-def _column_rates(table: Table, name: str, levels: Floats) -> tuple[Floats, list[str]]:
+def _column_rates(table: Table, name: str, levels: Floats) -> tuple[Floats, list[Note]]:
     measure, notes = _measure(name), []
     infinite = np.isinf(table[name].values)
     values = table[name].values if infinite.any() else meanings.sizes(table, name)
@@ -267,8 +284,7 @@ def _column_rates(table: Table, name: str, levels: Floats) -> tuple[Floats, list
                 '"Probability in 50 years" or "Annual probability".'
             )
         years = float(time[1]) if time else 1.0
-        notes.append(f"Probabilities in {years:g} years were converted to annual rates.")
-        return _rates(values, years, table.name), notes
+        return _rates(values, years, table.name), [_converted(years, name)]
     if not measure:
         known = np.isfinite(levels) & np.isfinite(values) & (values > 0)
         ordered = values[known][np.argsort(levels[known])]
@@ -281,7 +297,8 @@ def _column_rates(table: Table, name: str, levels: Floats) -> tuple[Floats, list
                 'periods. Head the columns, for example "PGA (g)" and "Annual rate".'
             )
         meaning = "return periods in years" if measure == "period" else "annual rates"
-        notes.append(f"{quoted(name)} was read as {meaning}.")
+        text = f"{quoted(name)} was read as {meaning}."
+        notes.append(Note(text, Code.HAZARD_RATES, columns=[name]))
     if measure == "rate":
         return values, notes
     meanings.refuse(table, name, values < 1e-9, "is not a return period above zero")

@@ -6,6 +6,7 @@ import unicodedata
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_FILE_BYTES
+from fragdash.notes import Code, Note
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,33 +21,32 @@ _PADDING = re.compile(r'(?<![\0\n])\0{1,64}(?=[,;"\s])')  # after text of a fixe
 _SAMPLE = 2**16
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[Note, ...]]:
     """The text, with ``\\n`` line ends and composed accents, and a note if the encoding is a guess.
 
     >>> decode("Dérive\\r\\n".encode("utf-16"), "runs.txt")
     ('Dérive\\n', ())
     """
     check_size(len(content), name)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if encoding is None:
         encoding = _unicode_encoding(content)
     if encoding is None:
         encoding = _code_page(content)
-        notes = (
-            f"{name} is not valid Unicode and was read as {encoding}. If names look wrong, "
-            "choose the encoding (--encoding).",
-        )
+        guess = f"{name} is not valid Unicode and was read as {encoding}, so names may look wrong."
+        notes = (Note(guess, Code.ENCODING, settings=["encoding"]),)
     try:
         text = content.decode(encoding, "replace" if notes else "strict")
         text[:_SAMPLE].encode()
     except LookupError:
         raise InputError(
-            f'"{encoding}" is not a text encoding. Choose one such as utf-8 or cp1252 (--encoding).'
+            f'"{encoding}" is not a text encoding. Choose one such as utf-8 or cp1252.',
+            settings=["encoding"],
         ) from None
     except ValueError:
         raise InputError(
-            f"{name} is not valid {encoding} text. Choose another encoding (--encoding), "
-            "or save the file again as UTF-8."
+            f"{name} is not valid {encoding} text. Check its encoding, or save it again as UTF-8.",
+            settings=["encoding"],
         ) from None
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text and "\0" in (text := _PADDING.sub("", text)):

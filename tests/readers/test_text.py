@@ -30,9 +30,10 @@ def test_accents_are_composed():
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "klingon", "zlib", "\0"])
-def test_a_wrong_encoding_names_the_flag(encoding):
-    with pytest.raises(InputError, match="--encoding"):
+def test_a_wrong_encoding_names_the_setting(encoding):
+    with pytest.raises(InputError) as error:
         decode(TEXT.encode(), "a.csv", encoding)
+    assert error.value.settings == ("encoding",)
 
 
 def test_a_zeroed_stretch_is_damage_but_padding_is_not():

@@ -1,12 +1,13 @@
 """Plain text under any header: columns with or without time, or several values a line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.notes import Code, Note
 from fragdash.readers.records.agencies import is_uncorrected, refuse_unread_formats
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label, is_vertical, label_from_name
@@ -54,7 +55,7 @@ def read(lines: Sequence[str], name: str) -> list[Channel]:
     require_acceleration(header, name)
     found = histories_of(body, start + 1, header, count)
     dt = _step(found.times, header)
-    remarks = found.remarks + _header_remarks(header)
+    remarks = (*found.remarks, *_header_remarks(header))
     channels = []
     for values, label in zip(found.values, _labels(found, text, name), strict=True):
         _require_shaking(values, text + name)
@@ -86,13 +87,14 @@ def _is_spoilt_row(line: str) -> bool:
     return few_letters and not is_statement and bool(re.search(r"(?i)\d[.,]\d|\bn/?a\b", line))
 
 
-def _header_remarks(header: Sequence[str]) -> tuple[str, ...]:
-    remarks = scaling_remarks(header)
+def _header_remarks(header: Sequence[str]) -> Iterator[Note]:
+    yield from scaling_remarks(header)
     if header and _is_spoilt_row(header[-1]):
-        remarks += (f'"{header[-1][:40]}" is taken for a header, but may be a spoilt sample.',)
+        text = f'"{header[-1][:40]}" is taken for a header, but may be a spoilt sample.'
+        yield Note(text, Code.RECORD_VALUES)
     if is_uncorrected(header):
-        remarks += ("the header says uncorrected, and no correction is made. Check the baseline.",)
-    return remarks
+        text = "the header says uncorrected, and no correction is made. Check the baseline."
+        yield Note(text, Code.RECORD_VALUES)
 
 
 def _plain_rows(lines: Sequence[str]) -> list[str]:

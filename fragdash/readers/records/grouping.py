@@ -9,11 +9,17 @@ import numpy as np
 
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import Accelerogram, GroundMotion
+from fragdash.notes import Code, Note
 from fragdash.readers.records.directions import LISTED, Label, is_vertical, make_a_pair
 from fragdash.readers.records.notes import FileNotes, natural_order
 
 _LARGEST_STEP_RATIO = 10  # between the components of a motion
 _PARTS = ("first horizontal", "second horizontal", "vertical")
+_UNCLEAR = Note(
+    "it is unclear which components belong together, so each horizontal runs alone. "
+    "Keep two horizontals and one vertical of a recording in a folder.",
+    Code.COMPONENTS,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +95,7 @@ def _sets(components: list[Component], notes: FileNotes) -> Iterator[list[Compon
         for member in members:
             numbered = member.label.from_name and member.label.direction.isdigit()
             if not (member.vertical or numbered):
-                notes.remark(
-                    member.file,
-                    "it is unclear which components belong together, so each horizontal runs "
-                    "alone. Keep two horizontals and one vertical of a recording in a folder.",
-                )
+                notes.remark(member.file, _UNCLEAR)
             yield [member]
 
 
@@ -114,10 +116,13 @@ def _names(sets: Sequence[Sequence[Component]]) -> Iterator[str]:
 
 
 def _motion(name: str, members: Sequence[Component], notes: FileNotes) -> GroundMotion:
+    def remark(text: str) -> None:
+        notes.remark(name, Note(text, Code.COMPONENTS))
+
     if len(members) > 1 and members[0].label.from_name:
-        notes.remark(name, "the components are put together by the endings of their files' names.")
+        remark("the components are put together by the endings of their files' names.")
     elif len(members) > 1 and members[0].label.recording[0] == LISTED:
-        notes.remark(name, "the components are put together as the lists of names give them.")
+        remark("the components are put together as the lists of names give them.")
     dt = min(member.history.dt for member in members)
     if any(
         m.history.dt / dt > min(_LARGEST_STEP_RATIO, MAX_ROWS / len(m.history)) for m in members
@@ -127,10 +132,10 @@ def _motion(name: str, members: Sequence[Component], notes: FileNotes) -> Ground
         members, dt = members[:1], members[0].history.dt
     histories = [_resampled(member.history, dt) for member in members]
     if any(not np.isclose(member.history.dt, dt) for member in members):
-        notes.remark(name, "the components' time steps differ; all are interpolated to the least.")
+        remark("the components' time steps differ; all are interpolated to the least.")
     longest = max(map(len, histories))
     if any(len(history) < longest for history in histories):
-        notes.remark(name, "the components differ in length; the shorter are padded with zeros.")
+        remark("the components differ in length; the shorter are padded with zeros.")
     padded = [
         history if len(history) == longest else history.padded(longest) for history in histories
     ]
@@ -153,11 +158,11 @@ def _remark_on_the_whole(motions: Sequence[GroundMotion], notes: FileNotes) -> N
         if any(part is not None for part in parts):
             for motion, part in zip(motions, parts, strict=True):
                 if part is None:
-                    notes.remark(
-                        motion.name, f"there is no {title}, though other motions have one."
-                    )
+                    text = f"there is no {title}, though other motions have one."
+                    notes.remark(motion.name, Note(text, Code.COMPONENTS))
     seen: dict[int, str] = {}
     for motion in motions:
         original = seen.setdefault(hash(_fingerprint(motion.first)), motion.name)
         if original != motion.name:
-            notes.remark(motion.name, f"the values are those of {original}. Both are run.")
+            text = f"the values are those of {original}. Both are run."
+            notes.remark(motion.name, Note(text, Code.RECORD_VALUES))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Unusable
 from fragdash.readers.records.headings import HEADING_LINES, column_directions
 from fragdash.readers.records.numbers import read_numbers, split_numbers
@@ -22,7 +23,7 @@ class Histories:
     values: Sequence[Floats]
     times: Floats | None = None
     directions: Sequence[str] | None = None  # of the histories, where headings give them
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Note, ...] = ()
 
 
 def histories_of(
@@ -40,7 +41,7 @@ def histories_of(
     by_columns = _columns(table, header)
     if by_columns is None and _is_wrapped(table, widths, count == len(values)):
         remark = f"the {width} values of each line are read row by row, as one history."
-        return Histories([values], remarks=(remark,))
+        return Histories([values], remarks=(Note(remark, Code.RECORD_VALUES),))
     if by_columns is None:
         _require_full_rows(widths[:-1], first_line)
         raise _unknown_columns(table, first_line)
@@ -62,7 +63,7 @@ def _columns(table: Floats, header: Sequence[str]) -> Histories | None:
     if len(units_in(headings)) > 1:
         raise Unusable("the headings give more than one unit. Write all columns in the same unit.")
     remark = f"the columns {', '.join(directions)} are read as the components of one motion."
-    return Histories(histories, times, directions, (remark,))
+    return Histories(histories, times, directions, (Note(remark, Code.COMPONENTS),))
 
 
 def _rises(column: Floats) -> bool:

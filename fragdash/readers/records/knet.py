@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
 from fragdash.readers.records.numbers import as_announced, read_numbers
@@ -36,7 +37,9 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     direction = field("Dir.")[1].upper()
     sensor = "borehole" if direction in _BOREHOLE else "surface"
     if direction in _BOREHOLE:
-        remarks += ("this is a borehole sensor, which runs as a motion of its own.",)
+        remarks += (
+            Note("this is a borehole sensor, which runs as a motion of its own.", Code.SENSOR),
+        )
     recording = ("K-NET", field("Station Code")[1], field("Record Time")[1], sensor)
     label = Label(recording, _KIK_NET.get(direction, direction))
     peak = float(field("Max. Acc. (gal)", _DECIMAL)[1])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Unusable
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -72,7 +73,7 @@ def check_last_number(lines: Sequence[str]) -> None:
         raise Unusable("the file is truncated within its last number. Get a whole copy.")
 
 
-def as_announced(values: Floats, count: int) -> tuple[Floats, tuple[str, ...]]:
+def as_announced(values: Floats, count: int) -> tuple[Floats, tuple[Note, ...]]:
     """The ``count`` values that a header announces, with a remark if a few more followed."""
     extra = len(values) - count
     if extra < 0:
@@ -86,4 +87,4 @@ def as_announced(values: Floats, count: int) -> tuple[Floats, tuple[str, ...]]:
             "Correct the header, or get a fresh copy."
         )
     remark = "the last line runs past the count in the header; the values beyond it are dropped."
-    return values[:count], (remark,) if extra else ()
+    return values[:count], (Note(remark, Code.RECORD_VALUES),) if extra else ()

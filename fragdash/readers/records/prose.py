@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+from fragdash.notes import Code, Note
 from fragdash.quantities import ACCELERATION_SPELLING, VELOCITY_SPELLING
 from fragdash.readers.records.channel import Unusable
 from fragdash.readers.records.units import record_unit
@@ -78,10 +79,9 @@ def step_of_stated_rate(header: Sequence[str]) -> float | None:
     return 1 / rates.pop() if len(rates) == 1 else None
 
 
-def scaling_remarks(header: Sequence[str]) -> tuple[str, ...]:
-    if any(_MULTIPLIER.search(line) for line in header):
-        return ("the header mentions a factor, which is not applied. Check the PGA.",)
-    return ()
+def scaling_remarks(header: Sequence[str]) -> tuple[Note, ...]:
+    text = "the header mentions a factor, which is not applied. Check the PGA."
+    return (Note(text, Code.NOT_SCALED),) if any(map(_MULTIPLIER.search, header)) else ()
 
 
 def require_acceleration(header: Sequence[str], name: str) -> None:

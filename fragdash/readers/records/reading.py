@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
+from fragdash.notes import Code, Note
 from fragdash.readers.records import columns, csmip, esm, knet, peer, smc
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP, Channel, Unusable
 from fragdash.readers.records.fema import FEMA_SETS, fema_components
@@ -24,10 +25,15 @@ from fragdash.readers.records.units import UNITS, record_unit
 _Record: TypeAlias = tuple[str, list[Channel]]  # a file, with its channels
 
 _FORMATS = (peer.read, esm.read, knet.read, csmip.read, smc.read)
-_MAY_HOLD_STEPS = (
+_MAY_HOLD_STEPS = Note(
     "if this gives the records' time steps, they are not used, and the runs may be at the wrong "
-    "speed. Save them as CSV, with a column of file names and one headed dt."
+    "speed. Save them as CSV, with a column of file names and one headed dt.",
+    Code.TIME_STEP,
 )
+_NOT_NORMALISED = Note(
+    "the records are as recorded, without P695's normalisation.", Code.NOT_SCALED
+)
+_NAMED_STEP = Note("the time step is taken from the file's name.", Code.TIME_STEP)
 _STEP_IN_NAME = re.compile(r"(?<![a-z])dt[-_= ]?(0?\.\d+)", re.IGNORECASE)
 _MOST_REASONS = 5  # in the error that says why nothing could be read
 
@@ -37,7 +43,7 @@ class RecordSet:
     """Motions in the order of their names, and notes on what was left out or changed."""
 
     motions: tuple[GroundMotion, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def read_records(
@@ -56,8 +62,8 @@ def read_records(
     """
     if isinstance(source, str) and source in FEMA_SETS:
         notes = FileNotes()
-        notes.remark(source, "the records are as recorded, without P695's normalisation.")
-        return RecordSet(group(fema_components(source), notes), notes.sentences())
+        notes.remark(source, _NOT_NORMALISED)
+        return RecordSet(group(fema_components(source), notes), notes.collected())
     if source == "":
         raise InputError("No records are named. Name a record file, a folder or an archive.")
     path = Path(source).expanduser()
@@ -81,10 +87,14 @@ def _read(
 ) -> RecordSet:
     if dt is not None and not SHORTEST_STEP <= dt <= LONGEST_STEP:
         raise InputError(
-            f"The time step is {dt:g} s. Give from {SHORTEST_STEP:g} to {LONGEST_STEP:g} s."
+            f"The time step is {dt:g} s. Give from {SHORTEST_STEP:g} to {LONGEST_STEP:g} s.",
+            settings=["dt"],
         )
     if unit is not None and record_unit(unit) is None:
-        raise InputError(f'"{unit}" is no unit of acceleration. Use one of {", ".join(UNITS)}.')
+        raise InputError(
+            f'"{unit}" is no unit of acceleration. Use one of {", ".join(UNITS)}.',
+            settings=["unit"],
+        )
     notes = FileNotes()
     records, others = _sort_files(files)
     lacks_step = any(channel.dt is None for _, channels in records for channel in channels)
@@ -97,11 +107,16 @@ def _read(
             if notes.is_left_out(other.file):
                 notes.remark(other.file, _MAY_HOLD_STEPS)
     if not motions:
-        reasons = notes.reasons(most_names=3) or ["There are no files. Give at least one record."]
-        if len(reasons) > _MOST_REASONS:
-            reasons[_MOST_REASONS:] = ["The other files cannot be used either."]
-        raise InputError(" ".join(["No motion could be read.", *reasons]))
-    return RecordSet(motions, notes.sentences())
+        raise _nothing_read(notes.reasons(most_names=3))
+    return RecordSet(motions, notes.collected())
+
+
+def _nothing_read(reasons: Sequence[Note]) -> InputError:
+    shown = reasons[:_MOST_REASONS]
+    text = " ".join(shown) or "There are no files. Give at least one record."
+    rest = " The other files cannot be used either." if len(reasons) > len(shown) else ""
+    settings = dict.fromkeys(key for reason in shown for key in reason.settings)
+    return InputError(f"No motion could be read. {text}{rest}", settings=list(settings))
 
 
 def _sort_files(files: Iterable[File]) -> tuple[list[_Record], list[tuple[Companion, str]]]:
@@ -121,34 +136,33 @@ def _channels(name: str, lines: Sequence[str]) -> list[Channel]:
     found = (channels for read in _FORMATS if (channels := read(lines, name)))
     channels = next(found, None) or columns.read(lines, name)
     check_last_number(lines)
-    if named := _STEP_IN_NAME.search(PurePosixPath(name).name):
-        return [_with_named_step(channel, float(named[1])) for channel in channels]
-    return channels
-
-
-def _with_named_step(channel: Channel, dt: float) -> Channel:
-    if channel.dt is not None:
-        return channel
-    remarks = (*channel.remarks, "the time step is taken from the file's name.")
-    return replace(channel, dt=dt, remarks=remarks)
+    if not (named := _STEP_IN_NAME.search(PurePosixPath(name).name)):
+        return channels
+    dt = float(named[1])
+    return [
+        replace(each, dt=dt, remarks=(*each.remarks, _NAMED_STEP)) if each.dt is None else each
+        for each in channels
+    ]
 
 
 def _components(
     records: Iterable[_Record], suite: Suite, dt: float | None, unit: str | None, notes: FileNotes
 ) -> Iterator[Component]:
     for name, channels in records:
-        doubts_by_title = {}
+        remarks_by_title = {}
         for number, channel in enumerate(channels, 1):
             title = name if len(channels) == 1 else f"{name} (channel {number})"
             try:
                 step, remarks = suite.steps.step_for(name, channel, dt)
                 history = channel.accelerogram(step, unit)
             except Unusable as reason:
-                notes.leave_out(title, str(reason))
+                notes.leave_out(title, str(reason), *reason.settings)
                 continue
             yield Component(name, suite.label_for(name, channel.label), history)
-            doubts_by_title[title] = [*remarks, *channel.doubts(dt, unit)]
-        for title, doubts in doubts_by_title.items():
-            for doubt in doubts:
-                is_shared = sum(doubt in each for each in doubts_by_title.values()) == len(channels)
-                notes.remark(name if is_shared else title, doubt)
+            remarks_by_title[title] = [*remarks, *channel.all_remarks(dt, unit)]
+        for title, remarks in remarks_by_title.items():
+            for remark in remarks:
+                is_shared = sum(remark in each for each in remarks_by_title.values()) == len(
+                    channels
+                )
+                notes.remark(name if is_shared else title, remark)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from fragdash.dataset import Floats
+from fragdash.notes import Code, Note
 from fragdash.readers.records.agencies import uncorrected
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
@@ -42,9 +43,11 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     values = read_numbers(in_fields(lines[start:], 10), start + 1)
     values, remarks = as_announced(values, int(integers[_COUNT]))
     if integers[_PROBLEM] == 1:
-        remarks += ("the SMC header flags a problem with this record. Read its comments.",)
+        text = "the SMC header flags a problem with this record. Read its comments."
+        remarks += (Note(text, Code.RECORD_VALUES),)
     if integers[_STRUCTURE] in (1, 2, 3):
-        remarks += ("the sensor is on a building, bridge or dam. Check that it is at the ground.",)
+        text = "the sensor is on a building, bridge or dam. Check that it is at the ground."
+        remarks += (Note(text, Code.SENSOR),)
     event, station = lines[3], lines[5].lower().partition("component")[0]
     label = Label(("SMC", *event.split(), *station.split()), _direction(integers))
     peak = float(max(abs(reals[_LARGEST]), abs(reals[_SMALLEST])))

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_UNPACKED_BYTES
+from fragdash.notes import Code, Note
 from fragdash.readers.tables.grid import MAX_CELLS, check_shape, too_many_rows
 from fragdash.readers.tables.wording import counted, listed
 
@@ -29,7 +30,7 @@ class SheetDisplay:
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: list[int] = field(default_factory=list)
 
-    def restore(self, rows: list[list[Any]]) -> tuple[str, ...]:
+    def restore(self, rows: list[list[Any]]) -> list[Note]:
         """Write into `rows` what the spreadsheet shows, and give the notes."""
         for row, column in [*self.percent, *self.errors]:
             if 0 <= row < len(rows) and column < len(rows[row]):
@@ -38,12 +39,11 @@ class SheetDisplay:
                     rows[row][column] = self.errors[row, column]
                 elif type(value) in (float, int):
                     rows[row][column] = f"{value * 100:.14e}%"
-        if not self.hidden_rows:
-            return ()
-        return (
+        text = (
             f"{counted(len(self.hidden_rows), 'row', 'is', 'are')} hidden or filtered out in the "
-            f"sheet ({listed(self.hidden_rows)}), and read like the others.",
+            f"sheet ({listed(self.hidden_rows)}), and read like the others."
         )
+        return [Note(text, Code.WORKBOOK)] if self.hidden_rows else []
 
 
 class Archive:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.notes import Code, Note
 from fragdash.quantities import parse_quantity
 from fragdash.readers.campaign_table import (
     DRIFT,
@@ -28,11 +29,14 @@ from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import quoted
 
 _LONGEST_REMARK = 400
-_FIRST_SOLVER = (
-    "Warning: these drifts may be wrong. fragdash 0.1 made them from your own model, and it "
+_FIRST_SOLVER = Note(
+    "these drifts may be wrong. fragdash 0.1 made them from your own model, and it "
     "mishandled ties (equalDOF, rigid floors and links), very stiff springs, mass in elements, a "
     "script's own damping, and loads from imported modules. If the model has any of those, run "
-    "the same campaign again."
+    "the same campaign again.",
+    Code.FIRST_SOLVER,
+    warning=True,
+    columns=[DRIFT],
 )
 
 
@@ -60,15 +64,18 @@ def from_checkpoint(content: bytes, name: str) -> bytes:
     return table.to_csv().encode()
 
 
-def stored_notes(table: Table) -> list[str]:
+def stored_notes(table: Table) -> list[Note]:
     """What the campaign's own ``#`` lines have to say about its runs."""
     header = table.comments
     if FORMAT_KEY not in header:
         return []
-    notes = [f"Warning: {text}" for text in remarks(header, WARNING)] + remarks(header, NOTE)
-    if unfinished := header.get("unfinished"):
-        notes.append(f"The campaign is unfinished, with {unfinished}.")
-    notes = [_shortened(note) for note in notes]
+    notes = [
+        Note(_shortened(text), Code.CAMPAIGN, warning=kind == WARNING)
+        for kind in (WARNING, NOTE)
+        for text in remarks(header, kind)
+    ]
+    if runs := header.get("unfinished"):
+        notes.append(Note(_shortened(f"The campaign is unfinished, with {runs}."), Code.UNFINISHED))
     return [_FIRST_SOLVER, *notes] if from_first_solver(header) else notes
 
 

@@ -1,7 +1,7 @@
 """What the user can say about a file: how it is laid out, and what its columns mean."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -14,12 +14,21 @@ UNCONVERGED_CHOICES = ("auto", "keep", "drop", "collapse")
 
 
 class Ambiguous(InputError):
-    """The file can be read in several ways. Set `field` of Layout or Roles to one of `choices`."""
+    """The file can be read in several ways. Set `field` of Layout or Roles to one of `choices`.
 
-    def __init__(self, message: str, field: str = "", choices: Iterable[Any] = ()) -> None:
-        super().__init__(message)
-        self.field = field
-        self.choices = tuple(choices)
+    Its `settings` are that field's key, unless others are given.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        field: str = "",
+        choices: Iterable[Any] = (),
+        settings: Sequence[str] = (),
+    ) -> None:
+        super().__init__(f"{cause} {remedy}".strip(), settings=settings or [key_of(field)])
+        self.cause, self.field, self.choices = cause, field, tuple(choices)
 
 
 @dataclass(frozen=True)
@@ -87,8 +96,9 @@ class Roles:
         _require(self, "unconverged", known, f"one of {', '.join(UNCONVERGED_CHOICES)}")
 
 
-def flag_of(field: str) -> str:
-    return "--" + field.replace("_", "-")
+def key_of(field: str) -> str:
+    """A field of Layout or Roles, as the `settings` of a note or an error name it."""
+    return field.replace("_", "-")
 
 
 def to_flags(layout: Layout, roles: Roles) -> list[str]:
@@ -101,7 +111,7 @@ def to_flags(layout: Layout, roles: Roles) -> list[str]:
     words = []
     for choices in (layout, roles):
         for field in fields(choices):
-            value, flag = getattr(choices, field.name), flag_of(field.name)
+            value, flag = getattr(choices, field.name), f"--{key_of(field.name)}"
             if value == field.default:
                 continue
             if isinstance(value, bool):
@@ -122,6 +132,6 @@ def _require(choices: object, field: str, valid: bool, expected: str) -> None:
     if not valid:
         given = repr(getattr(choices, field))[:60]
         raise InputError(
-            f"The {field.replace('_', ' ')} setting ({flag_of(field)}) is {given}, "
-            f"but must be {expected}."
+            f"The {field.replace('_', ' ')} setting is {given}, but must be {expected}.",
+            settings=[key_of(field)],
         )

@@ -1,5 +1,6 @@
 """A table and the roles of its columns to a dataset."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fragdash.dataset import Dataset, Floats, Integers, Kind
 from fragdash.errors import InputError
+from fragdash.notes import Code, Note
 from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.guessing import guess_roles
@@ -16,6 +18,7 @@ from fragdash.readers.tables.runs import (
     collapse_value,
     is_wide,
     resolve_unfinished,
+    result_columns,
     runs_of,
     usable_intensities,
 )
@@ -46,20 +49,23 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
     if roles.ida:
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
         levels = np.unique(runs.intensity)
-        runs = resolve_unfinished(
-            ida.without_padding(runs, not roles.outcome, notes), roles, collapse, notes
-        )
-        _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
+        runs = ida.without_padding(table, runs, roles, notes)
+    runs = resolve_unfinished(table, runs, roles, collapse, notes)
+    _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
+    if roles.ida:
         runs = ida.complete(runs, levels, collapse, table.name, notes)
-    else:
-        runs = resolve_unfinished(runs, roles, collapse, notes)
     runs = runs[~np.isnan(runs.demand)]
     _require_rows(table, len(runs), notes)
     kind = _kind(roles, runs, collapse)
     if kind == "stripes":
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
-    _note_assumptions(table, roles, runs, notes)
-    _note_unused_status(table, roles, notes)
+    notes += _about_records(roles, runs)
+    if not roles.outcome:
+        outcome = ": counted as below every threshold, but not in the regression"
+        zeros, columns = runs.row[runs.demand == 0], result_columns(table, roles)
+        notes.rows(Code.ZERO_DEMANDS, zeros, "a demand of zero", outcome, columns)
+    notes += _doubtful_roles(table, roles, runs)
+    notes += _unused_status(table, roles)
     im_name, demand_name = _names(table, roles)
     return Dataset(
         runs.intensity,
@@ -72,7 +78,7 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
         other_intensities={} if roles.ida else _other_intensities(table, roles, runs.row),
         source_row=runs.row,
         **campaign.spectral_settings(table, im_name),
-        notes=tuple(notes.sentences),
+        notes=notes,
     )
 
 
@@ -83,7 +89,7 @@ def unfinished_counts(table: Table, roles: Roles) -> Unfinished:
         return Unfinished(0, 0)
     runs = runs_of(table, roles, RowNotes(table))
     if roles.ida:
-        runs = ida.without_padding(runs, not roles.outcome, RowNotes(table))
+        runs = ida.without_padding(table, runs, roles, RowNotes(table))
     return Unfinished(int(runs.blank.sum()), int(runs.unconverged.sum()))
 
 
@@ -94,12 +100,13 @@ def _counts(table: Table, roles: Roles, notes: RowNotes) -> Dataset:
         trials = _whole_numbers(table, roles.trials)
     else:
         trials = np.full(len(table), float(roles.trials or 0))
-    remedy = "Fix the cell, or the number of runs (--trials)."
-    meanings.refuse(table, name, failures > trials, "is more than the runs at that level", remedy)
+    problem, remedy = "is more than the runs at that level", "Fix the cell, or the number of runs."
+    meanings.refuse(table, name, failures > trials, problem, remedy, "trials")
     rows = np.arange(len(table))
-    rows = rows[usable_intensities(rows, intensity, notes)]
+    rows = rows[usable_intensities(rows, intensity, [im], notes)]
     empty = np.isnan(failures[rows]) | ~(trials[rows] > 0)
-    notes.rows(rows[empty], "row", "has/have", "no count of failures, or no runs", ": left out")
+    finding = "no count of failures, or no runs"
+    notes.rows(Code.ROWS_LEFT_OUT, rows[empty], finding, ": left out", [name])
     rows = rows[~empty]
     _require_rows(table, len(rows), notes)
     count = np.column_stack([failures[rows], trials[rows] - failures[rows]]).ravel()
@@ -115,7 +122,7 @@ def _counts(table: Table, roles: Roles, notes: RowNotes) -> Dataset:
         weight=_weights(table, roles, rows, notes),
         other_intensities=_other_intensities(table, roles, rows),
         source_row=rows,
-        notes=tuple(notes.sentences),
+        notes=notes,
     )
 
 
@@ -132,8 +139,11 @@ def _whole_numbers(table: Table, name: str) -> Floats:
 
 def _require_rows(table: Table, rows: int | np.integer, notes: RowNotes) -> None:
     if not rows:
-        reasons = " ".join(notes.sentences[len(table.notes) :])
-        raise InputError(f"{table.name} has no usable row. {reasons} Check the choice of columns.")
+        reasons = notes[len(table.notes) :]
+        raise InputError(
+            f"{table.name} has no usable row. {' '.join(reasons)} Check the choice of columns.",
+            settings=list(dict.fromkeys(key for note in reasons for key in note.settings)),
+        )
 
 
 def _kind(roles: Roles, runs: TableRuns, collapse: float) -> Kind:
@@ -157,57 +167,53 @@ def _names(table: Table, roles: Roles) -> tuple[str, str]:
     return str(roles.im), roles.outcome or roles.edp[0]
 
 
-def _note_assumptions(table: Table, roles: Roles, runs: TableRuns, notes: RowNotes) -> None:
-    """Say what was assumed about the data, and what looks odd in them."""
-    records = len(np.unique(runs.record))
+def _about_records(roles: Roles, runs: TableRuns) -> Iterator[Note]:
+    records, columns = len(np.unique(runs.record)), [roles.record] if roles.record else []
     single = "A fragility curve needs many records: this one shows no record-to-record scatter."
     if (roles.record or roles.ida) and records == 1:
-        notes.add(f"All runs come from one single record. {single}")
+        text = f"All runs come from one single record. {single}"
+        yield Note(text, Code.ONE_RECORD, columns=columns)
     elif roles.record and records < len(runs):
-        hint = (
-            ""
-            if roles.ida or roles.outcome or _same_levels(runs)
-            else (" If each was scaled until it collapsed, read the file as an IDA (--ida).")
-        )
-        notes.add(
-            f"{quoted(roles.record)} names {counted(records, 'record')}. "
-            f"The runs of each are resampled together.{hint}"
-        )
+        text = f"{quoted(roles.record)} names {counted(records, 'record')}."
+        text += " The runs of each are resampled together."
+        if may_be_ida := not (roles.ida or roles.outcome or _same_levels(runs)):
+            text += " If each was scaled until it collapsed, read the file as an IDA."
+        yield Note(text, Code.RECORDS, columns=columns, settings=["ida"] if may_be_ida else [])
     elif roles.edp and not roles.ida and _is_one_curve(runs):
-        notes.add(f"The demand rises with every step of IM, as from one single record. {single}")
-    if not roles.outcome:
-        notes.rows(
-            runs.row[runs.demand == 0],
-            "row",
-            "has/have",
-            "a demand of zero",
-            ": counted as below every threshold, but not in the regression",
-        )
-    finite = runs.demand[np.isfinite(runs.demand)]
-    if roles.edp and len(finite) > 4 and not (finite % 1).any() and finite.min() <= 1:
-        notes.add(
-            "Every demand is a whole number. If they are counts (--failures) or damage states "
-            "(--outcome), choose that kind of data instead."
-        )
-    if roles.edp and not roles.ida and not vocabulary.is_intensity(str(roles.im)):
-        unclear = len(table.numeric_columns) == 2 and len(table.sources) == 1
-        if unclear and not vocabulary.is_demand(roles.edp[0]):
-            notes.add(
-                f"The names do not say which column is which: {quoted(str(roles.im))} is used as "
-                f"the IM (--im) and {quoted(roles.edp[0])} as the demand (--edp)."
-            )
+        text = f"The demand rises with every step of IM, as from one single record. {single}"
+        yield Note(text, Code.ONE_RECORD, columns=[str(roles.im), *roles.edp])
 
 
-def _note_unused_status(table: Table, roles: Roles, notes: RowNotes) -> None:
+def _doubtful_roles(table: Table, roles: Roles, runs: TableRuns) -> Iterator[Note]:
+    if not roles.edp:
+        return
+    im, demand, finite = str(roles.im), roles.edp[0], runs.demand[np.isfinite(runs.demand)]
+    if len(finite) > 4 and not (finite % 1).any() and finite.min() <= 1:
+        text = (
+            "Every demand is a whole number. If they are counts or damage states, choose that "
+            "kind of data instead."
+        )
+        yield Note(text, Code.DOUBTFUL_ROLE, columns=roles.edp, settings=["failures", "outcome"])
+    lone_pair = len(table.numeric_columns) == 2 and len(table.sources) == 1 and not roles.ida
+    if lone_pair and not (vocabulary.is_intensity(im) or vocabulary.is_demand(demand)):
+        text = (
+            f"The names do not say which column is which: {quoted(im)} is used as the IM and "
+            f"{quoted(demand)} as the demand."
+        )
+        yield Note(text, Code.DOUBTFUL_ROLE, columns=[im, demand], settings=["im", "edp"])
+
+
+def _unused_status(table: Table, roles: Roles) -> Iterator[Note]:
     if roles.outcome or "" in (roles.status, roles.collapse):
         return
     used = (roles.status, roles.collapse, roles.im, *roles.edp)
     for name in table.columns:
         if name not in used and (vocabulary.is_status(name) or vocabulary.is_failures(name)):
-            notes.add(
+            text = (
                 f"{quoted(name)} may say how each run ended, but is not used. If it does, choose "
-                "it as the collapse flag (--collapse) or the status (--status)."
+                "it as the collapse flag or the status."
             )
+            yield Note(text, Code.UNUSED_COLUMN, columns=[name], settings=["collapse", "status"])
 
 
 def _same_levels(runs: TableRuns) -> bool:
@@ -226,17 +232,19 @@ def _weights(table: Table, roles: Roles, rows: Integers, notes: RowNotes) -> Flo
     if not roles.weight:
         seen = [name for name in table.numeric_columns if vocabulary.is_weight(name)]
         if seen and roles.weight is None:
-            notes.add(
+            text = (
                 f"{quoted(seen[0])} is not used: every run counts the same. If it holds sampling "
-                "weights, choose it as the weight (--weight)."
+                "weights, choose it as the weight."
             )
+            notes.append(Note(text, Code.UNUSED_COLUMN, columns=seen[:1], settings=["weight"]))
         return None
     weights = meanings.sizes(table, roles.weight)
     wrong = np.zeros(len(table), bool)
     wrong[rows] = ~(weights[rows] > 0)
     meanings.refuse(table, roles.weight, wrong, "is not a weight above zero")
     if np.ptp(weights[rows]) > 0:
-        notes.add(f"Runs are weighted by {quoted(roles.weight)}.")
+        text = f"Runs are weighted by {quoted(roles.weight)}."
+        notes.append(Note(text, Code.WEIGHTS, columns=[roles.weight]))
     return weights[rows]
 
 

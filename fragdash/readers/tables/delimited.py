@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from fragdash.errors import InputError
 from fragdash.readers.tables import numbers, spaced
-from fragdash.readers.tables.choices import Ambiguous, Layout
+from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.grid import MAX_LINES, Grid, build, check_shape, too_many_rows
 
 COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]+[!?])|%+ *[^\W\d]|%% |% |//|! ")
@@ -120,11 +120,8 @@ def _is_one_column_of_decimal_commas(sample: list[str], name: str, decimal: str 
     starts = Counter(line.strip().startswith("0,") for line in pairs)
     if any(re.search(r",0\d", line) for line in pairs) or starts[True] > 1:
         return True
-    raise Ambiguous(
-        f'{name}: "{pairs[0].strip()}" could be two whole numbers or one with a decimal comma. '
-        "Choose the decimal mark (--decimal point or --decimal comma).",
-        "decimal",
-        (".", ","),
+    raise numbers.which_mark(
+        f'{name}: "{pairs[0].strip()}" could be two whole numbers or one with a decimal comma.'
     )
 
 

@@ -1,6 +1,7 @@
 """A grid to a table, with a note for everything on the sheet that is left out."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from fragdash.dataset import Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
+from fragdash.notes import Code, Note
 from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.grid import Grid, too_many_columns, too_many_rows
 from fragdash.readers.tables.headings import find_names
@@ -23,8 +25,8 @@ _SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
 def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> Table:
     if np.isnan(grid.values).all():
         raise NoTable(
-            f"{name} holds no table of numbers. Check that it is the right file, "
-            "or choose the separator (--separator)."
+            f"{name} holds no table of numbers. Check the file and its separator.",
+            settings=["separator"],
         )
     cells, notes = Cells(grid), list(grid.notes)
     comments = _leading_comments(cells)
@@ -32,14 +34,15 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
     if transpose:
         cells = Cells(_turned(cells, notes))
         if layout.transpose is None:
-            notes.append("Each column was read as one run. If not, say so (--no-transpose).")
+            text = "Each column was read as one run. If each row is one, say so."
+            notes.append(Note(text, Code.TRANSPOSED, settings=["no-transpose"]))
     grid, line = cells.grid, "column" if transpose else "row"
     if np.count_nonzero(cells.number.any(axis=0)) > MAX_COLUMNS:
         raise too_many_columns(name)
     if (layout.header_row or 0) >= max(len(grid.values), 1):
         raise InputError(
-            f"{name} has nothing after {line} {layout.header_row}. "
-            "Choose an earlier header row (--header-row)."
+            f"{name} has nothing after {line} {layout.header_row}. Choose an earlier header row.",
+            settings=["header-row"],
         )
     region, aside = locate(cells, name, layout.header_row)
     region, names, header = find_names(cells, region, layout.header_row is None)
@@ -81,7 +84,7 @@ def _leading_comments(cells: Cells) -> dict[str, str]:
     return comments
 
 
-def _turned(cells: Cells, notes: list[str]) -> Grid:
+def _turned(cells: Cells, notes: list[Note]) -> Grid:
     """The grid on its side, less the titles that would otherwise become columns."""
     filled, numbers = cells.filled.sum(axis=1), cells.number.sum(axis=1)
     short = (
@@ -92,14 +95,15 @@ def _turned(cells: Cells, notes: list[str]) -> Grid:
     )
     titles = np.flatnonzero(short & ((numbers == 0) | (np.cumsum(numbers > 2) == 0)))
     if len(shown := titles[cells.filled[titles].any(axis=1)]):
-        notes.append(f"Text outside the table was left out: {_rows(cells, shown, 'row')}.")
+        text = f"Text outside the table was left out: {_rows(cells, shown, 'row')}."
+        notes.append(Note(text, Code.OUTSIDE_TABLE))
     grid = cells.grid
     values, codes = np.delete(grid.values, titles, 0), np.delete(grid.codes, titles, 0)
     return replace(grid, values=values, codes=codes).transposed()
 
 
 def _match_lengths(
-    cells: Cells, region: Region, names: list[str], header: int, name: str, notes: list[str]
+    cells: Cells, region: Region, names: list[str], header: int, name: str, notes: list[Note]
 ) -> list[str]:
     """A line with more fields than the header has its values under the wrong names."""
     assert cells.grid.lengths is not None
@@ -109,7 +113,8 @@ def _match_lengths(
         first = cells.grid.values[body, 0]
         labels = cells.word[body, 0].all() or bool((np.diff(first) >= 1).all() and first[0] < 1e9)
         if labels and not (first[np.isfinite(first)] % 1).any():
-            notes.append("The header is one name short, so the first column was read as an index.")
+            text = "The header is one name short, so the first column was read as an index."
+            notes.append(Note(text, Code.SHORT_ROWS))
             return ["", *names[:-1]]
     longer = body[lengths > expected]
     overflowing = cells.number[longer, expected:].any(axis=1)
@@ -126,62 +131,62 @@ def _match_lengths(
     named = max((at for at, heading in enumerate(names, 1) if heading), default=0)
     shorter = body[lengths < min(named, expected)]
     if len(shorter) and named > 2:
-        notes.append(
+        text = (
             f"{counted(len(shorter), 'row', 'has', 'have')} fewer cells than the header "
             f"({listed(shorter + 1)}). The missing ones were taken to be the last."
         )
+        notes.append(Note(text, Code.SHORT_ROWS))
     return names
 
 
 def _left_out(
     cells: Cells, region: Region, header: list[int], aside: Integers, line: str
-) -> list[str]:
-    notes = []
+) -> Iterator[Note]:
     top = region.body[0]
     content = np.array(cells.filled[:top, region.columns].any(axis=1))
     for row in np.flatnonzero(cells.comment[: header[0] if header else top]).tolist():
         content[row] = bool(_COMMENTED_RUN.match("".join(cells.grid.row(row))))
     above = np.setdiff1d(np.flatnonzero(content), np.array(header, np.int64))
     if len(above):
-        notes.append(f"Left out above the table: {_rows(cells, above, line)}.")
+        yield Note(f"Left out above the table: {_rows(cells, above, line)}.", Code.OUTSIDE_TABLE)
     if header and cells.number[header[0], region.columns].any():
-        notes.append(
+        yield Note(
             f"{line.title()} {header[0] + 1} was read as the header, though it holds numbers. "
-            "If it is a run, set the header row to 0 (--header-row 0)."
+            "If it is a run, set the header row to 0.",
+            Code.HEADER_ROW,
+            settings=["header-row=0"],
         )
-    for place, rows in (
-        ("within", region.skipped[region.skipped < region.body[-1]]),
-        ("below", region.skipped[region.skipped > region.body[-1]]),
-    ):
+    skipped, last = region.skipped, region.body[-1]
+    for place, rows in (("within", skipped[skipped < last]), ("below", skipped[skipped > last])):
         if len(rows):
-            notes.append(f"Left out {place} the table: {_rows(cells, rows, line)}.")
+            text = f"Left out {place} the table: {_rows(cells, rows, line)}."
+            yield Note(text, Code.OUTSIDE_TABLE)
     if len(aside):
         sample = cells.grid.text(int(cells.filled[:, aside[0]].argmax()), aside[0])
-        notes.append(
-            f"Left out beside the table: {counted(len(aside), 'column')} ({listed(aside + 1)}), "
-            f"starting {quoted(sample)}."
+        columns = (
+            f"{counted(len(aside), 'column')} ({listed(aside + 1)}), starting {quoted(sample)}"
         )
-    return notes
+        yield Note(f"Left out beside the table: {columns}.", Code.OUTSIDE_TABLE)
 
 
-def _totals(grid: Grid, region: Region, line: str) -> list[str]:
+def _totals(grid: Grid, region: Region, line: str) -> Iterator[Note]:
     """Last rows without a label may be totals. Nothing proves it, so they stay, with a note."""
     body = region.body
     gaps = np.flatnonzero(np.diff(body) > 1) + 1
     if len(body) < 8:
-        return []
+        return
     doubtful = body[gaps[0] :] if len(gaps) == 1 and len(body) - gaps[0] <= 3 else body[:0]
     values = grid.values[np.ix_(body, region.columns[:50])]
     values = values[:, (np.abs(values) < 1e100).all(axis=0)]
     means = np.isclose(values[:-1].mean(axis=0), values[-1], rtol=1e-4, atol=0)
     if not len(doubtful) and np.count_nonzero(means & (np.ptp(values, axis=0) > 0)) > 1:
         doubtful = body[-1:]
-    if not len(doubtful):
-        return []
-    return [
-        f"Read as data, but may be a total or a mean: {counted(len(doubtful), line)} "
-        f"({listed(doubtful + 1)}) at the end of the table. If so, delete it."
-    ]
+    if len(doubtful):
+        yield Note(
+            f"Read as data, but may be a total or a mean: {counted(len(doubtful), line)} "
+            f"({listed(doubtful + 1)}) at the end of the table. If so, delete it.",
+            Code.POSSIBLE_TOTAL,
+        )
 
 
 def _rows(cells: Cells, rows: Integers, line: str) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from fragdash.notes import Code, Note
 from fragdash.readers.tables import numbers
 from fragdash.readers.tables.wording import quoted
 
@@ -35,7 +36,7 @@ class Grid:
     labels: Sequence[str] = ("",)
     lengths: Integers | None = None  # the fields that each line of a text file had
     separator: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def text(self, row: int, column: int) -> str:
         return self.labels[self.codes[row, column]] or numbers.as_text(self.values[row, column])
@@ -146,7 +147,7 @@ def _tidy(label: str) -> str:
 
 def _read_spelled_numbers(
     values: Floats, codes: Codes, labels: list[str], decimal: str
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     """Fill in the numbers that the fast conversion left as words, and say what that assumed."""
     other = "," if decimal == "." else "."
     meaning = np.full(len(labels), np.nan)
@@ -159,18 +160,18 @@ def _read_spelled_numbers(
                 other_marked.append(code)
             elif number.grouping == other and not number.mark:
                 doubtful.append(code)
-    notes: tuple[str, ...] = ()
+
+    def reading(code: int) -> str:
+        return f"{quoted(labels[code])} was read as {meaning[code]:g}"
+
+    notes = []
     if other_marked:  # with both marks in use, 1,234 has no safe reading and stays a word
         meaning[doubtful], keep[doubtful] = np.nan, True
-        notes = (
-            f"Decimal points and decimal commas are mixed: {quoted(labels[other_marked[0]])} "
-            f"was read as {meaning[other_marked[0]]:g}.",
-        )
+        mixed_marks = f"Decimal points and decimal commas are mixed: {reading(other_marked[0])}."
+        notes.append(Note(mixed_marks, Code.DECIMAL_MARK))
     elif doubtful:
-        notes = (
-            f"{quoted(labels[doubtful[0]])} was read as {meaning[doubtful[0]]:g}, with a thousands "
-            "separator. If that is wrong, choose the decimal mark (--decimal).",
-        )
+        grouped = f"{reading(doubtful[0])}, with a thousands separator. Check the decimal mark."
+        notes.append(Note(grouped, Code.DECIMAL_MARK, settings=["decimal"]))
     worded = codes > 0
     # A column that uses the other mark throughout leaves no doubt about its own cells.
     mixed = (
@@ -186,4 +187,4 @@ def _read_spelled_numbers(
             if number and not number.unit:
                 values[row, column], codes[row, column] = number.value, 0
     codes[worded] = np.where(keep[codes[worded]], codes[worded], 0)
-    return notes
+    return tuple(notes)

@@ -11,15 +11,16 @@ import numpy as np
 from fragdash.errors import InputError
 from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
 from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
-from fragdash.readers.tables.choices import Ambiguous, Roles, flag_of
+from fragdash.readers.tables.choices import Ambiguous, Roles
 from fragdash.readers.tables.table import Column, Side, Table
 from fragdash.readers.tables.wording import named, quoted
 
 _NOTHING_CHOSEN = Roles()
 _MOST_STATES = 10
+_RESULTS = ("edp", "failures", "trials", "outcome")
 _OTHER_KINDS = (
-    " Several demands give the largest of them. For other kinds of data, choose counts "
-    "(--failures, --trials), outcomes (--outcome) or an IDA (--ida)."
+    " Several demands give the largest of them. For other kinds of data, choose counts, outcomes "
+    "or an IDA."
 )
 
 
@@ -72,24 +73,26 @@ def _expanded(table: Table, col: str) -> Sequence[str]:
 
 
 def _check(table: Table, roles: Roles) -> None:
-    kinds = [flag_of(field) for field in ("edp", "failures", "outcome") if getattr(roles, field)]
+    kinds = [field for field in ("edp", "failures", "outcome") if getattr(roles, field)]
     if len(kinds) > 1 or (roles.trials and not roles.failures):
         raise InputError(
-            "Choose one kind of result: demands (--edp), counts (--failures with --trials) "
-            "or outcomes (--outcome)."
+            "Choose one kind of result: demands, counts (failures with trials) or outcomes.",
+            settings=_RESULTS,
         )
     if roles.im in (*roles.edp, roles.failures or "", roles.outcome or "") and roles.im:
         raise InputError(
             f"{table.name}: {quoted(roles.im)} is both the IM and the result. "
-            f"Choose another column for one of them (--im, {kinds[0]})."
+            "Choose another column for one of them.",
+            settings=["im", kinds[0]],
         )
     if roles.failures and (roles.ida or roles.record or roles.collapse or roles.status):
         raise InputError(
             "Counts have no single runs, so a record, collapse or status column and an IDA do not "
-            "apply. Unset them (--record, --collapse, --status, --ida)."
+            "apply. Unset them.",
+            settings=["record", "collapse", "status", "ida"],
         )
     if roles.collapse_above is not None and (roles.failures or roles.outcome):
-        raise InputError("A collapse limit needs demands. Unset it (--collapse-above).")
+        raise InputError("A collapse limit needs demands. Unset it.", settings=["collapse-above"])
 
 
 class _Guess:
@@ -125,16 +128,18 @@ class _Guess:
         if not choices:
             raise InputError(
                 f"{self.table.name} has no column of numbers left for {what}. Its columns are "
-                f"{named(self.table.columns)}. Check the separator (--separator), choose a column "
-                f"({flag_of(field)}), or add the file with the demands (--edp-file)."
+                f"{named(self.table.columns)}. Check the separator, choose a column, or add the "
+                "file with the demands.",
+                settings=["separator", field, "edp-file"],
             )
         if len(likely) == 1 or not self.strict:
             return choices[0]
         raise Ambiguous(
-            f"{self.table.name}: which column is {what}? Choose from {named(choices)} "
-            f"({flag_of(field)}).{_OTHER_KINDS if field == 'edp' else ''}",
+            f"{self.table.name}: which column is {what}?",
+            f"Choose from {named(choices)}.{_OTHER_KINDS if field == 'edp' else ''}",
             field,
             choices,
+            (*_RESULTS, "ida") if field == "edp" else (),
         )
 
     def from_campaign(self) -> None:
@@ -166,10 +171,11 @@ class _Guess:
             described = list(filter(vocabulary.is_demand, demands))
             if 0 < len(described) < len(demands):
                 raise Ambiguous(
-                    f"{self.table.name}: only some of {named(demands)} look like demands. Choose "
-                    "those that are (--edp), or the column that names the record (--record).",
+                    f"{self.table.name}: only some of {named(demands)} look like demands.",
+                    "Choose those that are, or the column that names the record.",
                     "edp",
                     demands,
+                    ("edp", "record"),
                 )
         self.set(ida=True, im=pairs[0][0])
         return True
@@ -222,11 +228,12 @@ class _Guess:
         elif columns and self._could_be_counts(columns):
             if self.strict:
                 raise Ambiguous(
-                    f"{self.table.name}: {named(columns)} could be counts of failures. If so, "
-                    "choose a column (--failures) and the runs at each level (--trials). If not, "
-                    "choose the demand (--edp) or the damage state (--outcome).",
+                    f"{self.table.name}: {named(columns)} could be counts of failures.",
+                    "If so, choose a column and the runs at each level. If not, choose the demand "
+                    "or the damage state.",
                     "failures",
                     columns,
+                    ("failures", "trials", "edp", "outcome"),
                 )
             varying = [name for name in columns if np.ptp(self.table[name].finite) > 0]
             self.set(failures=(varying or columns)[0])
@@ -257,7 +264,8 @@ class _Guess:
         elif self.strict:
             raise Ambiguous(
                 f"{self.table.name}: out of how many runs are the failures in "
-                f"{quoted(failures.name)}? Give a number, or choose a column (--trials).",
+                f"{quoted(failures.name)}?",
+                "Give a number, or choose a column.",
                 "trials",
                 likely or [column.name for column in enough],
             )
@@ -271,9 +279,7 @@ class _Guess:
             return
         if self.roles.collapse is None and (self.roles.edp or self.roles.ida):
             flags = self.free("any", vocabulary.is_collapse_flag)
-            if usable := [
-                column.name for column in flags if meanings.flags(column)[1].mean() < 0.5
-            ]:
+            if usable := [flag.name for flag in flags if meanings.flags(flag)[1].mean() < 0.5]:
                 self.set(collapse=self.pick("collapse", "the collapse flag", usable))
         if self.roles.status is None:
             usable = [column.name for column in self.free() if _is_status(column)]
@@ -325,10 +331,9 @@ def _is_status(column: Column) -> bool:
     by_name = vocabulary.is_status(column.name)
     if not by_name and (column.is_numeric or len(column.labels) > 20):
         return False
-    status, unknown = meanings.status(column)
-    telling = status.collapsed.any() or status.unconverged.any()
+    collapsed, unconverged, unknown = meanings.status(column)
     if by_name:  # a stray word among telling ones is then refused by name, not passed over
-        return bool(telling or not unknown.any())
+        return bool(collapsed.any() or unconverged.any() or not unknown.any())
     words = set(column.words) - {"c", "col", "fail", "failed", "failure"}
     plain = words & vocabulary.COLLAPSED or any(map(vocabulary.is_unconverged, words))
     return bool(plain and not unknown.any())

@@ -8,7 +8,10 @@ import numpy as np
 from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
-from fragdash.readers.tables.runs import RowNotes, TableRuns
+from fragdash.notes import Code, Note
+from fragdash.readers.tables.choices import Roles
+from fragdash.readers.tables.runs import RowNotes, TableRuns, result_columns
+from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import counted
 
 _COMMON_LEVELS = 60
@@ -34,15 +37,16 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
 
-def without_padding(runs: TableRuns, sized: bool, notes: RowNotes) -> TableRuns:
+def without_padding(table: Table, runs: TableRuns, roles: Roles, notes: RowNotes) -> TableRuns:
     """Empty cells or zeros after a record's last result are where it stopped, not gaps."""
-    empty = runs.blank | ((runs.demand == 0) & sized)
+    empty = runs.blank | ((runs.demand == 0) & (not roles.outcome))
     last = np.zeros(runs.record.max(initial=0) + 1)
     np.maximum.at(last, runs.record[~empty], runs.intensity[~empty])
     beyond = empty & (last[runs.record] > 0) & (runs.intensity > last[runs.record])
     notes.rows(
-        runs.row[beyond & ~runs.blank], "zero", "follows/follow", "the last demand of a record",
-        ": read as padding after its end",
+        Code.IDA, runs.row[beyond & ~runs.blank], "the last demand of a record",
+        ": read as padding after its end", result_columns(table, roles),
+        subject=("zero follows", "zeros follow"),
     )  # fmt: skip
     return runs[~beyond]
 
@@ -59,8 +63,9 @@ def complete(
     if repeated.mean() > _MOST_MISSING if len(repeated) else False:
         raise InputError(
             f"{name}: a record has several runs at the IM {runs.intensity[repeated.argmax()]:g}, "
-            "so its curve is not one IDA. Choose a column that names each curve (--record), "
-            "or do not read the file as an IDA (--ida)."
+            "so its curve is not one IDA. Choose a column that names each curve, or do not read "
+            "the file as an IDA.",
+            settings=["record", "ida"],
         )
     shared = _share_levels(record, level)
     if not shared:
@@ -75,11 +80,12 @@ def complete(
         return _interpolated([runs[curve] for curve in curves], levels, collapse, notes)
     added = [_at(runs[curve], levels[level[curve[-1]] + 1 :], collapse) for curve in curves]
     if stopped := sum(len(part) > 0 for part in added):
-        notes.add(
+        text = (
             f"{stopped:,} of {counted(len(curves), 'record')} stop before the highest level, "
             f"{levels[-1]:g}. A record that stops is taken to have collapsed from there on, "
             f"which adds {counted(sum(map(len, added)), 'collapse')}."
         )
+        notes.append(Note(text, Code.IDA))
     return TableRuns.joined([runs, *added])
 
 
@@ -115,9 +121,10 @@ def _interpolated(
         if np.isfinite(collapse):
             between = np.zeros(len(levels))
         parts.append(_at(curve, levels, np.where(levels > end, collapse, between)))
-    notes.add(
+    text = (
         f"The {len(curves):,} records were run at different IMs, so each curve was interpolated "
         f"linearly, from the origin, at {len(levels)} common levels. A record is taken to have "
         "collapsed from where it stops, or from midway to its first collapse."
     )
+    notes.append(Note(text, Code.IDA))
     return TableRuns.joined(parts)

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.notes import Code
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.table import Column, Table, distinct_names
@@ -27,7 +28,8 @@ def join(table: Table, demand_table: Table) -> Table:
         for column, name in zip(first.data + second.data, names, strict=True)
     )
     notes = [
-        note if part.name in note else f"{part.name}: {note}"
+        # The note on an encoding names its file already.
+        note if note.code is Code.ENCODING else note.reworded(f"{part.name}: {note.text}")
         for part in (first, second)
         for note in part.notes
     ]
@@ -42,7 +44,7 @@ def join(table: Table, demand_table: Table) -> Table:
 
 
 def _shared_layout(first: Layout, second: Layout) -> Layout:
-    """Flags apply to both files, so whatever differs between them is left to be detected."""
+    """A layout applies to both files, so whatever differs between them is left to be detected."""
     stated = {key: {value, vars(second)[key]} - {None} for key, value in vars(first).items()}
     return Layout(**{key: values.pop() for key, values in stated.items() if len(values) == 1})
 

@@ -66,13 +66,9 @@ def which_variable(name: str, variables: dict[str, NDArray[Any]]) -> Ambiguous:
         [key for key in variables if n in variables[key].shape] for n in sorted(lengths)[-20:]
     ]
     together = [",".join(keys) for keys in sorted(groups, key=len, reverse=True) if len(keys) > 1]
-    choices = dict.fromkeys([*together, *variables])
-    return Ambiguous(
-        f"{name} holds variables of different lengths: {named(variables)}. Choose one (--sheet), "
-        "or several joined by commas.",
-        "sheet",
-        choices,
-    )
+    cause = f"{name} holds variables of different lengths: {named(variables)}."
+    remedy = "Choose one, or several joined by commas."
+    return Ambiguous(cause, remedy, "sheet", dict.fromkeys([*together, *variables]))
 
 
 def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:

@@ -1,7 +1,6 @@
 """A column read in one role: as sizes, demands, flags, damage states or the status of runs."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +19,9 @@ _STATE_SCALES = (
 )
 
 
-class Status(NamedTuple):
-    collapsed: Mask
-    unconverged: Mask
-
-
-def refuse(table: Table, name: str, wrong: Mask, problem: str, remedy: str = "") -> None:
+def refuse(
+    table: Table, name: str, wrong: Mask, problem: str, remedy: str = "", setting: str = ""
+) -> None:
     """Raise for the first wrong cell, if there is one."""
     if not wrong.any():
         return
@@ -34,11 +30,12 @@ def refuse(table: Table, name: str, wrong: Mask, problem: str, remedy: str = "")
     if (number := numbers.parse(cell, ".")) and np.isnan(table[name].values[row]):
         differs = "unit" if number.unit else "decimal mark"
         problem = f"has a {differs} that the rest of the column or its heading does not"
-        remedy = "Write the whole column one way."
+        remedy, setting = "Write the whole column one way.", ""
     others = f" The same holds for {wrong.sum() - 1:,} more." if wrong.sum() > 1 else ""
     raise InputError(
         f"{table.where(row, name)}: {quoted(cell) if cell else 'an empty cell'} {problem}. "
-        f"{remedy or 'Fix the cell or delete the row.'}{others}"
+        f"{remedy or 'Fix the cell or delete the row.'}{others}",
+        settings=[setting] if setting else [],
     )
 
 
@@ -103,8 +100,8 @@ def states(column: Column) -> tuple[Floats, Mask, str]:
     return values, ~whole & ~no_outcome, ""
 
 
-def status(column: Column) -> tuple[Status, Mask]:
-    """What a status column says, and the cells whose meaning is not plain."""
+def status(column: Column) -> tuple[Mask, Mask, Mask]:
+    """The runs that collapsed, those that did not converge, and the cells that are not plain."""
     collapsed, unconverged = column.says(COLLAPSED), _says_unconverged(column)
     values = np.where(column.says(YES), 1, np.where(column.says(NO), 0, column.values))
     name = vocabulary.words_of(column.name)
@@ -124,7 +121,7 @@ def status(column: Column) -> tuple[Status, Mask]:
     if good is not None:
         known |= ~np.isnan(values)
         unconverged = unconverged | (~np.isnan(values) & (values != good))
-    return Status(collapsed, unconverged), ~known
+    return collapsed, unconverged, ~known
 
 
 def _says_unconverged(column: Column) -> Mask:

@@ -96,13 +96,15 @@ def detect_decimal(cells: Iterable[str], name: str, usual: str | None) -> str:
         return "," if proofs[","] > proofs["."] else "."
     for mark, cell in doubtful.items():
         if mark != usual:
-            raise Ambiguous(
-                f'{name}: "{cell}" could hold a decimal mark or a thousands separator. '
-                "Choose the decimal mark (--decimal point or --decimal comma).",
-                "decimal",
-                (".", ","),
+            raise which_mark(
+                f'{name}: "{cell}" could hold a decimal mark or a thousands separator.'
             )
     return usual or "."
+
+
+def which_mark(cause: str) -> Ambiguous:
+    settings = ("decimal=point", "decimal=comma")
+    return Ambiguous(cause, "Choose the decimal mark.", "decimal", (".", ","), settings)
 
 
 def as_text(value: float) -> str:

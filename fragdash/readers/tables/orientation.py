@@ -37,10 +37,11 @@ def runs_across(cells: Cells, name: str) -> bool:
     if len(rows) > 4 and (np.diff(grid.values[rows, first]) > 0).all():
         return False  # levels down the first column, and a record in each of the others
     raise Ambiguous(
-        f"{name} has {len(rows)} rows of {width:,} numbers and no names. Say whether each run is "
-        "a column (--transpose) or a row (--no-transpose).",
+        f"{name} has {len(rows)} rows of {width:,} numbers and no names.",
+        "Say whether each run is a column or a row.",
         "transpose",
         (True, False),
+        ("transpose", "no-transpose"),
     )
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_FILE_BYTES
+from fragdash.notes import Code, Note
 from fragdash.readers.checkpoint import is_checkpoint
-from fragdash.readers.tables import campaign, grid, matlab
+from fragdash.readers.tables import campaign, grid, matlab, workbook
 from fragdash.readers.tables.choices import Ambiguous, Layout
 from fragdash.readers.tables.delimited import read_text
 from fragdash.readers.tables.extraction import extract
@@ -18,7 +19,6 @@ from fragdash.readers.tables.regions import NoTable
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.vocabulary import is_intensity
 from fragdash.readers.tables.wording import named, quoted
-from fragdash.readers.tables.workbook import XLS_SIGNATURE, ZIP_SIGNATURE, Workbook
 from fragdash.readers.text import check_size, decode
 
 _DETECT = Layout()
@@ -40,7 +40,7 @@ def read_table(content: bytes, name: str, layout: Layout = _DETECT) -> Table:
     check_size(len(content), name)
     if is_checkpoint(content):
         content = campaign.from_checkpoint(content, name)
-    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+    if content.startswith(workbook.SIGNATURES):
         table = _read_workbook(content, name, layout)
     elif content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI"):
         table = _read_matlab(content, name, layout)
@@ -55,7 +55,7 @@ def read_table(content: bytes, name: str, layout: Layout = _DETECT) -> Table:
 
 
 def _read_workbook(content: bytes, name: str, layout: Layout) -> Table:
-    book = Workbook(content, name)
+    book = workbook.Workbook(content, name)
 
     def read(sheet: str) -> Table:
         chosen = replace(layout, sheet=sheet, separator=None, encoding=None)
@@ -74,20 +74,16 @@ def _read_workbook(content: bytes, name: str, layout: Layout) -> Table:
             continue
         except InputError as error:
             found.append(error)
-        tables = [item for item in found if not _is_list_of_settings(item)]
-        if len(tables) > 1:
+        if sum(not _is_list_of_settings(item) for item in found) > 1:
             break
     found = [item for item in found if not _is_list_of_settings(item)] or found
     if len(found) != 1:
-        raise Ambiguous(
-            f"{name} has the sheets {named(book.sheets)}. Choose the one to read (--sheet).",
-            "sheet",
-            book.sheets,
-        )
+        cause = f"{name} has the sheets {named(book.sheets)}."
+        raise Ambiguous(cause, "Choose the one to read.", "sheet", book.sheets)
     if isinstance(only := found[0], InputError):
         raise only
     note = f"Sheet {quoted(str(only.layout.sheet))} was read: no other visible one holds a table."
-    return replace(only, notes=(note, *only.notes))
+    return replace(only, notes=(Note(note, Code.WORKBOOK), *only.notes))
 
 
 def _is_list_of_settings(table: Table | InputError) -> bool:
@@ -105,7 +101,7 @@ def _find_sheet(wanted: str, sheets: tuple[str, ...], name: str) -> str:
     if found := wanted if wanted in sheets else next(iter(loosely), by_position.get(wanted)):
         return found
     raise Ambiguous(
-        f"{name} has no {quoted(wanted)}. Choose from {named(sheets)} (--sheet).", "sheet", sheets
+        f"{name} has no {quoted(wanted)}.", f"Choose from {named(sheets)}.", "sheet", sheets
     )
 
 

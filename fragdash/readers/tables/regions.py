@@ -113,7 +113,8 @@ class Block:
             rows = [self._last_heading(top, start) + 1 for top, start, _ in rivals]
             raise Ambiguous(
                 f"{name} holds {len(rows)} tables, one below another, with their headers in rows "
-                f"{listed(rows)}. Choose the header row (--header-row).",
+                f"{listed(rows)}.",
+                "Choose the header row.",
                 "header_row",
                 rows,
             )
@@ -212,19 +213,12 @@ def locate(cells: Cells, name: str, header_row: int | None) -> tuple[Region, Int
         columns = np.concatenate([block.columns for block in blocks])
         aside = np.setdiff1d(parts, columns)
         columns = np.setdiff1d(np.arange(columns[0], columns[-1] + 1), aside)
+    elif blocks:  # beside one block of numbers, columns of words can only label its rows
+        columns, aside = np.arange(used[0], used[-1] + 1), used[:0]
     else:
-        columns, aside = _with_labels(cells, blocks, used)
-    if not len(columns):
         raise NoTable(f"{name} holds no column of numbers. Check that it is the right file.")
     same = len(blocks) == 1 and np.array_equal(blocks[0].columns, columns)
     return (blocks[0] if same else Block(cells, columns)).region(name, header_row), aside
-
-
-def _with_labels(cells: Cells, blocks: list[Block], used: Integers) -> tuple[Integers, Integers]:
-    """With one block of numbers, columns of words can only label its rows, and are kept."""
-    if not blocks:
-        return used[:0], used
-    return np.arange(used[0], used[-1] + 1), used[:0]
 
 
 def _belonging(blocks: list[Block]) -> list[Block]:

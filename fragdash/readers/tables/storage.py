@@ -10,12 +10,13 @@ import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS
+from fragdash.notes import Note
 from fragdash.readers.tables.choices import Layout
 from fragdash.readers.tables.grid import MAX_CELLS
 from fragdash.readers.tables.table import Column, SourceFile, Table
 
 _SIGNATURE = b"fragdash table\n"
-_VERSION = 1
+_VERSION = 2  # version 1 kept only the text of each note
 _SIZES = struct.Struct("<II")  # the version, and the length of the JSON
 
 
@@ -25,7 +26,7 @@ def table_to_bytes(table: Table) -> bytes:
         "rows": len(table),
         "columns": [[column.name, column.labels] for column in table.data],
         "sources": [[source.name, source.width, source.line_word] for source in table.sources],
-        "notes": table.notes,
+        "notes": [note.to_dict() for note in table.notes],
         "comments": dict(table.comments),
         "layout": asdict(table.layout),
         "sheets": table.sheets,
@@ -49,8 +50,8 @@ def table_from_bytes(content: bytes) -> Table:
     if version > _VERSION:
         raise InputError("The table was stored by a newer fragdash. Upgrade fragdash to open it.")
     try:
-        _require(version == _VERSION and length <= 2 * MAX_FILE_BYTES)
-        return _unpack(_Stream(content[start:]), length)
+        _require(version > 0 and length <= 2 * MAX_FILE_BYTES)
+        return _unpack(_Stream(content[start:]), length, version)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError, zlib.error):
         raise damaged from None
 
@@ -78,7 +79,7 @@ class _Stream:
         return np.frombuffer(self.read(rows * int(kind[1])), f"<{kind}", rows).astype(kind)
 
 
-def _unpack(stream: _Stream, length: int) -> Table:
+def _unpack(stream: _Stream, length: int, version: int) -> Table:
     stored = json.loads(stream.read(length))
     rows, width = stored["rows"], len(stored["columns"])
     _require(type(rows) is int and 0 < rows <= MAX_ROWS and width <= MAX_COLUMNS)
@@ -99,11 +100,19 @@ def _unpack(stream: _Stream, length: int) -> Table:
         _texts([stored["name"]])[0],
         tuple(data),
         tuple(sources),
-        _texts(stored["notes"]),
+        _notes(stored["notes"], version),
         dict(zip(comments, _texts(list(comments.values())), strict=True)),
         Layout(**stored["layout"]),
         _texts(stored["sheets"]),
     )
+
+
+def _notes(items: Any, version: int) -> tuple[Note, ...]:
+    if version == 1:
+        return tuple(map(Note, _texts(items)))
+    for item in items:
+        _texts([item["text"], *_texts(item["columns"]), *_texts(item["settings"])])
+    return tuple(Note(**item) for item in items)
 
 
 def _texts(items: Any) -> tuple[str, ...]:

@@ -6,21 +6,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
+from fragdash.notes import Note
 from fragdash.quantities import unit_of
 from fragdash.readers.tables import grid, numbers, vocabulary
-from fragdash.readers.tables.choices import Ambiguous, Layout, flag_of
+from fragdash.readers.tables.choices import Ambiguous, Layout
 from fragdash.readers.tables.grid import Codes, Mask
 from fragdash.readers.tables.wording import named, quoted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Side: TypeAlias = Literal["im", "demand", "any"]
 
@@ -91,7 +89,7 @@ class Table:
     name: str
     data: tuple[Column, ...] = field(repr=False)
     sources: tuple[SourceFile, ...] = field(repr=False)  # two once joined: the IMs', the demands'
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     comments: Mapping[str, str] = field(default_factory=dict)
     layout: Layout = field(default_factory=Layout)
     sheets: tuple[str, ...] = ()
@@ -150,14 +148,6 @@ class Table:
         """The text of a cell. Rows, and columns given as integers, count from 0."""
         return (self[column] if isinstance(column, str) else self.data[column]).text(row)
 
-    def preview(self, rows: int = 10) -> "pd.DataFrame":
-        """The first rows as text, indexed by their numbers in the file."""
-        import pandas as pd
-
-        shown = range(min(rows, len(self)))
-        cells = {column.name: [column.text(row) for row in shown] for column in self.data}
-        return pd.DataFrame(cells, index=self.sources[0].lines[: len(shown)], dtype=object)
-
     def source_of(self, column: str) -> SourceFile:
         return self.sources[0 if column in self.side("im") else -1]
 
@@ -166,7 +156,7 @@ class Table:
         across = "column" if source.line_word == "row" else "row"
         return f"{source.name}, {source.line_word} {source.lines[row]}, {across} {quoted(column)}"
 
-    def find(self, col: str | int, side: Side = "any", role: str = "") -> str:
+    def find(self, col: str | int, side: Side = "any", role: str = "im") -> str:
         """The full name for a position from 1, or a name in any case, with or without its unit.
 
         A whole name wins over whole words of one, and those over any other part.
@@ -180,9 +170,8 @@ class Table:
         elif found := _matches(text, names):
             if len(found) == 1:
                 return found[0]
-            flag = f" ({flag_of(role)})" if role else ""
-            message = f"{quoted(text)} could be {named(found)}. Choose one by its full name{flag}."
-            raise Ambiguous(f"{self.name}: {message}", role or "im", found)
+            cause = f"{self.name}: {quoted(text)} could be {named(found)}."
+            raise Ambiguous(cause, "Choose one by its full name.", role, found)
         owner = self.name if side == "any" else self.source_of(names[0]).name
         raise InputError(
             f"{owner} has no column {quoted(text)}. Its columns are {named(names, 30)}. "

@@ -49,14 +49,16 @@ def record_columns(table: Table, roles: Roles) -> list[tuple[str, str]]:
         if not roles.edp and (ims := list(filter(vocabulary.is_intensity, others))):
             raise InputError(
                 f"{table.name}: {named(ims)} would be read as records, but look like IMs. Choose "
-                "the column that names the record (--record), or each record's demands (--edp)."
+                "the column that names the record, or each record's demands.",
+                settings=["record", "edp"],
             )
         pairs = [(im, name) for name in others]
     chosen = [pair for pair in pairs if not roles.edp or pair[1] in roles.edp]
     if len(chosen) < max(len(roles.edp), 1) or (roles.im and roles.im not in dict(pairs)):
         raise InputError(
             f"{table.name}: the chosen columns do not fit an IDA whose IMs are in "
-            f"{named(dict(pairs), 3)}. Leave the IM and demand unset (--im, --edp)."
+            f"{named(dict(pairs), 3)}. Leave the IM and demand unset.",
+            settings=["im", "edp"],
         )
     return chosen
 
@@ -119,7 +121,8 @@ def _pairs(table: Table, names: list[str], demands: tuple[str, ...]) -> list[tup
         return pairs
     raise InputError(
         f"{table.name} could hold a pair of columns per record, or one IM column for all. "
-        f"Choose the columns of demands (--edp 2-{len(names)}, or --edp 2 --edp 4 and so on)."
+        f"Choose the columns of demands: 2-{len(names)}, or 2, 4 and so on.",
+        settings=["edp"],
     )
 
 

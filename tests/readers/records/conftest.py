@@ -42,12 +42,13 @@ def read():
 
 @pytest.fixture
 def refusal(read):
-    """Why one file cannot be read."""
+    """Why one file cannot be read. The error must carry just these ``settings``."""
 
-    def refusal(content, name="record.txt", **options):
+    def refusal(content, name="record.txt", *, settings=(), **options):
         with pytest.raises(InputError) as error:
             read({name: content}, **options)
         assert name in str(error.value)
+        assert error.value.settings == settings
         return str(error.value)
 
     return refusal

@@ -34,9 +34,8 @@ def test_a_unit_from_the_user_or_the_header(read, wave, unit):
 
 
 def test_only_what_is_missing_is_asked_for(refusal, wave):
-    assert "--unit" not in refusal(column(wave), unit="g")
-    assert "--dt" in refusal(column(wave), unit="g")
-    assert "--dt" not in refusal(table(wave))
+    assert "no time step is stated" in refusal(column(wave), unit="g", settings=("dt",))
+    assert "no unit is stated" in refusal(table(wave), settings=("unit",))
 
 
 @pytest.mark.parametrize("options", [{"dt": 0}, {"dt": np.nan}, {"dt": 5}, {"unit": "m/s"}])
@@ -81,7 +80,7 @@ def test_rounded_times_give_the_true_step(read, wave):
     "header", ["PGA (g): 0.3\n", "a (g)\na (m/s2)\n", "a (0.1 g)\n", "a (mg)\n"]
 )
 def test_an_unclear_unit_is_asked_for(refusal, wave, header):
-    assert "--unit" in refusal(table(wave, header))
+    assert "no unit" in refusal(table(wave, header), settings=("unit",))
 
 
 @pytest.mark.parametrize(

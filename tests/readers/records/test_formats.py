@@ -96,12 +96,13 @@ def test_peer_follows_its_own_unit_and_step_and_says_so(read, at2, wave):
     [
         ("VELOCITY TIME SERIES IN UNITS OF CM/S", "velocity"),
         ("DISPLACEMENT TIME SERIES IN UNITS OF CM", "displacement"),
-        ("ACCELERATION TIME SERIES", "--unit"),
-        ("ACCELERATION TIME SERIES IN UNITS OF G/10", "--unit"),
+        ("ACCELERATION TIME SERIES", "no unit"),
+        ("ACCELERATION TIME SERIES IN UNITS OF G/10", "no unit"),
     ],
 )
 def test_peer_is_not_taken_for_g_by_its_ending(refusal, at2, what, reason):
-    assert reason in refusal(at2(what=what), "a.AT2")
+    settings = ("unit",) if reason == "no unit" else ()
+    assert reason in refusal(at2(what=what), "a.AT2", settings=settings)
 
 
 def test_peer_cut_anywhere_is_refused_or_right(read, at2, wave):
@@ -165,11 +166,14 @@ def test_esm_is_grouped_by_its_header_whatever_the_names(read, wave):
         ({"DATA_TYPE": "ACCELERATION RESPONSE SPECTRUM"}, "spectrum"),
         ({"UNITS": "counts"}, "no unit of acceleration"),
         ({"NDATA": 41}, "truncated"),
-        ({"SAMPLING_INTERVAL_S": ""}, "--dt"),
     ],
 )
 def test_esm_that_is_no_whole_accelerogram(refusal, wave, changes, reason):
     assert reason in refusal(esm(wave, **changes))
+
+
+def test_esm_without_a_step_asks_for_one(refusal, wave):
+    assert "no time step" in refusal(esm(wave, SAMPLING_INTERVAL_S=""), settings=("dt",))
 
 
 def test_a_peak_that_differs_from_the_header_is_noted(read, wave):

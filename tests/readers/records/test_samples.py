@@ -65,8 +65,9 @@ def test_time_and_acceleration_below_prose(samples):
 
 def test_a_bare_column_needs_its_step_and_unit(samples):
     path = samples / "records" / "19760911_1635_GMN_NS.acc"
-    with pytest.raises(InputError, match=r"--dt.*--unit"):
+    with pytest.raises(InputError) as error:
         read_records(path)
+    assert error.value.settings == ("dt", "unit")
     (motion,) = read_records(path, dt=0.005, unit="m/s2").motions
     assert len(motion.first) == 1891
     assert pga(motion.first) == pytest.approx(0.3283, abs=5e-5)

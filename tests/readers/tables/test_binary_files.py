@@ -45,8 +45,9 @@ def test_the_only_sheet_with_a_table_is_taken():
 
 def test_two_sheets_with_tables_ask():
     content = workbook(X=ROWS, Y=ROWS[:3])
-    with pytest.raises(Ambiguous, match="--sheet") as asked:
+    with pytest.raises(Ambiguous) as asked:
         read_table(content, "a.xlsx")
+    assert asked.value.settings == ("sheet",)
     assert (asked.value.field, asked.value.choices) == ("sheet", ("X", "Y"))
     assert len(read_table(content, "a.xlsx", Layout(sheet="y"))) == 2
 
@@ -118,8 +119,9 @@ def test_matlab_variables_stand_side_by_side(variables, compress):
 
 def test_matlab_variables_of_different_lengths_ask():
     content = mat(Sa=IM, drift=DRIFT, periods=np.arange(7.0))
-    with pytest.raises(Ambiguous, match="--sheet") as asked:
+    with pytest.raises(Ambiguous) as asked:
         read_table(content, "a.mat")
+    assert asked.value.settings == ("sheet",)
     assert "Sa,drift" in asked.value.choices
     assert read_table(content, "a.mat", Layout(sheet="Sa,drift")).columns == ("Sa", "drift")
 

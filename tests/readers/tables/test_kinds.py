@@ -8,6 +8,7 @@ import pytest
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.errors import InputError
+from fragdash.notes import Code
 from fragdash.readers.tables import (
     Ambiguous,
     Roles,
@@ -44,8 +45,9 @@ def notes(data):
     ],
 )
 def test_strict_guessing_asks_where_loose_guessing_chooses(text, field, first):
-    with pytest.raises(Ambiguous, match=f"--{field}") as asked:
+    with pytest.raises(Ambiguous) as asked:
         guess_roles(table(text))
+    assert asked.value.settings[0] == field
     assert asked.value.field == field
     assert getattr(guess_roles(table(text), strict=False), field) == first
 
@@ -241,7 +243,7 @@ def test_records_at_their_own_levels_are_interpolated_at_common_ones():
     assert np.array_equal(data.demand >= 1, data.intensity >= capacity[data.record])
     assert np.bincount(data.record).tolist() == [60] * 40
     unasked = to_dataset(runs, Roles())
-    assert (unasked.collapses, "--ida" in notes(unasked)) == (0, True)
+    assert (unasked.collapses, unasked.notes[0].settings) == (0, ("ida",))
 
 
 def test_records_that_stop_can_be_read_as_plain_runs():
@@ -294,7 +296,11 @@ def test_a_campaign_needs_no_choices(start):
         [0.3, inf],
         [5, 1],
     )
-    assert "1 run did not converge" in notes(data)
+    assert [(note.code, note.columns, note.settings) for note in data.notes] == [
+        (Code.LOST_RUNS, ("Status",), ("retry",)),
+        (Code.BLANKS, ("Drift (%)",), ("blank=collapse",)),
+        (Code.WEIGHTS, ("Weight",), ()),
+    ]
 
 
 def test_a_newer_campaign_asks_for_an_upgrade():
@@ -304,7 +310,7 @@ def test_a_newer_campaign_asks_for_an_upgrade():
 
 def test_other_files_are_weighted_only_on_request():
     text = "PGA,Drift,Weight / 0.1,0.2,3 / 0.2,0.3,1"
-    assert (dataset(text).weight.tolist(), "--weight" in notes(dataset(text))) == ([1, 1], True)
+    assert (dataset(text).weight.tolist(), dataset(text).notes[0].settings) == ([1, 1], ("weight",))
     assert dataset(text, weight="weight").weight.tolist() == [3, 1]
 
 

@@ -143,8 +143,9 @@ def test_a_clean_file_has_no_notes():
     ],
 )
 def test_a_file_that_reads_two_ways_asks(text, field, choice, rows):
-    with pytest.raises(Ambiguous, match="--" + field.replace("_", "-")) as asked:
+    with pytest.raises(Ambiguous) as asked:
         read(text)
+    assert asked.value.settings[0].partition("=")[0] == field.replace("_", "-")
     assert asked.value.field == field
     assert choice in asked.value.choices
     assert len(read(text, **{field: choice})) == rows
@@ -180,7 +181,7 @@ def test_a_faulty_cell_is_named_and_never_passed_over(text, message):
 
 def test_aligned_columns_show_which_cell_is_empty():
     table = read("PGA   Sa    Drift\n0.1   0.2   0.3\n0.2         0.5\n0.3   0.4   0.6")
-    assert table.preview(2).iloc[1].tolist() == ["0.2", "", "0.5"]
+    assert [column.text(1) for column in table.data] == ["0.2", "", "0.5"]
 
 
 @pytest.mark.parametrize(
@@ -192,7 +193,7 @@ def test_thousands_separators(cell, other):
 
 
 def test_one_column_of_decimal_commas_is_not_two_columns():
-    assert read("0,003\n0,25\n1,5").preview().to_numpy().tolist() == [["0.003"], ["0.25"], ["1.5"]]
+    assert [c.values.tolist() for c in read("0,003\n0,25\n1,5").data] == [[0.003, 0.25, 1.5]]
 
 
 def test_merged_cells_above_the_names_tell_them_apart():

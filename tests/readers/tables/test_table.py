@@ -61,7 +61,7 @@ def stored_table():
 def test_a_table_comes_back_from_bytes():
     table = stored_table()
     again = table_from_bytes(table_to_bytes(table))
-    assert again.preview().to_numpy().tolist() == [
+    assert [[column.text(row) for column in again.data] for row in range(2)] == [
         ["É", "0.1", "collapse"],
         ["B", "0.30000000000000004", "1.5"],
     ]
@@ -97,8 +97,9 @@ def test_damaged_or_newer_bytes_are_refused():
     ],
 )
 def test_settings_are_checked(kind, settings):
-    with pytest.raises(InputError, match="--"):
+    with pytest.raises(InputError) as error:
         kind(**settings)
+    assert error.value.settings == tuple(key.replace("_", "-") for key in settings)
 
 
 def parse(words):

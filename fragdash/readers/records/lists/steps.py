@@ -1,9 +1,10 @@
 """Decides each record's time step from the lists that come with it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.lists.catalogue import is_within
 from fragdash.readers.records.lists.listing import Entry, Listing
@@ -16,7 +17,7 @@ _SAME_STEP = 1e-3  # relative, as a list may round its steps
 
 
 class ListedSteps:
-    """A listed step wins over ``--dt``, and one ``--dt`` never stands in for several steps."""
+    """A listed step wins over a given one, and one given step never stands in for several steps."""
 
     def __init__(
         self, listings: Sequence[Listing], records: Collection[str], neighbours: Collection[str]
@@ -34,19 +35,24 @@ class ListedSteps:
 
     def step_for(
         self, record: str, channel: Channel, dt: float | None
-    ) -> tuple[float | None, list[str]]:
+    ) -> tuple[float | None, list[Note]]:
         """The file's own step, or else the listed one, or else ``dt``; and remarks on it.
 
         Raises:
             Unusable: If the file states none, and the lists leave it in doubt.
         """
-        if channel.dt is not None:
-            return channel.dt, self._remarks_on_own_step(record, channel.dt)
         listed = self._nearest_entries(record)
+        if channel.dt is not None:
+            own = f"the file's own time step, {channel.dt:g} s, is used instead of"
+            return channel.dt, [
+                Note(f"{own} {entry.dt:g} s from {listing.title}.", Code.TIME_STEP)
+                for listing, entry in listed
+                if entry.dt is not None and _differ(channel.dt, entry.dt)
+            ]
         if not listed:
-            remarks = self._remarks_on_unlisted(record, dt)
+            doubts = list(self._remarks_on_unlisted(record, dt))
             self.given_step_was_used = True
-            return dt, remarks
+            return dt, doubts
         steps = [_checked_step(listing, entry, len(channel.values)) for listing, entry in listed]
         titles = " and ".join(dict.fromkeys(listing.title for listing, _ in listed))
         if _differ(min(steps), max(steps)):
@@ -57,15 +63,7 @@ class ListedSteps:
         remarks = [f"the time step is taken from {titles}."]
         if dt is not None and _differ(dt, steps[0]):
             remarks.append(f"the listed time step, {steps[0]:g} s, is used instead of {dt:g} s.")
-        return steps[0], remarks
-
-    def _remarks_on_own_step(self, record: str, dt: float) -> list[str]:
-        return [
-            f"the file's own time step, {dt:g} s, is used instead of {entry.dt:g} s "
-            f"from {listing.title}."
-            for listing, entry in self._nearest_entries(record)
-            if entry.dt is not None and _differ(dt, entry.dt)
-        ]
+        return steps[0], [Note(remark, Code.TIME_STEP) for remark in remarks]
 
     def _nearest_entries(self, record: str) -> list[tuple[Listing, Entry]]:
         listings = self._by_record.get(record, [])
@@ -73,21 +71,21 @@ class ListedSteps:
         nearest = [listing for listing in listings if len(listing.home) == depth]
         return [(listing, entry) for listing in nearest for entry in listing.entries[record]]
 
-    def _remarks_on_unlisted(self, record: str, dt: float | None) -> list[str]:
-        remarks = []
+    def _remarks_on_unlisted(self, record: str, dt: float | None) -> Iterator[Note]:
         for listing in self._listings:
             if not is_within(record, listing.home):
                 continue
             contradicts = dt is not None and any(_differ(dt, step) for step in listing.steps)
             is_lost = listing.declared and not listing.entries and (contradicts or dt is None)
             if listing in self._binding and (listing.has_several_steps or is_lost):
-                raise Unusable(f"{_problem(listing)}, so --dt is not used. {_REMEDY}")
+                text = f"{_problem(listing)}, so one time step for all is not used. {_REMEDY}"
+                raise Unusable(text)
             if contradicts or listing.has_several_steps:
-                remarks.append(
-                    f"--dt is used, as no step for this file is found in {listing.title}, which "
-                    "may give other time steps. Check it."
+                text = (
+                    "the given time step is used, as no step for this file is found in "
+                    f"{listing.title}, which may give other time steps. Check it."
                 )
-        return remarks
+                yield Note(text, Code.TIME_STEP, settings=["dt"])
 
 
 def _is_binding(listing: Listing, records: Collection[str], neighbours: Collection[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from fragdash.notes import Code, Note
 from fragdash.readers.records.directions import Label, label_from_name
 from fragdash.readers.records.lists.catalogue import Catalogue, Folder, folder_of
 from fragdash.readers.records.lists.companions import Companion, meaning_in
@@ -15,9 +16,17 @@ from fragdash.readers.records.lists.steps import ListedSteps
 from fragdash.readers.records.lists.vocabulary import Meaning
 from fragdash.readers.records.notes import FileNotes
 
-_FACTORS = "its scale factors are not applied. Each record runs as its file holds it."
-_OTHER_NUMBERS = "its other numbers, which may be scale factors, are not applied."
-_UNUSED_LIST = "this is a list, such as of durations, counts or scale factors. It is not applied."
+_FACTORS = Note(
+    "its scale factors are not applied. Each record runs as its file holds it.", Code.NOT_SCALED
+)
+_OTHER_NUMBERS = Note(
+    "its other numbers, which may be scale factors, are not applied.", Code.NOT_SCALED
+)
+_UNUSED_LIST = Note(
+    "this is a list, such as of durations, counts or scale factors. It is not applied.",
+    Code.SUITE_LIST,
+)
+_USED_LIST = Note("this is no record, and serves to find the time steps.", Code.SUITE_LIST)
 _UNMATCHED = "this is a list for finding time steps, but it could be tied to no record."
 
 
@@ -62,15 +71,16 @@ class Suite:
             notes.remark(file, remark)
         for file, reason in others:
             if file in sources:
-                notes.remark(file, "this is no record, and serves to find the time steps.")
+                notes.remark(file, _USED_LIST)
             elif file not in unapplied:
                 notes.leave_out(file, _UNMATCHED if file in unmatched else reason)
         for column in (column for listing in used for column in listing.names):
             missing, file = sum(not row for row in column.rows), column.sheet.file
             if missing and file not in self._beside:
-                notes.remark(file, f"{missing:,} of its {len(column.rows):,} names fit no record.")
+                text = f"{missing:,} of its {len(column.rows):,} names fit no record."
+                notes.remark(file, Note(text, Code.SUITE_LIST))
 
-    def _unapplied(self, sheet: Sheet, sources: set[str], folders: set[Folder]) -> str | None:
+    def _unapplied(self, sheet: Sheet, sources: set[str], folders: set[Folder]) -> Note | None:
         """A remark on numbers that the user may expect to take effect."""
         meanings = [meaning_in(sheet, column) for column in sheet.columns if column.is_numeric]
         is_list = len(sheet.columns) == 1

@@ -1,4 +1,4 @@
-"""Files that seem to hold time steps in a form that is not read, so that --dt is not trusted."""
+"""Files that seem to hold time steps in a form that is not read, so a given step is in doubt."""
 
 import re
 from collections.abc import Iterator, Sequence
