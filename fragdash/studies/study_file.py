@@ -10,7 +10,7 @@ from typing import Any
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_CASES, MAX_UNPACKED_BYTES
-from fragdash.readers.tables import Roles, Table
+from fragdash.readers.tables import Roles, table_from_bytes, table_to_bytes
 from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
@@ -42,7 +42,7 @@ def study_to_bytes(study: Study) -> bytes:
         archive.writestr(zipfile.ZipInfo("study.json"), text)
         for index, case in enumerate(study.cases):
             entry = zipfile.ZipInfo(_table_name(index))
-            archive.writestr(entry, case.table.to_bytes(), zipfile.ZIP_DEFLATED, 1)
+            archive.writestr(entry, table_to_bytes(case.table), zipfile.ZIP_DEFLATED, 1)
     return buffer.getvalue()
 
 
@@ -74,7 +74,7 @@ def study_from_bytes(content: bytes, name: str) -> Study:
 def _case(stored: dict[str, Any], table: bytes) -> Case:
     roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
     words, example = tuple(map(str, stored["source"])), stored["example"] and str(stored["example"])
-    return Case(Table.from_bytes(table), roles, words, example, stored.get("name", ""))
+    return Case(table_from_bytes(table), roles, words, example, stored.get("name", ""))
 
 
 def _table_name(index: int) -> str:

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
-from fragdash.readers.records.numbers import counted, read_numbers
+from fragdash.readers.records.numbers import as_announced, read_numbers
 
 _DECIMAL = r"(\d{1,12}(?:\.\d+)?)"
 _KIK_NET = {"1": "N-S", "2": "E-W", "3": "U-D", "4": "N-S", "5": "E-W", "6": "U-D"}
@@ -32,11 +33,13 @@ def read(lines: Sequence[str], name: str) -> list[Channel] | None:
     gal, full_scale = map(float, field("Scale Factor", rf"{_DECIMAL}\(gal\)/{_DECIMAL}").groups())
     if not (rate * duration >= 1 and full_scale):
         raise Unusable("the K-NET header has a zero rate, duration or scale. Get a fresh copy.")
-    counts, remarks = counted(read_numbers(lines[end:], end + 1), round(rate * duration))
+    counts, remarks = as_announced(read_numbers(lines[end:], end + 1), round(rate * duration))
     direction = field("Dir.")[1].upper()
     sensor = "borehole" if direction in _BOREHOLE else "surface"
     if direction in _BOREHOLE:
-        remarks += ("this is a borehole sensor, which runs as a motion of its own.",)
+        remarks += (
+            Note("this is a borehole sensor, which runs as a motion of its own.", Code.SENSOR),
+        )
     recording = ("K-NET", field("Station Code")[1], field("Record Time")[1], sensor)
     label = Label(recording, _KIK_NET.get(direction, direction))
     peak = float(field("Max. Acc. (gal)", _DECIMAL)[1])

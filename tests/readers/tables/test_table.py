@@ -8,7 +8,17 @@ import pytest
 
 from fragdash.cli import data_options
 from fragdash.errors import InputError
-from fragdash.readers.tables import Ambiguous, Layout, Roles, Table, join, read_table, to_flags
+from fragdash.readers.tables import (
+    Ambiguous,
+    Layout,
+    Roles,
+    Table,
+    join,
+    read_table,
+    table_from_bytes,
+    table_to_bytes,
+    to_flags,
+)
 
 NAMES = ["PGA (g)", "PSa (g)", "Sa (g)", "Sa avg (g)", "Drift 1 [%]", "Drift 12 [%]", "1"]
 TABLE = Table.from_columns("runs", {name: [0.5] for name in NAMES})
@@ -50,8 +60,8 @@ def stored_table():
 
 def test_a_table_comes_back_from_bytes():
     table = stored_table()
-    again = Table.from_bytes(table.to_bytes())
-    assert again.preview().to_numpy().tolist() == [
+    again = table_from_bytes(table_to_bytes(table))
+    assert [[column.text(row) for column in again.data] for row in range(2)] == [
         ["É", "0.1", "collapse"],
         ["B", "0.30000000000000004", "1.5"],
     ]
@@ -61,14 +71,14 @@ def test_a_table_comes_back_from_bytes():
 
 
 def test_damaged_or_newer_bytes_are_refused():
-    content = stored_table().to_bytes()
+    content = table_to_bytes(stored_table())
     for at in range(len(content) - 6):
         for damaged in (
             content[:at],
             content[:at] + bytes([content[at] ^ 0x55]) + content[at + 1 :],
         ):
             with pytest.raises(InputError, match=r"damaged|newer"):
-                Table.from_bytes(damaged)
+                table_from_bytes(damaged)
 
 
 @pytest.mark.parametrize(
@@ -87,8 +97,9 @@ def test_damaged_or_newer_bytes_are_refused():
     ],
 )
 def test_settings_are_checked(kind, settings):
-    with pytest.raises(InputError, match="--"):
+    with pytest.raises(InputError) as error:
         kind(**settings)
+    assert error.value.settings == tuple(key.replace("_", "-") for key in settings)
 
 
 def parse(words):
