@@ -108,7 +108,7 @@ class Note(str):
         note = super().__new__(cls, f"Warning: {text}" if warning else text)
         note.text, note.severity = str(text), "warning" if warning else "note"
         note.code = Code(code) if code in list(Code) else Code.OTHER  # a later version's
-        note.columns, note.settings = tuple(columns), tuple(settings)
+        note.columns, note.settings = tuple(map(str, columns)), tuple(map(str, settings))
         return note
 
     @classmethod

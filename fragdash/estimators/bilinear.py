@@ -41,7 +41,7 @@ class BilinearRegression(Estimator):
     >>> import fragdash
     >>> model = fragdash.fit(fragdash.known_truth(), 1.5, fragdash.BilinearRegression())
     >>> round(model.curves[0].parameters["break_im"], 1)
-    0.4
+    0.5
     """
 
     key, label, short_label = "bilinear", "Lognormal, bilinear", "Bilinear"

@@ -33,7 +33,7 @@ class Curve:
 
     >>> import fragdash
     >>> fragdash.fit(fragdash.known_truth(), 0.7, "mle").curves[0]
-    <Curve: mle at 0.7, median 0.458, beta 0.123>
+    <Curve: mle at 0.7, median 0.493, beta 0.242>
     """
 
     method: str

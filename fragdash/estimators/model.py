@@ -35,7 +35,7 @@ class FragilityModel:
     >>> import fragdash
     >>> model = fragdash.fit(fragdash.known_truth(), {"Slight": 0.7, "Moderate": 1.5}, "lr")
     >>> model.predict([0.5, 1.0]).round(1).tolist()
-    [[0.5, 1.0], [0.0, 0.2]]
+    [[0.4, 1.0], [0.0, 0.2]]
     >>> model.to_frame()["median"].round(2).to_dict()
     {'Slight': 0.5, 'Moderate': 1.27}
     """

@@ -29,7 +29,9 @@ class Part(param.Parameterized):
         self.load(replace(self.value, **values))
 
     def load(self, value: Any) -> None:
-        new = {name: _held(setting, getattr(value, name)) for name, setting in self.declared.items()}
+        new = {
+            name: _held(setting, getattr(value, name)) for name, setting in self.declared.items()
+        }
         self.param.update({name: new[name] for name in new if new[name] != getattr(self, name)})
 
 
@@ -41,7 +43,9 @@ def part_for(kind: type, *, without: tuple[str, ...] = ()) -> Any:
 @cache
 def _part_class(kind: type, without: tuple[str, ...]) -> type[Part]:
     declared = {name: s for name, s in settings_of(kind).items() if name not in without}
-    parameters = {name: _parameter(s, _held(s, getattr(kind, name))) for name, s in declared.items()}
+    parameters = {
+        name: _parameter(s, _held(s, getattr(kind, name))) for name, s in declared.items()
+    }
     return type(kind.__name__, (Part,), {"kind": kind, "declared": declared, **parameters})
 
 

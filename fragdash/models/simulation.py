@@ -63,6 +63,11 @@ class Simulation(param.Parameterized):
         super().__init__()
         self.form, self.motion = part_for(CampaignForm), part_for(Parameters)
 
+    @property
+    def explored(self) -> tuple[Parameters, int]:
+        """The explorer's motion: its parameters and its seed."""
+        return self.motion.value, self.form.explorer_seed
+
     def campaign(self) -> Campaign:
         form = self.form.value
         if form.motions == "synthetic":
@@ -70,5 +75,7 @@ class Simulation(param.Parameterized):
             spread = Spread(form.spread, form.pool) if form.spread else None
             return Campaign(self.structure, Synthetic(form.count, form.seed, scenario, spread))
         if self.records is None:
-            raise InputError("No records have been read yet. Open some, or choose synthetic motions.")
+            raise InputError(
+                "No records have been read yet. Open some, or choose synthetic motions."
+            )
         return Campaign(self.structure, Recorded(self.records.motions, self.records.notes))

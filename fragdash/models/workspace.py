@@ -30,7 +30,8 @@ class Workspace(param.Parameterized):
         super().__init__()
         self.choices, self.hazard = part_for(Settings, without=("hazard",)), HazardChoice()
         self.groups = {name: part_for(kind) for name, kind in GROUPS.items()}
-        vars(self).update(self.groups)
+        for name, part in self.groups.items():
+            setattr(self, name, part)
         self._parts = (self.choices, self.hazard, self.hazard.law, *self.groups.values())
         self.load(study)
         for part in self._parts:

@@ -6,6 +6,7 @@ The marginals and correlations are those of Rezaeian and Der Kiureghian (2010).
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -59,7 +60,9 @@ class Parameters(Declared):
     # fmt: on
 
 
-LIMITS = {name: s.range for name, s in settings_of(Parameters).items() if isinstance(s, Number)}
+LIMITS: dict[str, Any] = {
+    name: s.range for name, s in settings_of(Parameters).items() if isinstance(s, Number)
+}
 
 
 @dataclass(frozen=True)

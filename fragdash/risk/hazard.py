@@ -87,7 +87,7 @@ def hazard_from_dict(values: Any) -> Hazard | None:
     if values is None or "k0" in values:
         return PowerLaw(**values) if values else None
     notes = [note if isinstance(note, str) else Note(**note) for note in values["notes"]]
-    return HazardCurve(**dict(values, notes=notes))
+    return HazardCurve(**values | {"notes": notes})
 
 
 def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:

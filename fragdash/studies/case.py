@@ -74,7 +74,10 @@ def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
     rows = np.repeat(np.arange(len(dataset)), 1 if is_counts else dataset.count)
     result = "edp" if dataset.has_demands else "failures" if is_counts else "outcome"
     values = dataset.demand * dataset.count if is_counts else dataset.demand
-    named: dict[str, Any] = {"im": (dataset.im_name, dataset.intensity), result: (dataset.demand_name, values)}
+    named: dict[str, Any] = {
+        "im": (dataset.im_name, dataset.intensity),
+        result: (dataset.demand_name, values),
+    }
     if is_counts:
         named["trials"] = "Runs", 1.0 * dataset.count
     elif dataset.record is not None:

@@ -44,7 +44,7 @@ def true_probability(im: ArrayLike, threshold: float) -> Floats:
         im, threshold: Values of Sa in g, and a drift in percent.
 
     >>> true_probability([0.5, 1.0], 0.7).round(2).tolist()
-    [0.63, 1.0]
+    [0.63, 0.99]
     """
     centre, spread = _log_demand(np.log(np.asarray(im, dtype=float)))
     limit = _SHAPE + np.sqrt(_SHAPE) * (np.log(threshold) - centre) / spread

@@ -8,9 +8,9 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.server import store
+from fragdash.server.pools import SLOW
 from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.study import Study
-from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 

@@ -8,7 +8,7 @@ from fragdash.plots.assumptions import View, assumption_views, inspected_im
 from fragdash.studies.examples import open_example, truth_sample
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
-from fragdash.ui.controls import button, cells, explained, line, stack
+from fragdash.ui.controls import button, cells, line, stack
 from fragdash.ui.inputs import LogSlider
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
@@ -27,7 +27,13 @@ class AssumptionsTab(ResultTab):
         self._drawing = JobRunner(workspace.refuse)
         self._sample = line(self._size, button("Draw again", self._draw, align="end"), gap=14)
         self.toolbar.objects = [
-            line(self.threshold_select(), self._im, self._sample, gap=24, styles={"align-items": "end"})
+            line(
+                self.threshold_select(),
+                self._im,
+                self._sample,
+                gap=24,
+                styles={"align-items": "end"},
+            )
         ]
         self.while_shown(self._follow)
 

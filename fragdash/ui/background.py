@@ -1,7 +1,6 @@
 """Work that runs off the server's event loop, so that no visitor waits for another."""
 
 import logging
-import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress

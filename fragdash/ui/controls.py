@@ -1,18 +1,11 @@
 """The pieces that every view is laid out with."""
 
 import json
-import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from html import escape
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from bokeh.models import CustomJSTickFormatter
 
-from fragdash.errors import InputError
-from fragdash.models.parts import Part
-from fragdash.models.workspace import Workspace
 from fragdash.ui.text import ASSETS
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 import panel as pn
 
-from fragdash.diagnostics.verdict import Verdict, judge
+from fragdash.diagnostics.verdict import Verdict
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.cloud import cloud_chart
 from fragdash.plots.fragility import fragility_charts
 from fragdash.plots.markup import legend_html
-from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
-from fragdash.studies.analysis import Analysis, analyse
+from fragdash.server.pools import LATER, pool_for, wait_for_sliders
+from fragdash.studies.analysis import Analysis, analyse, judge
 from fragdash.studies.case import Case
 from fragdash.studies.study import Study
-from fragdash.server.pools import LATER, wait_for_sliders, pool_for
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, grid_styles, line, stack
+from fragdash.ui.inputs import control
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list
@@ -84,7 +84,7 @@ class CurvesTab(ResultTab):
             runs, *others = cloud.legend
             runs = replace(runs, label=f"{runs.label}; click one to open it")
             cloud = replace(cloud, legend=(runs, *others))
-        return _Drawn(analysis, analysis.notes, charts, cloud)
+        return _Drawn(analysis, study.notes + analysis.notes, charts, cloud)
 
     def show(self, study: Study, result: _Drawn) -> None:
         subject = study.dataset.fingerprint

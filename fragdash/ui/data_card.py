@@ -5,21 +5,19 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.models.workspace import Workspace
 from fragdash.plots.tables import describe
 from fragdash.server import store
+from fragdash.server.pools import SLOW
 from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES, open_example
 from fragdash.studies.opening import column_choices, with_case, with_columns
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 from fragdash.ui.address import Address
-from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import WIDE, button, cells, line, stack, text_button
+from fragdash.ui.controls import button, cells, line, stack, text_button
 from fragdash.ui.inputs import menu
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.text import markup, paragraph
@@ -42,7 +40,9 @@ class DataCard:
             "The column with the strength of shaking.",
             lambda name: self._change_roles(im=name),
         )
-        self._demand = menu("Demand", "The column with the structure's response.", self._choose_result)
+        self._demand = menu(
+            "Demand", "The column with the structure's response.", self._choose_result
+        )
         self._unfinished = UnfinishedChoices(self._change_roles)
         self._summary = markup()
         picker = FilePicker(
@@ -86,7 +86,9 @@ class DataCard:
         if own or self._address.last_upload:
             options[f"Yours: {own.table.name if own else 'the last upload'}"] = _OWN
         self._data.show(source.example if example else _OWN, options=options)
-        for entry, (current, names) in zip((self._im, self._demand), column_choices(source), strict=True):
+        for entry, (current, names) in zip(
+            (self._im, self._demand), column_choices(source), strict=True
+        ):
             entry.show(current, options=names, disabled=len(names) < 2)
         self._unfinished.show(source)
         self._summary.object = paragraph(describe(source.dataset).removesuffix(", read as a cloud"))

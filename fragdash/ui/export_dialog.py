@@ -6,16 +6,14 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-import panel as pn
-
 from fragdash.errors import InputError
 from fragdash.exports import FORMATS, Exported, ModelOptions, render
+from fragdash.models.parts import part_for
 from fragdash.models.workspace import Workspace
 from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import WIDE, button, cells, checkbox, explained, stack
-from fragdash.models.parts import part_for
+from fragdash.ui.controls import WIDE, button, cells, stack
 from fragdash.ui.inputs import control
 from fragdash.ui.text import heading, markup, note_list, paragraph
 
@@ -29,7 +27,10 @@ class ExportDialog:
                 self._options.period = im.period
         self._options.im_type = im.kind or None
         field = partial(control, self._options, refuse=self._refuse)
-        model_fields = [*map(field, ("im_type", "period", "im_unit")), field("tabulated", align="end")]
+        model_fields = [
+            *map(field, ("im_type", "period", "im_unit")),
+            field("tabulated", align="end"),
+        ]
         self._outcome = markup()
         self._jobs = JobRunner(self._refuse)
         self._body = stack(

@@ -44,7 +44,7 @@ class Input:
             self._ask(self._shown)
 
 
-def menu(label: str, tip: str, ask: Callable[[Any], Any], **params: Any) -> Input:
+def menu(label: str, tip: str | None, ask: Callable[[Any], Any], **params: Any) -> Input:
     sizing = {"margin": 0} if "width" in params else WIDE
     return Input(pn.widgets.Select(label=label, description=tip, **sizing | params), ask)
 
@@ -80,7 +80,8 @@ class LogSlider(Input):
 
 def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
     """The widget of a parameter, with its tooltip. A refused entry is put back."""
-    parameter, declared = owner.param[name], getattr(owner, "declared", {}).get(name)
+    parameter = owner.param[name]
+    declared: Any = getattr(owner, "declared", {}).get(name)
     label, tip = parameter.label, escape(parameter.doc)
     sizing = ({"margin": 0} if "width" in params else WIDE) | params
     link = _Link(owner, name, refuse)
@@ -108,10 +109,16 @@ def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
         )
         entry = Input(explained(slider, parameter.doc), lambda x: link.set(round(x, 6)))
     else:
-        kind = pn.widgets.IntInput if isinstance(parameter, param.Integer) else pn.widgets.FloatInput
+        kind = (
+            pn.widgets.IntInput if isinstance(parameter, param.Integer) else pn.widgets.FloatInput
+        )
         empty = (declared.unset or "").capitalize()
-        step = parameter.step or (1 if declared.whole else float(f"{getattr(owner, name) or 1:.1g}") / 10)
-        entry = Input(kind(label=label, description=tip, step=step, placeholder=empty, **sizing), link.set)
+        step = parameter.step or (
+            1 if declared.whole else float(f"{getattr(owner, name) or 1:.1g}") / 10
+        )
+        entry = Input(
+            kind(label=label, description=tip, step=step, placeholder=empty, **sizing), link.set
+        )
     return link.attach(entry, lambda: link.show_number(entry))
 
 

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
@@ -82,12 +80,8 @@ class LayoutForm:
         for field, select in self._selects.items():
             given, detected = getattr(draft.layout, field), getattr(found, field)
             named = given is None and detected is not None
-            options = {
-                f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT
-            }
-            options |= (
-                {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
-            )
+            options = {f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT}
+            options |= {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
             if given is not None and given not in options.values():
                 options[str(given)] = given
             select.show(_DETECT if given is None else given, options=options)

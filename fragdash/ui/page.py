@@ -13,13 +13,13 @@ from threadpoolctl import threadpool_limits
 
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
+from fragdash.server.pools import SLOW
+from fragdash.server.store import open_link
 from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
 from fragdash.studies.link import Anchor
-from fragdash.server.store import open_link
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
 from fragdash.ui.assumptions_tab import AssumptionsTab
-from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, line, stack

@@ -1,26 +1,25 @@
 """The Risk tab: what each curve means under a site's hazard."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-import panel as pn
-
+from fragdash.models.hazard import illustration
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.tables import risk_table
 from fragdash.readers.hazard import read_hazard
-from fragdash.risk.hazard import HazardCurve, PowerLaw, choose_hazard
-from fragdash.risk.rates import FILLING, assess_risk
-from fragdash.studies.analysis import complete
-from fragdash.studies.options import apply_options
+from fragdash.risk.hazard import HazardCurve
+from fragdash.risk.rates import FILLING
+from fragdash.server.pools import SLOW
+from fragdash.studies.analysis import assess_risk, resolved
 from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
-from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import line
+from fragdash.ui.inputs import control
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.tab import ResultTab
@@ -34,7 +33,7 @@ _NO_SITE = (
 
 
 class _Rated(NamedTuple):
-    notes: list[str]
+    notes: Sequence[str]
     charts: tuple[Chart, Chart]
     table: str
 
@@ -42,9 +41,8 @@ class _Rated(NamedTuple):
 class RiskTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._echo = Echo()
-        self._reading = JobRunner(workspace.refuse)
-        self._file: tuple[str, tuple[HazardCurve, ...]] = ("", ())
+        hazard, refuse = workspace.hazard, workspace.refuse
+        self._reading = JobRunner(refuse)
         picker = FilePicker(
             self._read,
             workspace.refuse,
@@ -54,31 +52,12 @@ class RiskTab(ResultTab):
             tip="OpenQuake CSV, USGS CSV or JSON, or two columns: "
             "level, then annual rate or return period.",
         )
-        menu = partial(pn.widgets.Select, margin=0)
-        self._kind = menu(
-            label="Hazard",
-            width=180,
-            description="A curve from a file, or the power law k0 · IM^−k.",
-        )
-        self._site = menu(label="Site", width=200, description="Which of the file's sites to use.")
-        self._im = menu(
-            label="Hazard's IM",
-            width=130,
-            description="It must be the same measure as the data's IM.",
-        )
-        box = partial(pn.widgets.TextInput, width=100, margin=0)
-        self._k0 = box(label="k0", description="The annual rate of exceeding an IM of 1.")
-        self._k = box(
-            label="k", description="The slope of the hazard curve in logarithms; typically 2 to 4."
-        )
-        self._echo.on_change(self._kind, self._choose_kind)
-        for widget in (self._site, self._im):
-            self._echo.on_change(widget, self._choose_curve)
-        for widget in (self._k0, self._k):
-            self._echo.on_change(widget, self._type_law)
-        hazard = (self._kind, self._site, self._im, self._k0, self._k)
-        wrapping = {"flex-wrap": "wrap"}
-        self.toolbar.append(line(picker, *hazard, self.threshold_select(), gap=12, styles=wrapping))
+        self._site = control(hazard, "site", refuse, width=200)
+        self._im = control(hazard, "im", refuse, width=130)
+        self._law = [control(hazard.law, name, refuse, width=110) for name in ("k0", "k")]
+        kind = control(hazard, "from_file", refuse, width=180)
+        controls = (picker, kind, self._site, self._im, *self._law, self.threshold_select())
+        self.toolbar.append(line(*controls, gap=12, styles={"flex-wrap": "wrap"}))
         self.while_shown(self._follow)
 
         self._notes, self._table = markup(), markup(marks=True)
@@ -90,8 +69,8 @@ class RiskTab(ResultTab):
         self.body.objects = [self._notes, charts, self._table, markup(paragraph(FILLING))]
 
     def compute(self, study: Study) -> _Rated:
-        dataset, hazard = study.dataset, study.settings.hazard or _illustration(study)
-        settings = complete(dataset, replace(study.settings, hazard=hazard))
+        dataset, hazard = study.dataset, study.settings.hazard or illustration(study.dataset)
+        settings = resolved(dataset, replace(study.settings, hazard=hazard))
         risks = assess_risk(dataset, settings)
         notes = risk_warnings(study) if study.settings.hazard else [_NO_SITE]
         table = risk_table(dataset, settings, risks).to_html()
@@ -103,26 +82,12 @@ class RiskTab(ResultTab):
             live.show(chart, (study.dataset.fingerprint, study.settings.hazard))
         self._table.object = result.table
 
-    def _follow(self, study: Study) -> None:
-        hazard = study.settings.hazard or _illustration(study)
-        from_file = isinstance(hazard, HazardCurve)
-        if isinstance(hazard, HazardCurve) and not any(
-            c.rates == hazard.rates for c in self._file[1]
-        ):
-            self._file = (study.settings.hazard_file or "Stored curve", (hazard,))
-        name, curves = self._file
-        with self._echo.muted():
-            kinds = {"Power law": False} | ({name: True} if curves else {})
-            self._kind.param.update(options=kinds, value=from_file)
-            self._k0.visible = self._k.visible = not from_file
-            if isinstance(hazard, PowerLaw):
-                self._k0.value, self._k.value = f"{hazard.k0:g}", f"{hazard.k:g}"
-                self._site.visible = self._im.visible = False
-            else:
-                sites = list(dict.fromkeys(curve.site for curve in curves))
-                ims = [curve.im for curve in curves if curve.site == hazard.site]
-                self._site.param.update(options=sites, value=hazard.site, visible=any(sites))
-                self._im.param.update(options=ims, value=hazard.im, visible=any(ims))
+    def _follow(self, _study: Study) -> None:
+        hazard = self.workspace.hazard
+        for menu in (self._site, self._im):
+            menu.visible = hazard.from_file and any(menu.values)
+        for box in self._law:
+            box.visible = not hazard.from_file
 
     def _read(self, files: list[Upload]) -> None:
         name, content = files[0]
@@ -130,8 +95,7 @@ class RiskTab(ResultTab):
         def loaded(curves: tuple[HazardCurve, ...]) -> None:
             sites = list(dict.fromkeys(curve.site for curve in curves))
             kept = set(sites[:_MOST_SITES])
-            self._file = (name, tuple(curve for curve in curves if curve.site in kept))
-            self._choose_kind(True)
+            self.workspace.hazard.open_file(name, tuple(c for c in curves if c.site in kept))
             if len(sites) > _MOST_SITES:
                 self.workspace.message = (
                     f"{name} has {len(sites):,} sites, and the menu holds the first "
@@ -139,36 +103,3 @@ class RiskTab(ResultTab):
                 )
 
         self._reading.submit(partial(read_hazard, content, name), loaded, SLOW)
-
-    def _choose_kind(self, from_file: bool) -> None:
-        if from_file:
-            self._use(self._file[1][0].site, None)
-        else:
-            self.controls.change(self.workspace.choices, hazard=None)  # until one is typed
-
-    def _choose_curve(self, _: Any) -> None:
-        self._use(self._site.value, self._im.value)
-
-    def _use(self, site: str, im: str | None) -> None:
-        name, curves = self._file
-        here = [curve for curve in curves if curve.site == site]
-        nearest = choose_hazard(here, self.workspace.case.dataset.im_quantity).im
-        curve = next((c for c in here if c.im == im), None) or next(
-            c for c in here if c.im == nearest
-        )
-        self.controls.change(self.workspace.choices, hazard=curve, hazard_file=name)
-
-    def _type_law(self, _: Any) -> None:
-        def change() -> None:
-            law = {"power-law": [f"{self._k0.value},{self._k.value}"]}
-            self.workspace.choices.change(
-                hazard=apply_options(self.workspace.study.settings, law).hazard
-            )
-
-        if not self.controls.attempt(change):
-            self._follow(self.workspace.study)
-
-
-def _illustration(study: Study) -> PowerLaw:
-    slope = PowerLaw().k
-    return PowerLaw(float(f"{float(np.median(study.dataset.intensity)) ** slope / 50:.1g}"), slope)

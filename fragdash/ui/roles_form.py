@@ -100,9 +100,7 @@ class RolesForm:
             options = {f"({none or 'Choose'})": ""} if none or not value else {}
             options |= {name: name for name in _candidates(draft.table, role)}
             select.show(value, options=options, visible=kind in kinds)
-        others = [
-            n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])
-        ]
+        others = [n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])]
         more = [name for name in roles.edp[1:] if name in others]
         self._more.show(more, options=others)
         self._storeys.visible = bool(roles.edp and others)

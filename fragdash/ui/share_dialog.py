@@ -6,10 +6,10 @@ import param
 from panel.custom import JSComponent
 
 from fragdash.server import store
+from fragdash.server.pools import SLOW
 from fragdash.studies.link import Anchor, example_anchor
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
-from fragdash.server.pools import SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, stack

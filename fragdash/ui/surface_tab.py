@@ -15,7 +15,7 @@ from fragdash.plots.surface import CONTOURS, NAMES, slice_chart
 from fragdash.plots.tables import efficiency_table
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
-from fragdash.ui.controls import explained, line, stack
+from fragdash.ui.controls import line, stack
 from fragdash.ui.inputs import LogSlider, menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab

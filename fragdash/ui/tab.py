@@ -4,12 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
-from fragdash.studies.study import Study
 from fragdash.server.pools import pool_for
+from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import stack
 from fragdash.ui.inputs import menu

@@ -9,11 +9,11 @@ import numpy as np
 import panel as pn
 
 from fragdash.dataset import Dataset
+from fragdash.errors import InputError
 from fragdash.limits import MAX_THRESHOLDS
 from fragdash.models.workspace import Workspace
 from fragdash.thresholds import LONGEST_NAME, Threshold
 from fragdash.ui.controls import WIDE, button, explained, line, stack, text_button
-from fragdash.errors import InputError
 from fragdash.ui.inputs import Input
 from fragdash.ui.text import heading, markup, paragraph
 
@@ -26,7 +26,12 @@ class ThresholdsCard:
         self._rows: list[_Row] = []
         self._title, self._list = markup(), stack(gap=2)
         self._add = text_button("+ Add a threshold", self._append)
-        self.view = stack(explained(self._title, workspace.choices.param.thresholds.doc), self._list, self._add, gap=4)
+        self.view = stack(
+            explained(self._title, workspace.choices.param.thresholds.doc),
+            self._list,
+            self._add,
+            gap=4,
+        )
         workspace.choices.param.watch(self._follow, "thresholds")
         workspace.param.watch(self._follow_data, "case")
         self._follow_data()
@@ -87,7 +92,9 @@ class _Row:
             placeholder="Name (optional)", max_length=LONGEST_NAME, **WIDE | compact
         )
         number = pn.widgets.FloatInput(width=88, format="0[.][0000000000]", **compact)
-        slider = pn.widgets.FloatSlider(show_value=False, tooltips=False, **WIDE | {"margin": (2, 8)})
+        slider = pn.widgets.FloatSlider(
+            show_value=False, tooltips=False, **WIDE | {"margin": (2, 8)}
+        )
         self._name = Input(name, partial(card.edit, index, "name"))
         self._number = Input(number, partial(card.edit, index, "value"))
         self._slider = Input(slider, partial(card.edit, index, "value"))

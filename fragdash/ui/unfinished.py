@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.studies.case import Case
 from fragdash.ui.inputs import menu
 

@@ -15,8 +15,8 @@ from fragdash.models.draft import PASTED, Draft
 from fragdash.plots.preview import preview_html
 from fragdash.plots.tables import describe
 from fragdash.readers.tables import Ambiguous, Layout
-from fragdash.studies.case import Case
 from fragdash.server.pools import SLOW
+from fragdash.studies.case import Case
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, line, stack

@@ -5,7 +5,6 @@ from scipy.stats import binom
 from fragdash import Bootstrap, Dataset, Settings, judge, known_truth, open_study, true_probability
 from fragdash.diagnostics.misfit import measure_misfit
 from fragdash.estimators import METHODS
-from fragdash.estimators.runs import runs_of
 from fragdash.studies.analysis import analyse
 
 
@@ -23,7 +22,8 @@ def verdict(dataset, threshold, method):
 def test_p_values_are_about_uniform_on_lognormal_data(method):
     """A quick look: benchmarks/calibration.py measures the false alarms on 1,500 datasets."""
     datasets = (lognormal(100, seed) for seed in range(120))
-    p = np.array([measure_misfit(runs_of(d), METHODS[method](), 1).p_value for d in datasets])
+    fits = (METHODS[method]().fit(data, 1, Bootstrap(0)).fits[0] for data in datasets)
+    p = np.array([measure_misfit(fit).p_value for fit in fits])
     for level in (0.05, 0.25, 0.5):
         low, high = binom.interval(0.999, len(p), level)
         assert low <= (p <= level).sum() <= high

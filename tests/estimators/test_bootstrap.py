@@ -7,7 +7,6 @@ from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, KernelDensity, fit_curve
 from fragdash.estimators import bootstrap as bootstrap_module
 from fragdash.estimators.bootstrap import resamples_of
-from fragdash.estimators.fitting import estimate_of
 from fragdash.estimators.runs import runs_of
 from fragdash.studies.known_truth import known_truth, true_probability
 
@@ -31,9 +30,10 @@ def counts_of(dataset, replicates):
     ],
 )
 def test_a_replicate_equals_a_plain_fit_of_the_rows_that_it_drew(estimator, tolerance):
-    runs, counts = counts_of(known_truth(2500), 5)
+    dataset = known_truth(2500)
+    runs, counts = counts_of(dataset, 5)
     im = np.array([0.8, 1.2, 1.6])
-    replicates = estimate_of(runs, estimator, 1.5, im, Bootstrap(5)).probability[:, 1:]
+    replicates = estimator.fit(dataset, 1.5, Bootstrap(5)).draws(im)[0]
     for drawn, replicate in zip(counts.T, replicates.T, strict=True):
         assert drawn.sum() == 2500
         again = Dataset(np.repeat(runs.intensity, drawn), np.repeat(runs.demand, drawn))

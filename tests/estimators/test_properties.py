@@ -29,7 +29,7 @@ def same(a, b, tolerance=1e-9):
 
 @methods
 @given(clouds(), thresholds)
-def test_probabilities_lie_between_zero_and_one_inside_their_band(method, cloud, threshold):
+def test_probabilities_and_bands_lie_in_order_between_zero_and_one(method, cloud, threshold):
     curve = fit_curve(Dataset(*cloud), METHODS[method](), threshold, bootstrap=FEW)
     for values in (curve.probability, curve.lower, curve.upper):
         assert np.all((values.compressed() >= 0) & (values.compressed() <= 1))
@@ -37,6 +37,16 @@ def test_probabilities_lie_between_zero_and_one_inside_their_band(method, cloud,
     assert curve.beta is None or curve.beta > 0
     assert curve.exists or curve.note
     json.dumps(curve.to_dict(), allow_nan=False)
+
+
+@methods
+@given(clouds(100), st.floats(0.6, 1.5))
+def test_a_curve_lies_inside_its_percentile_band(method, cloud, threshold):
+    """The corrected band leaves a smoothed curve where the smoothing biases it, as it should."""
+    bootstrap = Bootstrap(200, band="percentile")
+    curve = fit_curve(Dataset(*cloud), METHODS[method](), threshold, bootstrap=bootstrap)
+    assert np.all((curve.probability - curve.lower).compressed() >= -0.01)
+    assert np.all((curve.upper - curve.probability).compressed() >= -0.01)
 
 
 @pytest.mark.parametrize(

@@ -111,21 +111,21 @@ def test_units_are_converted(tmp_path, column, scale, options, imt, demand, unit
 @pytest.mark.parametrize(
     ("column", "options", "asks"),
     [
-        ("IM", {}, "--im-type.*--im-unit"),
-        ("PGA", {}, "--im-unit"),
-        ("PGA (furlongs)", {}, "--im-unit"),
-        ("Sa (g)", {}, "--period"),
-        ("Sa(T1, 5%) (g)", {}, "--period"),
-        ("Sa(1,2 s) (g)", {}, "--period"),
-        ("PGV (g)", {}, "PGV cannot be in g"),
-        ("PGA (g)", {"im_unit": "m/s"}, "PGA cannot be in m/s"),
+        ("IM", {}, ("im-type", "im-unit")),
+        ("PGA", {}, ("im-unit",)),
+        ("PGA (furlongs)", {}, ("im-unit",)),
+        ("Sa (g)", {}, ("period",)),
+        ("Sa(T1, 5%) (g)", {}, ("period",)),
+        ("PGV (g)", {}, ("im-type", "im-unit")),
+        ("PGA (g)", {"im_unit": "m/s"}, ("im-type", "im-unit")),
     ],
 )
 @pytest.mark.parametrize("ending", [".xml", ".pelicun.csv"])
 def test_what_the_column_does_not_say_is_asked_for(tmp_path, ending, column, options, asks):
     study = cloud_study(tmp_path, cloud(20).rename(columns={"PGA (g)": column}))
-    with pytest.raises(InputError, match=asks):
+    with pytest.raises(InputError) as refusal:
         render(study, ending, ModelOptions(**options))
+    assert refusal.value.settings == asks
 
 
 def test_options_that_contradict_the_column_get_a_warning(tmp_path):

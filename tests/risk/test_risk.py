@@ -59,7 +59,7 @@ def test_the_share_of_the_rate_from_beyond_the_data_is_given():
     fit = analyse(dataset, Settings((1.5,), ("mle",))).curves[0]
     above = quad(lambda a: norm.cdf(np.log(a / fit.median) / fit.beta) * 2e-4 * a**-3, 1.2, np.inf)
     assert mle.share_outside == pytest.approx(above[0] / mle.annual_rate, abs=0.01)
-    assert kde.share_filled >= kde.share_outside > 0.3
+    assert kde.share_filled + 1e-12 >= kde.share_outside > 0.3
     assert "outside the data" in kde.note
 
 

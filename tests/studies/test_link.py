@@ -20,8 +20,9 @@ from fragdash import (
     open_study,
 )
 from fragdash.server import store
+from fragdash.server.store import open_link
 from fragdash.studies.examples import open_example
-from fragdash.studies.link import Anchor, example_anchor, from_query, to_query
+from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.options import OPTIONS
 from fragdash.ui.tour_steps import STEPS
 
@@ -38,12 +39,12 @@ EVERYTHING = Settings(
     slice_at=12.0,
     focus=2,
 )
-# A link of format 1. Every later release must open it to the same settings.
-FORMAT_1 = (Path(__file__).parent / "fixtures" / "link-1.txt").read_text().strip()
+# A link of each format. Every later release must open them to the same settings.
+LINKS = [(Path(__file__).parent / "fixtures" / f"link-{n}.txt").read_text().strip() for n in (1, 2)]
 
 
 def follow(query, visitor="me"):
-    return from_query(parse_qs(query, keep_blank_values=True), visitor, open_example("known-truth"))
+    return open_link(parse_qs(query, keep_blank_values=True), visitor, open_example("known-truth"))
 
 
 @pytest.fixture
@@ -58,7 +59,7 @@ def test_a_link_carries_every_setting():
     study = open_example("known-truth", runs=77, draw=3).with_settings(EVERYTHING)
     query = to_query(study, example_anchor(study))
     assert {option.name for option in OPTIONS} <= set(parse_qs(query))
-    for again, _ in (follow(query), follow(FORMAT_1)):
+    for again, _ in map(follow, [query, *LINKS]):
         assert again.settings == EVERYTHING
         assert again.dataset.fingerprint == study.dataset.fingerprint
 
@@ -107,7 +108,7 @@ def test_old_uploads_make_way_but_shared_studies_never_do(own, monkeypatch):
 
 def test_a_newer_link_is_refused_with_the_remedy():
     with pytest.raises(InputError, match="newer fragdash"):
-        follow("v=2&example=known-truth")
+        follow("v=3&example=known-truth")
 
 
 @pytest.mark.parametrize("name", [*(option.name for option in OPTIONS), "runs", "im", "edp"])

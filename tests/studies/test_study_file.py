@@ -15,9 +15,10 @@ from scipy.stats import linregress
 from fragdash import InputError, Settings, analyse, open_study
 from fragdash.cli import main
 from fragdash.cli.fit_output import as_json
+from fragdash.exports import export
 from fragdash.studies.options import OPTIONS
 from fragdash.studies.results import compute_results
-from fragdash.studies.study_file import FORMAT, save_study, study_from_bytes, study_to_bytes
+from fragdash.studies.study_file import FORMAT, study_from_bytes, study_to_bytes
 from tests.exports.tables import FLAGS, hostile_study, study_of, study_of_kind
 
 EVERY_SETTING = (
@@ -30,7 +31,7 @@ EVERY_SETTING = (
 
 
 def reopened(study, folder):
-    save_study(study, folder / "saved.fragdash")
+    export(study, folder / "saved.fragdash")
     return open_study(folder / "saved.fragdash")
 
 
@@ -194,6 +195,6 @@ def test_a_failed_write_leaves_the_old_file(content, tmp_path, monkeypatch):
     study = study_of("known-truth")
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(InputError, match="No space left"):
-        save_study(study, path)
+        export(study, path)
     assert path.read_bytes() == content
     assert list(tmp_path.iterdir()) == [path]

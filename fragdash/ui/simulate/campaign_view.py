@@ -14,10 +14,10 @@ from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Axis, Chart
 from fragdash.plots.cloud import runs_chart
 from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
-from fragdash.simulation import Campaign, CampaignTable
+from fragdash.server.pools import LATER, SLOW
+from fragdash.simulation import CampaignTable
 from fragdash.studies.case import Case
 from fragdash.studies.opening import with_case
-from fragdash.server.pools import LATER, SLOW
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, cells, line, stack
@@ -47,7 +47,7 @@ class CampaignView:
         self._drawn: CampaignTable | None = None
         self._active = self._polling = False
         self._drawing, self._acting = JobRunner(workspace.refuse), JobRunner(workspace.refuse)
-        self._form = MotionsForm(simulation)
+        self._form = MotionsForm(simulation, workspace.refuse)
         self._start = button("Start", self._begin, color="primary", **WIDE)
         self._cancel = button("Cancel", self._stop, **WIDE)
         self._use = button("Use as the data", self._adopt, **WIDE)
@@ -74,7 +74,7 @@ class CampaignView:
 
     def _begin(self) -> None:
         try:
-            campaign = Campaign(self._simulation.structure, self._form.motions())
+            campaign = self._simulation.campaign()
         except InputError as error:
             self._workspace.refuse(error)
             return

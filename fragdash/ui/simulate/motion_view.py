@@ -3,66 +3,35 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.plots.chart import Chart
 from fragdash.plots.motion import motion_charts
 from fragdash.ui.background import JobRunner
-from fragdash.ui.controls import WIDE, cells, explained, line, stack
+from fragdash.ui.controls import cells, line, stack
+from fragdash.ui.inputs import control
 from fragdash.ui.live_chart import LiveChart
-
-_RANGES = {  # start, end and step: about those of the published distribution
-    "duration": (5, 45, 0.1),
-    "mid_time": (0.5, 40, 0.1),
-    "frequency": (0.5, 20, 0.01),
-    "frequency_slope": (-1, 0.5, 0.001),
-    "bandwidth": (0.02, 0.99, 0.001),
-}
 
 
 class MotionView:
     def __init__(self, workspace: Workspace, simulation: Simulation) -> None:
         self._simulation, self._jobs = simulation, JobRunner(workspace.refuse)
-        link, motion = Controls(workspace).link, simulation.motion
-        energy = log_slider(motion.param.arias.label, 0.001, 3, " s·g")
-        sliders = {"arias": link(energy, motion, "arias", to_position, from_position)}
-        for name, (start, end, step) in _RANGES.items():
-            slider = pn.widgets.FloatSlider(
-                label=motion.param[name].label,
-                start=start,
-                end=end,
-                step=step,
-                format="0.[000]",
-                tooltips=False,
-                **WIDE,
-            )
-            sliders[name] = link(slider, motion, name, meant=lambda value: round(value, 6))
-        seed = pn.widgets.IntInput(
-            label="Seed",
-            value=simulation.seed,
-            start=0,
-            end=10**9,
-            width=110,
-            margin=0,
-            description="Another seed gives another motion with the same six parameters.",
-        )
-        seed.param.watch(lambda event: simulation.param.update(seed=abs(event.new or 0)), "value")
-        tipped = [explained(s, motion.param[name].doc) for name, s in sliders.items()]
+        motion, refuse = simulation.motion, workspace.refuse
+        sliders = [control(motion, name, refuse) for name in motion.declared]
+        seed = control(simulation.form, "explorer_seed", refuse, width=110)
         self._charts = [
             LiveChart(styles={"height": "max(250px, 50vh - 112px)", "flex": "none"})
             for _ in range(3)
         ]
         self.view = stack(
-            line(cells(*tipped, columns=3, gap="4px 20px"), seed, gap=20),
+            line(cells(*sliders, columns=3, gap="4px 20px"), seed, gap=20),
             self._charts[0].view,
             cells(*(chart.view for chart in self._charts[1:]), columns=2, gap="24px"),
             gap=8,
         )
         self._drawn = False
         motion.param.watch(self._refresh, list(motion.param))
-        simulation.param.watch(self._refresh, "seed")
+        simulation.form.param.watch(self._refresh, "explorer_seed")
 
     def activate(self, active: bool) -> None:
         if active and not self._drawn:
@@ -70,7 +39,7 @@ class MotionView:
 
     def _refresh(self, *_: Any) -> None:
         self._drawn = True
-        work = partial(motion_charts, self._simulation.motion.value, self._simulation.seed)
+        work = partial(motion_charts, *self._simulation.explored)
         self._jobs.submit(work, self._show)
 
     def _show(self, charts: tuple[Chart, ...]) -> None:

@@ -4,18 +4,17 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.motions import GroundMotion, Parameters, synthesize
 from fragdash.plots.chart import Chart
 from fragdash.plots.structure import history_charts, structure_charts
+from fragdash.server.pools import SOLVING
 from fragdash.server.single_run import Run
 from fragdash.simulation import Structure, describe, shake
-from fragdash.server.pools import SOLVING
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, stack
+from fragdash.ui.inputs import menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.text import markup, paragraph
 
@@ -49,16 +48,11 @@ class _Pair:
 
 class StructureView:
     def __init__(self, simulation: Simulation) -> None:
-        self._simulation, self._echo = simulation, Echo()
+        self._simulation = simulation
         self._runs: dict[str, GroundMotion] = {}
         self._active = False
-        self._motion = pn.widgets.Select(
-            label="Motion",
-            description="The explorer's motion, an uploaded record, or a run clicked in the cloud.",
-            width=340,
-            margin=0,
-        )
-        self._echo.on_change(self._motion, self._refresh)
+        tip = "The explorer's motion, an uploaded record, or a run clicked in the cloud."
+        self._motion = menu("Motion", tip, self._refresh, width=340)
         self._still, self._shaken = _Pair(), _Pair()
         self.view = stack(self._still.view, self._motion, self._shaken.view, gap=4)
         simulation.param.watch(self._refresh, ["structure", "records"])
@@ -69,21 +63,20 @@ class StructureView:
 
     def choose_run(self, run: Run) -> None:
         self._runs = {run.title: run.motion}
-        with self._echo.muted():
-            self._motion.param.update(options=list(self._motions()), value=run.title)
+        self._motion.show(run.title, options=list(self._motions()))
         self._refresh()
 
     def _motions(self) -> dict[str, Any]:
         simulation = self._simulation
-        records = {f"Record {motion.name}": motion for motion in simulation.records}
-        return {_EXPLORER: (simulation.motion.value, simulation.seed)} | self._runs | records
+        motions = simulation.records.motions if simulation.records else ()
+        records = {f"Record {motion.name}": motion for motion in motions}
+        return {_EXPLORER: simulation.explored} | self._runs | records
 
     def _refresh(self, *_: Any) -> None:
         if self._active:
             motions, structure = self._motions(), self._simulation.structure
             name = self._motion.value if self._motion.value in motions else _EXPLORER
-            with self._echo.muted():
-                self._motion.param.update(options=list(motions), value=name)
+            self._motion.show(name, options=list(motions))
             self._still.draw(_still, structure)
             self._shaken.draw(_shaken, structure, motions[name])
 
