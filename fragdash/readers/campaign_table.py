@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from fragdash.errors import InputError
+from fragdash.notes import Code, Note
 
 Row: TypeAlias = dict[str, str]  # the text of each cell, by column
 
@@ -20,6 +21,17 @@ LOST = ("crashed", "timed out")  # the statuses that say nothing of the structur
 FORMAT_KEY, FORMAT = "fragdash campaign", "1"
 SOLVER_VERSION = "solver"
 NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
+
+_LONGEST_REMARK = 400
+_FIRST_SOLVER = Note(
+    "these drifts may be wrong. fragdash 0.1 made them from your own model, and it "
+    "mishandled ties (equalDOF, rigid floors and links), very stiff springs, mass in elements, a "
+    "script's own damping, and loads from imported modules. If the model has any of those, run "
+    "the same campaign again.",
+    Code.FIRST_SOLVER,
+    warning=True,
+    columns=[DRIFT],
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +68,24 @@ def remarks(header: Mapping[str, str], kind: str) -> list[str]:
 def from_first_solver(header: Mapping[str, str]) -> bool:
     """Whether fragdash 0.1 ran a user's own model. It got some of those wrong."""
     return "source" in header and SOLVER_VERSION not in header
+
+
+def header_notes(header: Mapping[str, str]) -> list[Note]:
+    """What a campaign's own ``#`` lines have to say about its runs."""
+    if FORMAT_KEY not in header:
+        return []
+    notes = [
+        Note(shortened(text), Code.CAMPAIGN, warning=kind == WARNING)
+        for kind in (WARNING, NOTE)
+        for text in remarks(header, kind)
+    ]
+    if runs := header.get("unfinished"):
+        notes.append(Note(shortened(f"The campaign is unfinished, with {runs}."), Code.UNFINISHED))
+    return [_FIRST_SOLVER, *notes] if from_first_solver(header) else notes
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_REMARK else f"{text[:_LONGEST_REMARK]}… (see the file)"
 
 
 def inert_text(text: str) -> str:

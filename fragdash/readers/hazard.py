@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -83,14 +84,11 @@ def _read(content: bytes, name: str) -> tuple[Iterator[HazardCurve | _NoHazard],
 def _collected(
     found: Iterator[HazardCurve | _NoHazard], name: str, notes: list[Note]
 ) -> tuple[HazardCurve, ...]:
-    curves, empty = [], []
-    for item in found:
-        if isinstance(item, HazardCurve):
-            curves.append(item)
-        else:
-            empty.append(item)
-        if len(curves) + len(empty) > MAX_CURVES:
-            raise InputError(f"{name} has more than {MAX_CURVES:,} curves. Keep the sites needed.")
+    items = list(islice(found, MAX_CURVES + 1))
+    if len(items) > MAX_CURVES:
+        raise InputError(f"{name} has more than {MAX_CURVES:,} curves. Keep the sites needed.")
+    curves = [item for item in items if isinstance(item, HazardCurve)]
+    empty = [item for item in items if isinstance(item, _NoHazard)]
     if not curves:
         raise empty[0] if empty else InputError(f"{name} holds no hazard curve. Check the file.")
     if empty:
@@ -232,9 +230,7 @@ def _from_sites(grid: Grid, header: int, name: str) -> Iterator[HazardCurve | _N
                 raise InputError(
                     f"{where}, column {at + 1}: {quoted(cells[at])} is not a number. Fix the cell."
                 )
-        site = ", ".join(cells[at] for at in label if cells[at]) or ", ".join(
-            cells[at] for at in place
-        )
+        site = "".join(cells[at] for at in label) or ", ".join(cells[at] for at in place)
         rates = values if years is None else _rates(values, years, where)
         yield _curve(where, (site, im, _usual_unit(im)), levels, rates, notes)
 

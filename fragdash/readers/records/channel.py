@@ -10,9 +10,10 @@ from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import Accelerogram
 from fragdash.notes import Code, Note
+from fragdash.quantities import ACCELERATIONS, unit_named
 from fragdash.readers.records.directions import Label, points_down
-from fragdash.readers.records.units import UNITS
 
+UNITS = {name: in_g for name, in_g in ACCELERATIONS.items() if name != "%g"}
 SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.1  # s
 _LARGEST_PGA = 10.0  # g
 _LARGEST_OFFSET = 0.1  # mean over peak
@@ -83,3 +84,8 @@ class Channel:
         if abs(self.values.mean()) > _LARGEST_OFFSET * peak:
             text = "the mean is far from zero, and is not removed. Check the baseline."
             yield Note(text, Code.RECORD_VALUES)
+
+
+def record_unit(spelling: str) -> str | None:
+    """The key of ``UNITS`` for a spelling such as ``CM/SEC/SEC``, ``m/s²`` or ``gal``."""
+    return name if (name := unit_named(spelling)) in UNITS else None

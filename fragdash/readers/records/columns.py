@@ -8,14 +8,15 @@ import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.notes import Code, Note
-from fragdash.readers.records.agencies import is_uncorrected, refuse_unread_formats
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label, is_vertical, label_from_name
 from fragdash.readers.records.histories import Histories, histories_of, uneven_times
 from fragdash.readers.records.numbers import as_announced, split_numbers, without_closing
 from fragdash.readers.records.prose import (
     header_of,
+    is_uncorrected,
     not_acceleration,
+    refuse_unread_formats,
     require_acceleration,
     scaling_remarks,
     stated_step,

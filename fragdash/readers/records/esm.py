@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from fragdash.readers.records.channel import Channel, Unusable
+from fragdash.readers.records.channel import Channel, Unusable, record_unit
 from fragdash.readers.records.directions import Label
 from fragdash.readers.records.numbers import NUMBER, as_announced, read_number, read_numbers
 from fragdash.readers.records.prose import not_acceleration
-from fragdash.readers.records.units import record_unit
 
 _RECORDING = (
     "EVENT_ID",

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from fragdash.motions import Accelerogram, GroundMotion
 from fragdash.notes import Code, Note
 from fragdash.readers.records.directions import LISTED, Label, is_vertical, make_a_pair
 from fragdash.readers.records.notes import FileNotes, natural_order
+
+_Item = TypeVar("_Item")
 
 _LARGEST_STEP_RATIO = 10  # between the components of a motion
 _PARTS = ("first horizontal", "second horizontal", "vertical")
@@ -44,7 +47,7 @@ def group(components: Iterable[Component], notes: FileNotes) -> tuple[GroundMoti
     ordered = sorted(components, key=_order)
     sets = [
         sorted(members, key=lambda component: (component.vertical, component.label.rank))
-        for recording in _split(ordered, lambda component: component.label.recording)
+        for recording in grouped(ordered, lambda component: component.label.recording).values()
         for members in _sets(_without_copies(recording, notes), notes)
     ]
     for members in sets:
@@ -62,13 +65,13 @@ def _order(component: Component) -> tuple:
     return natural_order(component.name), component.file
 
 
-def _split(
-    components: Iterable[Component], key: Callable[[Component], Hashable]
-) -> list[list[Component]]:
+def grouped(
+    items: Iterable[_Item], key: Callable[[_Item], Hashable]
+) -> dict[Hashable, list[_Item]]:
     groups = defaultdict(list)
-    for component in components:
-        groups[key(component)].append(component)
-    return list(groups.values())
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
 
 
 def _fingerprint(history: Accelerogram) -> Hashable:
@@ -76,7 +79,7 @@ def _fingerprint(history: Accelerogram) -> Hashable:
 
 
 def _without_copies(components: Sequence[Component], notes: FileNotes) -> list[Component]:
-    alike = _split(components, lambda c: (c.label.direction, _fingerprint(c.history)))
+    alike = grouped(components, lambda c: (c.label.direction, _fingerprint(c.history))).values()
     for _, *copies in alike:
         for copy in copies:
             notes.leave_out(copy.file, "this repeats a component that is already read.")
@@ -88,7 +91,7 @@ def _sets(components: list[Component], notes: FileNotes) -> Iterator[list[Compon
     if _fit_together(components):
         yield components
         return
-    for members in _split(components, lambda component: PurePosixPath(component.file).parent):
+    for members in grouped(components, lambda c: PurePosixPath(c.file).parent).values():
         if _fit_together(members):
             yield members
             continue

@@ -6,8 +6,7 @@ from pathlib import PurePosixPath
 
 from fragdash.notes import Code, Note
 from fragdash.quantities import ACCELERATION_SPELLING, VELOCITY_SPELLING
-from fragdash.readers.records.channel import Unusable
-from fragdash.readers.records.units import record_unit
+from fragdash.readers.records.channel import Unusable, record_unit
 
 _UNIT = re.compile(
     rf"[(\[]\s*({ACCELERATION_SPELLING})\s*[)\]]"
@@ -40,6 +39,13 @@ _RATE = re.compile(
     r"(?(before)(?![\d,])|\s*(?:Hz|sps))",
     re.IGNORECASE,
 )
+_UNCORRECTED = re.compile(r"\bun-?corrected\b|\bVOL1DS\b|\braw acceleration counts", re.I)
+_CORRECTED = re.compile(r"\s*corrected accel", re.I)  # its second line names its uncorrected source
+_UNREAD_FORMATS = {  # recognised only to say why they are not read
+    "COSMOS": r"\(Format v\d",
+    "GeoNet": r"accelerogram .* GNS Science",
+    "USC or Caltech": r"accelerogram .* FILE +\d+ +CORRESPONDING",
+}
 
 
 def header_of(lines: Sequence[str]) -> list[str]:
@@ -104,3 +110,26 @@ def require_acceleration(header: Sequence[str], name: str) -> None:
 
 def not_acceleration(quantity: str) -> Unusable:
     return Unusable(f"this is {quantity}, not an acceleration history. Use the acceleration file.")
+
+
+def is_uncorrected(header: Sequence[str]) -> bool:
+    return any(map(_UNCORRECTED.search, header)) and not _CORRECTED.match(header[0])
+
+
+def uncorrected() -> Unusable:
+    return Unusable(
+        "this record is uncorrected (Volume 1), so its baseline and instrument response are "
+        "still in it. Use the corrected file (V2)."
+    )
+
+
+def refuse_unread_formats(header: Sequence[str]) -> None:
+    """Their headers go on in rows of numbers, which must not pass for samples."""
+    if is_uncorrected(header):
+        raise uncorrected()
+    for agency, title in _UNREAD_FORMATS.items():
+        if header and re.search(title, header[0], re.IGNORECASE):
+            raise Unusable(
+                f"this is the {agency} format, which is not read. Save each component as text, "
+                "with time and acceleration."
+            )

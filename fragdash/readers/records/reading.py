@@ -10,7 +10,14 @@ from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
 from fragdash.notes import Code, Note
 from fragdash.readers.records import columns, csmip, esm, knet, peer, smc
-from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP, Channel, Unusable
+from fragdash.readers.records.channel import (
+    LONGEST_STEP,
+    SHORTEST_STEP,
+    UNITS,
+    Channel,
+    Unusable,
+    record_unit,
+)
 from fragdash.readers.records.fema import FEMA_SETS, fema_components
 from fragdash.readers.records.files import File, files_at, unpacked
 from fragdash.readers.records.grouping import Component, group
@@ -20,7 +27,6 @@ from fragdash.readers.records.lists.neighbours import Neighbours, neighbours_of
 from fragdash.readers.records.lists.suite import Suite
 from fragdash.readers.records.notes import FileNotes
 from fragdash.readers.records.numbers import check_last_number
-from fragdash.readers.records.units import UNITS, record_unit
 
 _Record: TypeAlias = tuple[str, list[Channel]]  # a file, with its channels
 

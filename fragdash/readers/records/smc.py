@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from fragdash.dataset import Floats
 from fragdash.notes import Code, Note
-from fragdash.readers.records.agencies import uncorrected
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label
 from fragdash.readers.records.numbers import as_announced, in_fields, read_numbers
-from fragdash.readers.records.prose import not_acceleration
+from fragdash.readers.records.prose import not_acceleration, uncorrected
 
 _KIND = re.compile(
     r"\s*\d (UNKNOWN|(?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|\w[\w ]* SPECTR\w+)", re.I

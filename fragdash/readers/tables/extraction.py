@@ -15,7 +15,7 @@ from fragdash.readers.tables.grid import Grid, too_many_columns, too_many_rows
 from fragdash.readers.tables.headings import find_names
 from fragdash.readers.tables.orientation import runs_across
 from fragdash.readers.tables.regions import Cells, NoTable, Region, locate
-from fragdash.readers.tables.table import SourceFile, Table, column_of, distinct_names
+from fragdash.readers.tables.table import SourceFile, Table, column_of, distinct_names, renamed
 from fragdash.readers.tables.wording import counted, listed, quoted
 
 _COMMENTED_RUN = re.compile(r"[#%/! ]+[-+.]?\d")
@@ -60,10 +60,9 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
         column_of(heading, grid.values[region.body, at], grid.codes[region.body, at], grid.labels)
         for heading, at in zip(distinct_names(headings), region.columns[span], strict=True)
     ]
-    unique = distinct_names([column.name for column in data])  # a unit may have been added
     return Table(
         name,
-        tuple(replace(column, name=heading) for column, heading in zip(data, unique, strict=True)),
+        renamed(data, [column.name for column in data]),  # a unit may have been added
         (SourceFile(name, len(data), region.body + 1, line),),
         (*notes, *_left_out(cells, region, header, aside, line), *_totals(grid, region, line)),
         comments,
@@ -99,7 +98,7 @@ def _turned(cells: Cells, notes: list[Note]) -> Grid:
         notes.append(Note(text, Code.OUTSIDE_TABLE))
     grid = cells.grid
     values, codes = np.delete(grid.values, titles, 0), np.delete(grid.codes, titles, 0)
-    return replace(grid, values=values, codes=codes).transposed()
+    return Grid(values.T, codes.T, grid.labels)
 
 
 def _match_lengths(

@@ -4,7 +4,7 @@ import itertools
 import math
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -43,9 +43,6 @@ class Grid:
 
     def row(self, row: int) -> list[str]:
         return [self.text(row, column) for column in range(self.values.shape[1])]
-
-    def transposed(self) -> "Grid":
-        return replace(self, values=self.values.T, codes=self.codes.T, lengths=None, separator=None)
 
 
 def check_shape(rows: int, columns: int, name: str) -> None:

@@ -9,7 +9,7 @@ from fragdash.errors import InputError
 from fragdash.notes import Code
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Layout
-from fragdash.readers.tables.table import Column, Table, distinct_names
+from fragdash.readers.tables.table import Column, Table, renamed
 from fragdash.readers.tables.wording import counted, quoted
 
 
@@ -22,11 +22,6 @@ def join(table: Table, demand_table: Table) -> Table:
     stem = PurePath(second.name).stem
     headings = [name.replace("Column ", f"{stem} col") if vocabulary.is_unnamed(name) else name
                 for name in second.columns]  # fmt: skip
-    names = distinct_names([*first.columns, *headings])
-    data = tuple(
-        replace(column, name=name)
-        for column, name in zip(first.data + second.data, names, strict=True)
-    )
     notes = [
         # The note on an encoding names its file already.
         note if note.code is Code.ENCODING else note.reworded(f"{part.name}: {note.text}")
@@ -36,7 +31,7 @@ def join(table: Table, demand_table: Table) -> Table:
     return replace(
         first,
         name=f"{first.name} + {second.name}",
-        data=data,
+        data=renamed(first.data + second.data, [*first.columns, *headings]),
         sources=first.sources + second.sources,
         notes=tuple(notes),
         layout=_shared_layout(first.layout, second.layout),

@@ -52,13 +52,9 @@ def demands(table: Table, name: str) -> tuple[Floats, Mask]:
     """Signed demands, with inf for a collapse and NaN for none; and which did not converge."""
     column = table[name]
     collapsed, unconverged = column.says(COLLAPSED), _says_unconverged(column)
-    refuse(
-        table,
-        name,
-        np.isnan(column.values) & ~(collapsed | unconverged | column.says(MISSING)),
-        "is not a number",
-        'Write a number, "collapse" or "not converged", or leave the cell empty.',
-    )
+    wrong = np.isnan(column.values) & ~(collapsed | unconverged | column.says(MISSING))
+    remedy = 'Write a number, "collapse" or "not converged", or leave the cell empty.'
+    refuse(table, name, wrong, "is not a number", remedy)
     values = np.where(no_value_codes(column), np.nan, column.values)
     return np.where(collapsed, np.inf, values), unconverged
 

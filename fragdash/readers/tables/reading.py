@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fragdash.errors import InputError
-from fragdash.limits import MAX_FILE_BYTES
+from fragdash.files import read_whole
 from fragdash.notes import Code, Note
 from fragdash.readers.checkpoint import is_checkpoint
 from fragdash.readers.tables import campaign, grid, matlab, workbook
@@ -25,14 +25,7 @@ _DETECT = Layout()
 
 
 def read_file(path: str | os.PathLike[str], layout: Layout = _DETECT) -> Table:
-    file = Path(path)
-    try:
-        check_size(file.stat().st_size, file.name)
-        with file.open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    return read_table(content, file.name, layout)
+    return read_table(read_whole(Path(path)), Path(path).name, layout)
 
 
 def read_table(content: bytes, name: str, layout: Layout = _DETECT) -> Table:

@@ -10,7 +10,7 @@ from fragdash.dataset import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.quantities import unit_of
-from fragdash.readers.campaign_table import STATUS
+from fragdash.readers.campaign_table import STATUS, header_notes
 from fragdash.readers.tables import campaign, meanings, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
@@ -49,7 +49,7 @@ class RowNotes(list[Note]):
     """A table's notes, with a way to add those that name rows by their numbers in the file."""
 
     def __init__(self, table: Table) -> None:
-        super().__init__([*table.notes, *campaign.stored_notes(table)])
+        super().__init__([*table.notes, *header_notes(table.comments)])
         self._source = table.sources[-1]
 
     def rows(

@@ -89,11 +89,8 @@ def _is_data(cells: list[str]) -> bool:
 def _heading(line: str, width: int) -> list[str]:
     if '"' in line and len(split(line)) == width:
         return split(line)
-    if names := split_names(line, width):
-        return names
-    if names := split_names(line, width - 1):  # R and pandas leave the index unnamed
-        return names
-    return [line]
+    # R and pandas leave the index unnamed.
+    return split_names(line, width) or split_names(line, width - 1) or [line]
 
 
 def _join_words(cells: list[str]) -> list[str]:
@@ -101,18 +98,19 @@ def _join_words(cells: list[str]) -> list[str]:
     after_word = False
     for cell in cells[:MAX_LINES]:
         word = not is_number(cell)
-        apart = (
-            stands_for_a_value(word_of(cell))
-            and not stands_for_a_value(word_of(f"{joined[-1]} {cell}" if joined else cell))
-            if word
-            else True
-        )
-        if joined and (cell == "%" or (word and after_word and not apart)):
+        if joined and (
+            cell == "%" or (word and after_word and not _stands_alone(cell, joined[-1]))
+        ):
             joined[-1] = f"{joined[-1]} {cell}"[:2000]
         else:
             joined.append(cell)
         after_word = word and cell != "%"
     return joined
+
+
+def _stands_alone(word: str, before: str) -> bool:
+    """As "collapse" does after a record's name, and "converged" does not after "not"."""
+    return stands_for_a_value(word_of(word)) and not stands_for_a_value(word_of(f"{before} {word}"))
 
 
 def _aligned_spans(lines: list[str], width: int) -> list[tuple[int, int]] | None:

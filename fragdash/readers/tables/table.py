@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
@@ -144,9 +144,9 @@ class Table:
         first = self.sources[0].width
         return self.columns[:first] if side == "im" else self.columns[first:]
 
-    def cell(self, row: int, column: str | int) -> str:
-        """The text of a cell. Rows, and columns given as integers, count from 0."""
-        return (self[column] if isinstance(column, str) else self.data[column]).text(row)
+    def cell(self, row: int, column: str) -> str:
+        """The text of a cell. Rows count from 0."""
+        return self[column].text(row)
 
     def source_of(self, column: str) -> SourceFile:
         return self.sources[0 if column in self.side("im") else -1]
@@ -220,6 +220,11 @@ def distinct_names(headings: Sequence[str]) -> list[str]:
             name = tagged(name, f"col{position}")
         names[name] = None
     return list(names)
+
+
+def renamed(columns: Sequence[Column], headings: Sequence[str]) -> tuple[Column, ...]:
+    names = distinct_names(headings)
+    return tuple(replace(column, name=name) for column, name in zip(columns, names, strict=True))
 
 
 def column_of(name: str, values: Floats, codes: Codes, labels: Sequence[str]) -> Column:

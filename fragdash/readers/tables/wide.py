@@ -16,10 +16,8 @@ from fragdash.readers.tables.wording import named
 def is_counter(column: Column) -> bool:
     """Whether a column only numbers the rows."""
     values = column.values
-    if not (vocabulary.is_unnamed(column.name) or vocabulary.is_index(column.name)):
-        return False
     if not vocabulary.is_unnamed(column.name):
-        return True
+        return vocabulary.is_index(column.name)
     if len(column.finite) < len(values) or len(values) < 3 or (values != np.round(values)).any():
         return False
     steps = np.diff(values)

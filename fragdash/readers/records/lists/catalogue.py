@@ -1,12 +1,12 @@
 """Finds the record files that a list means."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import TypeAlias
 
 from fragdash.readers.records.directions import is_direction, label_from_name
+from fragdash.readers.records.grouping import grouped
 from fragdash.readers.records.lists.vocabulary import stem, subject, words
 
 Folder: TypeAlias = tuple[str, ...]
@@ -28,24 +28,16 @@ class Catalogue:
     """The names of the record files, under each of the keys by which a list may call them."""
 
     def __init__(self, records: Iterable[str]) -> None:
-        self.records = list(dict.fromkeys(records))
+        self.records = files = list(dict.fromkeys(records))
         self._folders = {f[:n] for f in map(folder_of, self.records) for n in range(len(f) + 1)}
-        self._by_folder = self._keyed(folder_of)
-        self._by_name = self._keyed(lambda file: PurePosixPath(file).name.casefold())
-        self._by_stem = self._keyed(lambda file: stem(file).casefold())
-        self._by_recording = self._keyed(lambda file: _without_direction(file).casefold())
-        self._by_rsn = self._keyed(lambda file: str(label_from_name(file).rsn))
-        self._by_subject = self._keyed(lambda file: subject(stem(file)))
-        self._by_recordings_subject = self._keyed(lambda file: subject(_without_direction(file)))
-        self._series: dict[Hashable, list[list[str]]] = {}
-        for series in numbered_series(self.records):
-            self._series.setdefault(frozenset(map(_numbers, series)), []).append(series)
-
-    def _keyed(self, key: Callable[[str], Hashable]) -> dict[Hashable, list[str]]:
-        files = defaultdict(list)
-        for record in self.records:
-            files[key(record)].append(record)
-        return dict(files)
+        self._by_folder = grouped(files, folder_of)
+        self._by_name = grouped(files, lambda file: PurePosixPath(file).name.casefold())
+        self._by_stem = grouped(files, lambda file: stem(file).casefold())
+        self._by_recording = grouped(files, lambda file: _without_direction(file).casefold())
+        self._by_rsn = grouped(files, lambda file: str(label_from_name(file).rsn))
+        self._by_subject = grouped(files, lambda file: subject(stem(file)))
+        self._by_recordings_subject = grouped(files, lambda file: subject(_without_direction(file)))
+        self._series = grouped(numbered_series(files), lambda s: frozenset(map(_numbers, s)))
 
     def home_of(self, file: str) -> Folder:
         """The nearest folder around a list that holds records."""
@@ -97,9 +89,7 @@ class Catalogue:
 
 def numbered_series(files: Iterable[str]) -> list[list[str]]:
     """The sets of files in a folder whose names differ only in their numbers."""
-    series = defaultdict(list)
-    for file in files:
-        series[folder_of(file), re.sub(r"\d+", "#", PurePosixPath(file).name)].append(file)
+    series = grouped(files, lambda f: (folder_of(f), re.sub(r"\d+", "#", PurePosixPath(f).name)))
     return [files for files in series.values() if len(set(map(_numbers, files))) == len(files) > 1]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from fragdash.dataset import Floats
+from fragdash.readers.records.grouping import grouped
 from fragdash.readers.records.lists.catalogue import Catalogue, Folder, folder_of
 from fragdash.readers.records.lists.companions import Companion, are_usual_steps, step_columns
 from fragdash.readers.records.lists.listing import Entry, Listing
@@ -79,9 +80,8 @@ def _partners_in_folder(
     lists: Sequence[Sheet], names: Sequence[NameColumn]
 ) -> dict[Sheet, list[NameColumn]]:
     declared = [sheet for sheet in lists if step_columns(sheet)[1]]
-    by_subject, partners = defaultdict(list), defaultdict(list)
-    for sheet in declared or lists:
-        by_subject[subject(stem(sheet.file))].append(sheet)
+    by_subject = grouped(declared or lists, lambda sheet: subject(stem(sheet.file)))
+    partners = defaultdict(list)
     for column in names:
         title = stem(column.sheet.file)
         suite, _ = split_component(title)

@@ -1,12 +1,12 @@
 """Files that each hold the times, or the one time step, of a record named like them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fragdash.dataset import Floats
-from fragdash.readers.records.lists.catalogue import Catalogue, Folder, folder_of, numbered_series
+from fragdash.readers.records.grouping import grouped
+from fragdash.readers.records.lists.catalogue import Catalogue, folder_of, numbered_series
 from fragdash.readers.records.lists.companions import Companion, are_usual_steps
 from fragdash.readers.records.lists.listing import Entry, Listing
 from fragdash.readers.records.lists.vocabulary import Meaning, meaning_of_file, words
@@ -23,11 +23,8 @@ def time_file_listings(
     for file, step, declared in single_steps:
         if np.isfinite(step) and (declared or are_usual_steps(np.array([step]))):
             entries[file] = Entry(step)
-    by_folder: defaultdict[Folder, dict[str, Entry]] = defaultdict(dict)
-    for file, entry in entries.items():
-        by_folder[folder_of(file)][file] = entry
-    for together in by_folder.values():
-        yield _listing(together, catalogue)
+    for files in grouped(entries, folder_of).values():
+        yield _listing({file: entries[file] for file in files}, catalogue)
 
 
 def _listing(entries: dict[str, Entry], catalogue: Catalogue) -> Listing:
