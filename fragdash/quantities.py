@@ -132,6 +132,7 @@ def _split_damping(text: str) -> tuple[float | None, str]:
 
 
 def _period(text: str) -> float | None:
+    text = re.sub(r"-\d+-\d+\b(?!\.)", "", text)  # SimCenter's floor and direction: 1-SA_0.8-0-1
     if _NO_SINGLE_PERIOD.search(text):
         return None
     periods = set()

@@ -91,6 +91,7 @@ def test_only_like_units_convert():
         ("Sa(.3)", "SA", "", 0.3, None),
         ("SA0P2", "SA", "", 0.2, None),
         ("Sa_0.5", "SA", "", 0.5, None),
+        ("1-SA_0.8-0-1", "SA", "", 0.8, None),
         ("Sa_0_5s", "SA", "", 0.5, None),
         ("Sa_T0.75", "SA", "", 0.75, None),
         ("Sa_RotD50_1.0", "SA", "", 1, None),
