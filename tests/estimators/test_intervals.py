@@ -49,12 +49,12 @@ def test_replicates_honour_sampling_weights(method):
     assert np.nanmedian(fit(data, 1, method).draws([1])) == pytest.approx(0.5, abs=0.07)
 
 
-@pytest.mark.parametrize("marginal", ["conditional", 0.25])
+@pytest.mark.parametrize("marginal", [0.2, 0.25])
 def test_the_smoothing_factor_multiplies_the_kernels_widths(marginal):
     im, demand = lognormal_runs(200)
     estimator = KernelDensity((0.04, 0, 0.09), marginal=marginal, factor=2)
     distance = np.log([[0.7], [1.4]]) - np.log(im)
     joint = norm.pdf(distance, scale=2 * 0.2) * norm.cdf(np.log(demand) / (2 * 0.3))
-    alone = norm.pdf(distance, scale=2 * (0.2 if marginal == "conditional" else marginal))
+    alone = norm.pdf(distance, scale=2 * marginal)
     predicted = fit(Dataset(im, demand), 1, estimator).predict([0.7, 1.4])[0]
     assert predicted == pytest.approx(joint.sum(axis=1) / alone.sum(axis=1), abs=1e-4)

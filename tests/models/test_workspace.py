@@ -80,7 +80,7 @@ def test_loading_a_study_publishes_it_once(workspace):
 
 def test_the_hazard_is_chosen_among_a_files_curves_and_is_none_until_then(workspace):
     def curve(site, im):
-        return HazardCurve((0.1, 1), (1e-2, 1e-4), site=site, im=im)
+        return HazardCurve(levels=(0.1, 1), rates=(1e-2, 1e-4), site=site, im=im)
 
     hazard = workspace.hazard
     assert workspace.study.settings.hazard is None
@@ -96,5 +96,5 @@ def test_the_hazard_is_chosen_among_a_files_curves_and_is_none_until_then(worksp
 def test_visitors_share_no_state(workspace):
     other = Workspace(open_study("known-truth"))
     workspace.kde.factor = 2
-    workspace.hazard.open_file("a.csv", (HazardCurve((0.1, 1), (1e-2, 1e-4), site="A"),))
+    workspace.hazard.open_file("a.csv", (HazardCurve(levels=(0.1, 1), rates=(1e-2, 1e-4), site="A", im=""),))
     assert (other.kde.factor, list(other.hazard.param.site.objects)) == (1, [""])

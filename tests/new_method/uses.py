@@ -32,7 +32,7 @@ def widget(page, label):
 
 exports = [word for ending in FORMATS for word in ("--export", f"out{ending}")]
 flags = "known-truth --threshold 1.5 --method toy --toy-slices 5 --period 1 --power-law 1e-4,2"
-(curve,) = json.loads(printed(*flags.split(), "--at", "1000,1.5", "--json", *exports))["curves"]
+(curve,) = json.loads(printed(*flags.split(), "--at", "1000", "--at", "1.5", "--json", *exports))["curves"]
 data = fragdash.open_study("known-truth").dataset
 top_fifth = data.demand[np.argsort(data.intensity)][-len(data) // 5 :]
 assert curve["probability"] == [None, pytest.approx((top_fifth >= 1.5).mean())]

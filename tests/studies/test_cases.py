@@ -13,7 +13,7 @@ FIXTURES = Path(__file__).with_name("fixtures")
 IM = np.geomspace(0.1, 2, 12)
 DRIFT = IM * (1 + np.arange(12) % 3)
 KINDS = {
-    "cloud": Dataset(IM, DRIFT, "Sa(0.6 s) (g)", "Drift (%)", other_intensities={"PGA": IM / 2}),
+    "cloud": Dataset(IM, DRIFT, im_name="Sa(0.6 s) (g)", other_intensities={"PGA": IM / 2}),
     "weighted, collapses": Dataset(IM, np.where(IM > 1.5, np.inf, DRIFT), weight=IM),
     "<ida> & co": Dataset(np.tile(IM[:4], 3), DRIFT, kind="ida", record=np.arange(12) // 4),
     "counts": Dataset([1, 1, 2, 2], [0, 1, 0, 1], kind="counts", count=[30, 10, 5, 15]),
