@@ -3,10 +3,12 @@
 import io
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
@@ -33,7 +35,7 @@ def drawn(
     buffer, lettering = io.BytesIO(), Lettering()
     maker = f"fragdash {version('fragdash')}"
     metadata: dict[str, Any] = {"Description": writable(description)}
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _without_a_display():
         figure = Figure(size, DPI, layout="constrained", facecolor="white")
         draw(figure, lettering)
         for text in figure.findobj(Text):  # ticks that are made later copy the first
@@ -49,3 +51,14 @@ def drawn(
         ids: dict[bytes, bytes] = {}
         content = _RANDOM_ID.sub(lambda found: ids.setdefault(found[0], b"i%d" % len(ids)), content)
     return Exported(content, lettering.notes)
+
+
+@contextmanager
+def _without_a_display() -> Iterator[None]:
+    """HoloViews reads every setting, and reading an unchosen back end makes pyplot choose one."""
+    chosen = dict.__getitem__(rcParams, "backend")
+    dict.__setitem__(rcParams, "backend", chosen if isinstance(chosen, str) else "agg")
+    try:
+        yield
+    finally:
+        dict.__setitem__(rcParams, "backend", chosen)

@@ -3,66 +3,70 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import holoviews as hv
 from matplotlib.figure import Figure
 
+from fragdash.dataset import Dataset
+from fragdash.diagnostics.surface import Surface
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS
 from fragdash.exports.canvas import WIDTH, drawn
 from fragdash.exports.drawing import draw_chart, draw_legend, wrapped
 from fragdash.exports.exported import Exported
 from fragdash.exports.lettering import Lettering
-from fragdash.plots.chart import INK, Chart
-from fragdash.plots.cloud import runs_chart
-from fragdash.plots.fragility import fragility_charts
+from fragdash.notes import Code, Note
+from fragdash.plots.elements import legend_entries
+from fragdash.plots.fragility import PROBABILITY, fragility_charts
+from fragdash.plots.palette import INK
+from fragdash.plots.surface_charts import CONTOURS, heat_maps
 from fragdash.studies.analysis import Analysis, analyse
 from fragdash.studies.study import Study
 
 _MOST_CURVES = 20  # in one chart, before they are hard to tell apart
-_LONGEST_LABEL = 28  # characters beside a curve
+_LONGEST_LABEL = 26  # characters beside a curve
+_MAP = (2.6, 2.7)  # inches
 
 
 def fragility_figure(study: Study, kind: str) -> Exported:
     """The curves as the page shows them, as ``svg`` or ``png``."""
     analysis = analyse(study.dataset, study.settings)
+    if not analysis.curves:
+        raise InputError("There is no curve to draw. Turn on a method.", settings=("method",))
     if not any(curve.exists for curve in analysis.curves):
-        reason = analysis.curves[0].note if analysis.curves else "Turn on a method (--method)."
-        raise InputError(f"There is no curve to draw. {reason}")
+        raise InputError(f"There is no curve to draw. {analysis.curves[0].note}")
     return curves_figure(analysis, kind, truth=study.source.has_truth)
 
 
 def curves_figure(analysis: Analysis, kind: str, *, truth: bool) -> Exported:
     dataset, settings = analysis.dataset, analysis.settings
     notes = [
-        f"{METHODS[curve.method].label} is not drawn at {threshold.label(dataset)}. {curve.note}"
+        Note(
+            f"{METHODS[curve.method].label} is not drawn at {threshold.label(dataset)}. "
+            f"{curve.note}",
+            Code.NOT_EXPORTED,
+        )
         for threshold, curves in analysis.by_threshold()
         for curve in curves
         if not curve.exists
     ]
     description = " ".join([*analysis.notes, *notes])
-    charts, names = fragility_charts(analysis, truth=truth), ""
+    charts, names = fragility_charts(analysis, truth=truth, printed=True), ""
     if len(charts) == 1 and len(analysis.curves) > _MOST_CURVES:
-        notes.append("So many curves are easier to read with one panel per threshold (--panels).")
-    if any(len(label.text) > _LONGEST_LABEL for label in charts[0].labels):
+        advice = "So many curves are easier to read with one panel per threshold."
+        notes.append(Note(advice, Code.EXPORT_FORM, settings=("panels",)))
+    labels = [text for layer in charts[0] if isinstance(layer, hv.Labels) for text in layer["text"]]
+    if any(len(text) > _LONGEST_LABEL for text in labels):
         ordered = sorted(settings.thresholds, key=lambda threshold: threshold.value)
         names = "\n".join(f"{t.amount(dataset)}: {t.name}" for t in ordered if t.name)
         bare = tuple(replace(threshold, name="") for threshold in settings.thresholds)
         analysis = replace(analysis, settings=replace(settings, thresholds=bare))
-        charts = fragility_charts(analysis, truth=truth)
-    if settings.display.log_axis:  # one axis for all panels, so that they can be compared
-        widest = min((chart.x for chart in charts), key=lambda axis: axis.low)
-        charts = tuple(replace(chart, x=widest) for chart in charts)
-    if dataset.kind == "counts":
-        stripes = runs_chart(dataset)
-        charts = tuple(
-            replace(chart, points=stripes.points, legend=(*chart.legend, *stripes.legend))
-            for chart in charts
-        )
+        charts = fragility_charts(analysis, truth=truth, printed=True)
     content, more = chart_figure(charts, kind, description=description, heading=names)
     return Exported(content, (*notes, *more))
 
 
 def chart_figure(
-    charts: Sequence[Chart],
+    charts: Sequence[hv.Overlay],
     kind: str = "svg",
     *,
     width: float = WIDTH,
@@ -73,22 +77,40 @@ def chart_figure(
     columns = {1: 1, 2: 2, 4: 2}.get(len(charts), 3)
     rows = -(-len(charts) // columns)
     panel = ((width - 0.6) / columns, {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns])
-    keys = tuple(dict.fromkeys(key for chart in charts for key in chart.legend))
 
     def draw(figure: Figure, lettering: Lettering) -> None:
         for index, chart in enumerate(charts):
             axes = figure.add_subplot(rows, columns, index + 1)
-            if index + columns < len(charts):
-                chart = replace(chart, x=replace(chart.x, label=""))
-            if index % columns:
-                chart = replace(chart, y=replace(chart.y, label=""))
-                axes.tick_params(labelleft=False)
             draw_chart(axes, chart, lettering, panel)
-        draw_legend(figure, keys, lettering)
+            if index + columns < len(charts):
+                axes.set_xlabel("")
+            if index % columns:
+                axes.set_ylabel("")
+                axes.tick_params(labelleft=False)
+        draw_legend(figure, legend_entries(charts), lettering)
         if heading:
             text = lettering.drawable(heading)
             figure.suptitle(text, x=0.01, ha="left", color=INK, **lettering.style(8))
 
-    titles = max(len(wrapped(chart.title, panel[0]).splitlines()) for chart in charts)
+    titles = max(len(wrapped(chart.label, panel[0]).splitlines()) for chart in charts)
     height = rows * (panel[1] + 0.14 * titles) + 0.14 * len(heading.splitlines()) + 0.8
     return drawn(draw, (width, height), kind, description)
+
+
+def surface_figure(dataset: Dataset, surface: Surface, kind: str = "svg") -> Exported:
+    """The two heat maps, with one colour bar."""
+
+    def draw(figure: Figure, lettering: Lettering) -> None:
+        panels = figure.subplots(1, 2)
+        for axes, chart in zip(panels, heat_maps(dataset, surface), strict=True):
+            draw_chart(axes, chart, lettering, _MAP)
+            axes.grid(False)
+            cells = axes.collections[0]
+            cells.set_rasterized(True)  # as vectors, they show seams
+        bar = figure.colorbar(cells, ax=panels, ticks=[0, *CONTOURS, 1], format="%g")
+        bar.set_label(PROBABILITY.label, color=INK, **lettering.style(9))
+        bar.ax.tick_params(labelsize=8, colors=INK)
+        for level, style in CONTOURS.items():
+            bar.ax.axhline(level, color=style.colour, linewidth=0.8)
+
+    return drawn(draw, (WIDTH, _MAP[1] + 0.6), kind)

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
 from fragdash.exports.text import writable
+from fragdash.notes import Code, Note
 
 # The first ships with Matplotlib. The others, where installed, add Chinese, Japanese and Korean.
 _FAMILIES = (
@@ -32,13 +33,14 @@ class Lettering:
         return {"fontfamily": _families(), "fontsize": size, "parse_math": False, "usetex": False}
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         if not self._missing:
             return ()
-        return (
+        text = (
             f'No installed font has the characters "{"".join(sorted(self._missing))}", so the '
-            "figure shows boxes. Install a font that has them, or rename the column or threshold.",
+            "figure shows boxes. Install a font that has them, or rename the column or threshold."
         )
+        return (Note(text, Code.EXPORT_NAMES),)
 
 
 @cache

@@ -15,15 +15,14 @@ from fragdash.estimators.fitting import checked_intensities
 from fragdash.exports.canvas import WIDTH
 from fragdash.exports.command import command_of
 from fragdash.exports.exported import Exported
-from fragdash.exports.figures import chart_figure, curves_figure
-from fragdash.exports.heat_maps import heat_maps
+from fragdash.exports.figures import chart_figure, curves_figure, surface_figure
 from fragdash.exports.report_facts import data_facts, hazard_facts, setting_facts
 from fragdash.exports.text import writable
 from fragdash.plots.assumptions import assumption_views
 from fragdash.plots.cloud import cloud_chart
 from fragdash.plots.markup import STYLESHEET
 from fragdash.plots.risk import risk_charts
-from fragdash.plots.surface import slice_chart
+from fragdash.plots.surface_charts import slice_chart
 from fragdash.plots.tables import curve_table, efficiency_table, probability_table, risk_table
 from fragdash.studies.analysis import analyse
 from fragdash.studies.results import Results, compute_results
@@ -126,12 +125,12 @@ def _surface(results: Results) -> dict[str, Any] | None:
         formula = f"P = Φ({terms})"
     return {
         "maps": _Figure(
-            heat_maps(dataset, surface),
+            surface_figure(dataset, surface),
             f"The probability of reaching {settings.focused.label(dataset)}, given both "
             "intensity measures. It is blank where there are too few runs.",
         ),
         "slice": _Figure(
-            chart_figure([slice_chart(dataset, surface)]), "Along the maps' dotted line."
+            chart_figure([slice_chart(dataset, surface)]), "Along the maps' dashed line."
         ),
         "formula": formula,
         "notes": surface.notes,

@@ -1,1 +1,1 @@
-"""Results as charts and tables in plain values, which the page and the exports both draw."""
+"""Results as HoloViews overlays and as tables, which the page, notebooks and exports share."""

@@ -1,28 +1,28 @@
 """Four views of what the methods take for granted, at one intensity."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+import holoviews as hv
 import numpy as np
 from contourpy import contour_generator
 
 from fragdash.dataset import Dataset, Floats, Integers
 from fragdash.diagnostics.assumptions import DemandAt, residuals
 from fragdash.estimators.runs import runs_of
-from fragdash.plots.chart import MUTED, Area, Axis, Chart, Key, Label, Line, Points, Style
-from fragdash.plots.cloud import runs_chart
-from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
+from fragdash.plots.cloud import run_marks
+from fragdash.plots.elements import Mark, band, chart, dots, label, line, padded_range
+from fragdash.plots.palette import GUIDE, MUTED, RUNS, Style, method_style
 from fragdash.studies.inspection import demand_at, joint_density
 from fragdash.studies.settings import Settings
 
-_BMCS, _KDE, _LR = (METHOD_STYLES[key] for key in ("bmcs", "kde", "lr"))
+_BMCS, _KDE, _LR = (method_style(key) for key in ("bmcs", "kde", "lr"))
 _ENCLOSED = (0.5, 0.9, 0.99)  # the shares of the density within the contours
 _DEFAULT_KERNEL = "This is the default kernel in logarithms, not yours on the original scale."
 _KERNEL = Style("#e69f00", width=3)
 
 
 class View(NamedTuple):
-    chart: Chart
+    chart: hv.Overlay
     look_for: str
 
 
@@ -79,44 +79,37 @@ def _sampled(im: Floats, most: int) -> Integers:
     return np.flatnonzero(np.random.default_rng(0).random(len(im)) < chance)
 
 
-def _histogram(dataset: Dataset, near: DemandAt, threshold: float) -> Chart:
-    demand, kernel = near.demand, near.kernel
-    steps = np.repeat(near.edges, 2)[1:-1], np.repeat(near.histogram, 2)
-    areas = [Area(steps[0], 0, steps[1], _BMCS.colour, 0.25)]
-    lines = [Line(demand, near.regression, _LR, "Regression")]
-    legend = [
-        Key(f"{len(near.scaled_demand):,} runs of the bin", _BMCS, "area"),
-        Key("Regression", _LR),
-    ]
-    if kernel is not None:
-        lines.append(Line(demand, kernel, _KDE, "Kernel density"))
-        legend.append(Key("Kernel density", _KDE))
-    tail = np.append(threshold, demand[demand > threshold])
-    for line in lines:
-        height = np.interp(tail, demand, np.asarray(line.y), left=0)
-        areas.append(Area(tail, 0, height, line.style.colour, 0.2))
-    top = 1.08 * max(near.histogram.max(initial=0), *(np.max(line.y) for line in lines))
-    lines.append(Line([threshold] * 2, [0, top], GUIDE, "Threshold"))
-    if near.collapses:
-        legend.append(Key(f"{near.collapses:,} collapsed, not drawn", Style(COLLAPSES), "triangle"))
-    return Chart(
-        Axis(dataset.demand_name, demand[0], demand[-1], log=True),
-        Axis("Density of ln demand", 0, float(top)),
+def _histogram(dataset: Dataset, near: DemandAt, threshold: float) -> hv.Overlay:
+    demand, tail = near.demand, np.append(threshold, near.demand[near.demand > threshold])
+    runs = f"{len(near.scaled_demand):,} runs of the bin"
+    runs += f"; {near.collapses:,} collapsed, not drawn" if near.collapses else ""
+    steps = np.repeat(near.edges, 2)[1:-1]
+    bands = band(steps, 0, np.repeat(near.histogram, 2), _BMCS.colour, 0.25, runs)
+    lines = [line(demand, near.regression, _LR, "Regression", legend="Regression")]
+    if near.kernel is not None:
+        lines.append(line(demand, near.kernel, _KDE, "Kernel density", legend="Kernel density"))
+    for density in lines:
+        height = np.interp(tail, demand, density["y"], left=0)
+        bands += band(tail, 0, height, density["colour"], 0.2)
+    top = 1.08 * max(near.histogram.max(initial=0), *(density["y"].max() for density in lines))
+    return chart(
+        hv.Dimension(dataset.demand_name, range=(demand[0], demand[-1])),
+        hv.Dimension("Density of ln demand", range=(0, top)),
         f"The demand at {_at(dataset, near.im)}",
-        areas=tuple(areas),
-        lines=tuple(lines),
-        labels=(Label(threshold, float(top), " Threshold", MUTED, above=False),),
-        legend=tuple(legend),
+        log="x",
+        bands=bands,
+        lines=[*lines, line(threshold, [0, top], GUIDE, "Threshold")],
+        labels=[label(threshold, top, "Threshold", MUTED, above=False)],
     )
 
 
-def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> Chart:
+def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> hv.Overlay:
     width, im = settings.bmcs.half_width, near.im
     edges = im * np.array([1 - width, 1 + width])
-    x = Axis(dataset.im_name, edges[0] / 1.6, edges[1] * 1.6, log=True)
-    y = Axis(dataset.demand_name, near.demand[0] / 1.4, near.demand[-1] * 1.4, log=True)
+    left, right = edges[0] / 1.6, edges[1] * 1.6
+    low, high = near.demand[0] / 1.4, near.demand[-1] * 1.4
     intensity, demand = dataset.intensity, dataset.demand
-    beside = (intensity > x.low) & (intensity < x.high) & (demand > y.low) & (demand < y.high)
+    beside = (intensity > left) & (intensity < right) & (demand > low) & (demand < high)
     beside &= (intensity < edges[0]) | (intensity > edges[1])
     scaled_im = np.full(len(near.scaled_demand), im)
     sets = {
@@ -127,86 +120,70 @@ def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> Chart:
     points = []
     for name, (a, d, colour) in sets.items():
         rows = _sampled(a, 500)
-        points.append(Points(a[rows], d[rows], colour, 4.5, 0.55, name=name))
+        points.append(dots(a[rows], d[rows], colour, 4.5, 0.55, legend=name))
     # A few runs at the bin's edges show the way that they were slid.
-    count = len(scaled_im)
-    shown = np.unique(np.linspace(0, count - 1, min(count, 12)).astype(int))
+    count, thin = len(scaled_im), Style(MUTED, width=1)
     paths = [
-        Line(
-            np.array([near.bin_intensity[i], im]),
-            [near.bin_demand[i], near.scaled_demand[i]],
-            Style(MUTED, width=1),
-        )
-        for i in shown
+        line([near.bin_intensity[i], im], [near.bin_demand[i], near.scaled_demand[i]], thin)
+        for i in np.unique(np.linspace(0, count - 1, min(count, 12)).astype(int))
     ]
-    threshold = Line([x.low, x.high], [settings.focused.value] * 2, GUIDE, "Threshold")
-    return Chart(
-        x,
-        y,
+    threshold = line([left, right], settings.focused.value, GUIDE, "Threshold", legend="Threshold")
+    return chart(
+        hv.Dimension(dataset.im_name, range=(left, right)),
+        hv.Dimension(dataset.demand_name, range=(low, high)),
         "The Monte Carlo bin, before and after scaling",
-        areas=(Area(edges, y.low, y.high, _BMCS.colour, 0.08),),
-        points=tuple(points),
-        lines=(*paths, threshold),
-        legend=(*(Key(p.name, Style(p.colour), "circle") for p in points), Key("Threshold", GUIDE)),
+        log="xy",
+        bands=band(edges, low, high, _BMCS.colour, 0.08),
+        points=points,
+        lines=[*paths, threshold],
     )
 
 
-def _contours(dataset: Dataset, im: float, settings: Settings) -> Chart:
-    def compute() -> tuple[tuple[Line, ...], Floats, Floats, Floats]:
+def _contours(dataset: Dataset, im: float, settings: Settings) -> hv.Overlay:
+    def compute() -> tuple[list[Mark], Floats, Floats, Floats]:
         joint = joint_density(dataset, settings)
         ordered = np.sort(joint.density.ravel())[::-1]
         levels = ordered[np.searchsorted(np.cumsum(ordered) / ordered.sum(), _ENCLOSED)]
         tracer: Any = contour_generator(joint.im, joint.demand, joint.density, line_type="Separate")
-        lines = tuple(
-            Line(
-                path[:, 0],
-                path[:, 1],
-                replace(_KDE, width=1.2),
-                f"Holds {share:.0%} of the density",
-            )
+        style, legend = _KDE._replace(width=1.2), "Holds 50, 90 and 99%"
+        lines = [
+            line(path[:, 0], path[:, 1], style, f"Holds {share:.0%} of the density", legend)
             for share, level in zip(_ENCLOSED, levels, strict=True)
             for path in sorted(tracer.lines(level), key=len)[-40:]
-        )
+        ]
         return lines, joint.bandwidth, joint.im, joint.demand[joint.density.argmax(axis=0)]
 
     lines, matrix, grid, mode = runs_of(dataset).remember(("contours", settings.kde), compute)
-    chart = runs_chart(dataset)
+    x, y, log, points = run_marks(dataset)
     angle = np.linspace(0, 2 * np.pi, 60)
-    ring = 2 * np.linalg.cholesky(matrix) @ [np.cos(angle), np.sin(angle)]
-    demand = np.clip(np.interp(im, grid, mode), chart.y.low, chart.y.high)
-    ellipse = Line(im * np.exp(ring[0]), demand * np.exp(ring[1]), _KERNEL, "Kernel")
-    return replace(
-        chart,
-        title="The joint density and its kernel",
-        lines=(*lines, Line([im, im], [chart.y.low, chart.y.high], GUIDE), ellipse),
-        legend=(
-            Key("Holds 50, 90 and 99%", replace(_KDE, width=1.2)),
-            Key("Kernel, to two standard deviations", _KERNEL),
-        ),
+    ring = np.exp(2 * np.linalg.cholesky(matrix) @ [np.cos(angle), np.sin(angle)])
+    demand = np.clip(np.interp(im, grid, mode), *y.range)
+    legend = "Kernel, to two standard deviations"
+    ellipse = line(im * ring[0], demand * ring[1], _KERNEL, "Kernel", legend)
+    return chart(
+        x,
+        y,
+        "The joint density and its kernel",
+        log=log,
+        points=[runs | {"legend": ""} for runs in points],
+        lines=[*lines, line(im, y.range, GUIDE), ellipse],
     )
 
 
-def _residuals(dataset: Dataset, im: float) -> Chart:
-    def compute() -> Chart:
+def _residuals(dataset: Dataset, im: float) -> hv.Overlay:
+    def compute() -> tuple[hv.Dimension, hv.Dimension, Mark, list[Mark]]:
         left = residuals(dataset)
         rows = _sampled(left.intensity, 2500)
-        x = Axis.around(dataset.im_name, left.intensity, log=True)
-        own, mean, spread = Style(width=2), left.local_mean, left.local_spread
-        lines = [Line([x.low, x.high], [k * left.zeta] * 2, _LR) for k in (-1, 0, 1)]
+        x = hv.Dimension(dataset.im_name, range=padded_range(left.intensity, log=True))
+        y = hv.Dimension("Residual of ln demand", range=padded_range(left.residual))
+        lines = [line(x.range, k * left.zeta, _LR, legend="Assumed: 0 ± ζ") for k in (-1, 0, 1)]
+        legend = "The runs' mean ± standard deviation"
         lines += [
-            Line(left.im, mean + k * spread, own, name)
+            line(left.im, left.local_mean + k * left.local_spread, Style(), name, legend)
             for k, name in ((-1, "Mean − spread"), (0, "Mean"), (1, "Mean + spread"))
         ]
-        return Chart(
-            x,
-            Axis.around("Residual of ln demand", left.residual),
-            "Residuals about the straight line",
-            points=(
-                Points(left.intensity[rows], left.residual[rows], RUNS, 3.5, 0.45, name="Run"),
-            ),
-            lines=tuple(lines),
-            legend=(Key("Assumed: 0 ± ζ", _LR), Key("The runs' mean ± standard deviation", own)),
-        )
+        return x, y, dots(left.intensity[rows], left.residual[rows], RUNS, 3.5, 0.45), lines
 
-    chart = runs_of(dataset).remember("residual chart", compute)
-    return replace(chart, lines=(*chart.lines, Line([im, im], [chart.y.low, chart.y.high], GUIDE)))
+    x, y, runs, lines = runs_of(dataset).remember("residual marks", compute)
+    title = "Residuals about the straight line"
+    return chart(x, y, title, log="x", points=[runs], lines=[*lines, line(im, y.range, GUIDE)])

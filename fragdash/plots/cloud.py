@@ -1,43 +1,55 @@
 """The runs themselves: demand against IM, with the fitted lines and the thresholds."""
 
-from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
+import holoviews as hv
 import numpy as np
 
 from fragdash.dataset import Dataset, Floats, Integers
 from fragdash.estimators.runs import runs_of
-from fragdash.plots.chart import MUTED, Axis, Chart, Key, Label, Line, Points, Style
-from fragdash.plots.palette import COLLAPSES, GUIDE, METHOD_STYLES, RUNS
+from fragdash.plots.elements import Mark, along, chart, dots, label, line, padded_range
+from fragdash.plots.palette import COLLAPSES, GUIDE, MUTED, RUNS, method_style
 from fragdash.studies.analysis import Analysis
 
 _MOST_POINTS = 4000
 
 
-def cloud_chart(analysis: Analysis) -> Chart:
+class RunMarks(NamedTuple):
+    x: hv.Dimension
+    y: hv.Dimension
+    log: str
+    points: list[Mark]  # with each run's ``row`` of the table, so that a click can open it
+
+
+def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
     dataset = analysis.dataset
-    chart = runs_chart(dataset)
     if dataset.kind in ("counts", "outcomes"):
-        return chart
-    ends = np.array([chart.x.low, chart.x.high])
+        return runs_chart(dataset)
+    x, y, log, (runs, *collapses) = run_marks(dataset)
+    if clickable:
+        runs = runs | {"legend": f"{runs['legend']}; click one to open it"}
     lines, labels = [], []
     for threshold in analysis.settings.thresholds:
         height = threshold.value if dataset.has_demands else np.ceil(threshold.value) - 0.5
-        lines.append(Line(ends, [height] * 2, GUIDE, threshold.label(dataset)))
-        labels.append(Label(ends[0], height, f" {threshold.amount(dataset)}", MUTED))
-    legend = list(chart.legend)
+        lines.append(line(x.range, height, GUIDE, threshold.label(dataset)))
+        labels.append(label(x.range[0], height, threshold.amount(dataset), MUTED))
     for method in ("lr", "bilinear"):
         fitted = next((c for c in analysis.curves if c.method == method and c.parameters), None)
         if fitted is not None:
-            x, y, name = _fitted_line(fitted.parameters, dataset)
-            lines.append(Line(x, y, METHOD_STYLES[method], name))
-            legend.append(Key(name, METHOD_STYLES[method]))
-    labels = _apart(labels, chart.y)
-    return replace(chart, lines=tuple(lines), labels=tuple(labels), legend=tuple(legend))
+            im, demand, name = _fitted_line(fitted.parameters, dataset)
+            lines.append(line(im, demand, method_style(method), name, legend=name))
+    labels = _apart(labels, y.range, "y" in log)
+    return chart(x, y, log=log, points=[runs, *collapses], lines=lines, labels=labels)
 
 
-def runs_chart(dataset: Dataset) -> Chart:
-    """The points alone. They are the same objects each time, so a page sends them only once."""
-    return runs_of(dataset).remember("cloud chart", lambda: _runs_chart(dataset))
+def runs_chart(dataset: Dataset, title: str = "") -> hv.Overlay:
+    x, y, log, points = run_marks(dataset)
+    return chart(x, y, title, log=log, points=points)
+
+
+def run_marks(dataset: Dataset) -> RunMarks:
+    return runs_of(dataset).remember("run marks", lambda: _run_marks(dataset))
 
 
 def thinned(x: Floats, y: Floats, most: int = _MOST_POINTS) -> Integers:
@@ -51,41 +63,35 @@ def thinned(x: Floats, y: Floats, most: int = _MOST_POINTS) -> Integers:
     return rows
 
 
-def _runs_chart(dataset: Dataset) -> Chart:
+def _run_marks(dataset: Dataset) -> RunMarks:
     im, demand = dataset.intensity, dataset.demand
-    x = Axis.around(dataset.im_name, im, log=True)
+    x = hv.Dimension(dataset.im_name, range=padded_range(im, log=True))
     if dataset.kind == "counts":
         levels, level = np.unique(im, return_inverse=True)
         share = np.bincount(level, dataset.count * demand) / np.bincount(level, dataset.count)
         rows = thinned(np.log(levels), share)
-        points = Points(levels[rows], share[rows], MUTED, 8, 0.9, name="Share that fails")
-        y = Axis("Share of runs that fail", -0.04, 1.04)
-        return Chart(x, y, points=(points,), legend=(Key("Stripes", Style(MUTED), "circle"),))
+        stripes = dots(levels[rows], share[rows], MUTED, 8, 0.9, legend="Stripes")
+        y = hv.Dimension("Share of runs that fail", range=(-0.04, 1.04))
+        return RunMarks(x, y, "x", [stripes])
 
     log = dataset.has_demands
-    y = Axis.around(dataset.demand_name, demand, log=log)
     collapsed, drawable = np.isinf(demand), np.isfinite(demand) & ((demand > 0) | (not log))
-    y = replace(y, high=y.at(1.08 if collapsed.any() else 1.03))
+    ends = padded_range(demand, log=log)
+    ends = ends[0], along(ends, 1.08 if collapsed.any() else 1.03, log=log)
     rows = np.flatnonzero(drawable)
     rows = rows[thinned(np.log(im[rows]), np.log(demand[rows]) if log else demand[rows])]
     size, opacity = (3.5, 0.5) if len(rows) > 1000 else (5.0, 0.65)
-    marks = [
-        Points(
-            im[rows], demand[rows], RUNS, size, opacity, "circle", "Run", dataset.source_row[rows]
-        )
-    ]
-    label = f"{drawable.sum():,} runs" + (", thinned" if len(rows) < drawable.sum() else "")
-    legend = [Key(label, Style(RUNS), "circle")]
+    count = f"{drawable.sum():,} runs" + (", thinned" if len(rows) < drawable.sum() else "")
+    runs = dots(im[rows], demand[rows], RUNS, size, opacity, legend=count)
+    points = [runs | {"row": dataset.source_row[rows]}]
     if collapsed.any():
         rows = np.flatnonzero(collapsed)
         rows = rows[thinned(np.log(im[rows]), np.zeros(len(rows)), 500)]
-        top = np.full(len(rows), y.at(0.975))
-        name = "Collapse (drawn along the top)"
-        marks.append(
-            Points(im[rows], top, COLLAPSES, 8, 0.7, "triangle", name, dataset.source_row[rows])
-        )
-        legend.append(Key(f"{dataset.collapses:,} collapsed", Style(COLLAPSES), "triangle"))
-    return Chart(x, y, points=tuple(marks), legend=tuple(legend))
+        top = np.full(len(rows), along(ends, 0.975, log=log))
+        count = f"{dataset.collapses:,} collapsed"
+        collapses = dots(im[rows], top, COLLAPSES, 8, 0.7, "triangle", count)
+        points.append(collapses | {"row": dataset.source_row[rows]})
+    return RunMarks(x, hv.Dimension(dataset.demand_name, range=ends), "xy" if log else "x", points)
 
 
 def _fitted_line(fit: dict, dataset: Dataset) -> tuple[Floats, Floats, str]:
@@ -99,14 +105,12 @@ def _fitted_line(fit: dict, dataset: Dataset) -> tuple[Floats, Floats, str]:
     return x, fit["break_demand"] * (x / fit["break_im"]) ** slope, name
 
 
-def _apart(labels: list[Label], axis: Axis) -> list[Label]:
+def _apart(labels: list[Mark], ends: tuple[float, float], log: bool) -> list[Mark]:
     """Move a label to the right when it would overlap the one below it."""
-    placed: list[Label] = []
-    step = 0.07 * (np.log(axis.high / axis.low) if axis.log else axis.high - axis.low)
-    indent = 0
-    for label in sorted(labels, key=lambda item: item.y):
-        if placed:
-            gap = np.log(label.y / placed[-1].y) if axis.log else label.y - placed[-1].y
-            indent = indent + 2 * len(placed[-1].text.strip()) + 3 if gap < step else 0
-        placed.append(replace(label, text=" " * (indent % 60) + label.text))
-    return placed
+    scale = np.log if log else np.asarray
+    step = 0.07 * (scale(ends[1]) - scale(ends[0]))
+    labels = sorted(labels, key=lambda mark: mark["y"])
+    for below, mark in pairwise(labels):
+        if scale(mark["y"]) - scale(below["y"]) < step:
+            mark["shift"] = (below["shift"] + 8 * len(below["text"]) + 12) % 240 or 4
+    return labels

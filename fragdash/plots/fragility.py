@@ -1,40 +1,95 @@
 """Fragility curves with their bands."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
+import holoviews as hv
 import numpy as np
 
 from fragdash.dataset import Floats
 from fragdash.estimators import METHODS, Curve
-from fragdash.plots.chart import Area, Axis, Chart, Key, Label, Line
-from fragdash.plots.palette import METHOD_STYLES, SHORT_NAMES, TRUTH
+from fragdash.plots.cloud import run_marks
+from fragdash.plots.elements import Mark, along, band, chart, label, line, padded_range
+from fragdash.plots.palette import DOTTED, SHORT_NAMES, TRUTH, Style, method_style
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.known_truth import true_probability
 from fragdash.studies.settings import Threshold
 
-PROBABILITY = Axis("Probability of exceedance", -0.02, 1.02)
+PROBABILITY = hv.Dimension("Probability of exceedance", range=(-0.02, 1.02))
 
 
 def fragility_charts(
-    analysis: Analysis, *, truth: bool = False, reach: float = 0.0
-) -> tuple[Chart, ...]:
+    analysis: Analysis, *, truth: bool = False, reach: float = 0.0, printed: bool = False
+) -> list[hv.Overlay]:
     """One chart, or one for each threshold. A linear IM axis goes at least as far as `reach`."""
-    groups = analysis.by_threshold()
-    if analysis.settings.display.panels and len(groups) > 1:
-        return tuple(
-            replace(
-                _chart(analysis, [group], truth, reach),
-                title=group[0].label(analysis.dataset),
-                labels=(),
-            )
-            for group in groups
-        )
-    return (_chart(analysis, groups, truth, reach),)
+    groups, display = analysis.by_threshold(), analysis.settings.display
+    shaded = display.shaded(tuple(dict.fromkeys(curve.method for curve in analysis.curves)))
+    panels = groups if display.panels and len(groups) > 1 else [None]
+    return [
+        curves_chart(analysis, shaded, panel, truth=truth, reach=reach, printed=printed)
+        for panel in panels
+    ]
 
 
-def curve_marks(curve: Curve, name: str) -> tuple[Line, Area]:
-    style = METHOD_STYLES[curve.method]
+def curves_chart(
+    analysis: Analysis,
+    shaded: Collection[str],
+    panel: tuple[Threshold, Sequence[Curve]] | None = None,
+    *,
+    truth: bool = False,
+    reach: float = 0.0,
+    printed: bool = False,
+) -> hv.Overlay:
+    """The curves of every threshold, or those of one `panel`, with bands for the `shaded` methods.
+
+    A chart that is `printed` has no runs beside it, so it shows a table of counts itself. Its
+    panels share a logarithmic axis, so that they can be compared.
+    """
+    dataset, settings = analysis.dataset, analysis.settings
+    groups = [panel] if panel else sorted(analysis.by_threshold(), key=lambda group: group[0].value)
+    log = settings.display.log_axis
+    ends = _im_range(
+        analysis, panel[1] if panel and not (printed and log) else analysis.curves, reach
+    )
+    whose = f", {SHORT_NAMES[next(iter(shaded))]}" if len(shaded) == 1 else "s"
+    band_name = f"{settings.bootstrap.level * 100:g}% band{whose}"
+
+    truths, lines, medians, bands, labels = [], [], [], [], []
+    for rank, (threshold, curves) in enumerate(groups):
+        name = threshold.label(dataset)
+        if truth:
+            im = np.geomspace(dataset.intensity.min(), dataset.intensity.max(), 200)
+            true = true_probability(im, threshold.value)
+            truths.append(line(im, true, TRUTH, f"Truth, {name}", "True curve"))
+        for curve, (method, style) in zip(curves, _names_and_styles(curves), strict=True):
+            if not curve.exists:
+                continue
+            lines.append(curve_line(curve, style, f"{method}, {name}", method))
+            if curve.method in shaded:
+                bands += curve_band(curve, style, band_name)
+                if settings.display.bootstrap_median and curve.bootstrap_median.count():
+                    middle, dotted = curve.bootstrap_median.filled(), style._replace(dash=DOTTED)
+                    what = "Bootstrap median"
+                    medians.append(line(curve.im, middle, dotted, f"{what}, {name}", what))
+        drawn = [curve for curve in curves if curve.exists]
+        if drawn and not panel and dataset.kind not in ("counts", "outcomes"):
+            height = 0.85 - 0.7 * (rank + 0.5) / len(groups)
+            short = name if len(groups) <= 3 or len(name) <= 18 else threshold.amount(dataset)
+            labels.append(_label(short, drawn, height, ends, log))
+
+    in_full = dataset.has_demands and (printed or not panel)
+    return chart(
+        hv.Dimension(dataset.im_name, range=ends),
+        PROBABILITY if in_full else PROBABILITY.clone("Probability"),
+        panel[0].label(dataset) if panel else "",
+        log="x" if log else "",
+        bands=bands,
+        points=run_marks(dataset).points if printed and dataset.kind == "counts" else (),
+        lines=truths + lines + medians,
+        labels=labels,
+    )
+
+
+def curve_line(curve: Curve, style: Style, name: str, legend: str) -> Mark:
     x, y = curve.im, curve.probability.filled()
     if "break_im" in curve.parameters and x[0] < curve.parameters["break_im"] < x[-1]:
         x, y = _with_jump(x, y, curve.parameters["break_im"])
@@ -43,10 +98,23 @@ def curve_marks(curve: Curve, name: str) -> tuple[Line, Area]:
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     x, y = np.repeat(x, 1 + alone), np.repeat(y, 1 + alone)
     x[np.flatnonzero(np.diff(x) == 0)] *= 0.99
-    return (
-        Line(x, y, style, name),
-        Area(curve.im, curve.lower.filled(), curve.upper.filled(), style.colour),
-    )
+    return line(x, y, style, name, legend)
+
+
+def curve_band(curve: Curve, style: Style, legend: str = "") -> list[Mark]:
+    return band(curve.im, curve.lower.filled(), curve.upper.filled(), style.colour, 0.16, legend)
+
+
+def _names_and_styles(curves: Sequence[Curve]) -> list[tuple[str, Style]]:
+    """A method that comes again, with other settings, gets a number and a colour of its own."""
+    keys, found, repeats = [curve.method for curve in curves], [], 0
+    for index, key in enumerate(keys):
+        if earlier := keys[:index].count(key):
+            repeats += 1
+            found.append((f"{METHODS[key].label} ({earlier + 1})", method_style(key, repeats)))
+        else:
+            found.append((METHODS[key].label, method_style(key)))
+    return found
 
 
 def _with_jump(x: Floats, y: Floats, at: float) -> tuple[Floats, Floats]:
@@ -59,70 +127,19 @@ def _with_jump(x: Floats, y: Floats, at: float) -> tuple[Floats, Floats]:
     return np.insert(x, after, [at, at * (1 + 1e-6)]), np.insert(y, after, np.clip(ends, 0, 1))
 
 
-def _chart(
-    analysis: Analysis,
-    groups: Sequence[tuple[Threshold, Sequence[Curve]]],
-    truth: bool,
-    reach: float,
-) -> Chart:
-    dataset, settings = analysis.dataset, analysis.settings
-    shaded = settings.display.shaded(settings.methods) if settings.bootstrap.replicates else ()
-    axis = _im_axis(analysis, [curve for _, curves in groups for curve in curves], reach)
-    lines, areas, labels = [], [], []
-    for rank, (threshold, curves) in enumerate(sorted(groups, key=lambda group: group[0].value)):
-        name = threshold.label(dataset)
-        if truth:
-            im = np.geomspace(dataset.intensity.min(), dataset.intensity.max(), 200)
-            lines.append(Line(im, true_probability(im, threshold.value), TRUTH, f"Truth, {name}"))
-        drawn = [curve for curve in curves if curve.exists]
-        for curve in drawn:
-            line, area = curve_marks(curve, f"{METHODS[curve.method].label}, {name}")
-            lines.append(line)
-            if curve.method in shaded:
-                areas.append(area)
-                if settings.display.bootstrap_median:
-                    style = replace(line.style, dash="dotted")
-                    median = curve.bootstrap_median.filled()
-                    lines.append(Line(curve.im, median, style, f"Bootstrap median, {name}"))
-        if drawn and dataset.kind not in ("counts", "outcomes"):
-            height = 0.85 - 0.7 * (rank + 0.5) / len(groups)
-            short = name if len(groups) <= 3 or len(name) <= 18 else threshold.amount(dataset)
-            labels.append(_label(short, drawn, height, axis))
-
-    legend = [Key(METHODS[key].label, METHOD_STYLES[key]) for key in settings.methods]
-    if areas:
-        whose = f", {SHORT_NAMES[shaded[0]]}" if len(shaded) == 1 else "s"
-        label = f"{settings.bootstrap.level * 100:g}% band{whose}"
-        legend.append(Key(label, METHOD_STYLES[shaded[-1]], "area"))
-        if settings.display.bootstrap_median:
-            legend.append(
-                Key("Bootstrap median", replace(METHOD_STYLES[shaded[-1]], dash="dotted"))
-            )
-    if truth:
-        legend.append(Key("True curve", TRUTH))
-    return Chart(
-        axis,
-        PROBABILITY if dataset.has_demands else replace(PROBABILITY, label="Probability"),
-        areas=tuple(areas),
-        lines=tuple(lines),
-        labels=tuple(labels),
-        legend=tuple(legend),
-    )
-
-
-def _im_axis(analysis: Analysis, curves: Sequence[Curve], reach: float) -> Axis:
-    dataset = analysis.dataset
+def _im_range(analysis: Analysis, curves: Sequence[Curve], reach: float) -> tuple[float, float]:
+    intensity = analysis.dataset.intensity
     if analysis.settings.display.log_axis:
-        whole = Axis.around(dataset.im_name, dataset.intensity, log=True)
+        least, high = padded_range(intensity, log=True)
         # Far below the rise of every curve there is nothing to see.
         starts = [_first_above(curve, 0.002) for curve in curves if curve.exists]
-        low = max(whole.low, min(starts, default=0) / 2)
+        low = max(least, min(starts, default=0) / 2)
         decade = 10 ** np.floor(np.log10(low))
         low = max(step * decade for step in (0, 1, 2, 5) if step * decade <= low)
-        return replace(whole, low=float(max(whole.low, 0.97 * low)))
+        return float(max(least, 0.97 * low)), high
     ends = [_first_above(curve, 0.98) for curve in curves if curve.exists]
     high = max(1.6 * max(ends, default=np.inf), reach)
-    return Axis(dataset.im_name, 0.0, float(min(high, 1.02 * dataset.intensity.max())))
+    return 0.0, float(min(high, 1.02 * intensity.max()))
 
 
 def _first_above(curve: Curve, level: float) -> float:
@@ -132,10 +149,12 @@ def _first_above(curve: Curve, level: float) -> float:
     return float(curve.im[above[0] if len(above) else known[-1]])
 
 
-def _label(text: str, curves: Sequence[Curve], height: float, axis: Axis) -> Label:
+def _label(
+    text: str, curves: Sequence[Curve], height: float, ends: tuple[float, float], log: bool
+) -> Mark:
     """Beside the group of curves where they pass a height: on their right if there is room."""
     height = min(height, max(float(curve.probability.max()) for curve in curves))
     passing = [_first_above(c, height) for c in curves if c.probability.max() >= height]
-    if max(passing) < axis.at(0.78):
-        return Label(max(passing), height, f"  {text}", above=height < 0.08)
-    return Label(min(*passing, axis.high), height, f"{text}  ", align="right")
+    if max(passing) < along(ends, 0.78, log=log):
+        return label(max(passing), height, text, shift=8, above=height < 0.08)
+    return label(min(*passing, ends[1]), height, text, shift=-8)

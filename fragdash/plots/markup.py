@@ -5,8 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from fragdash.plots.chart import DASHES, Key
-from fragdash.plots.palette import METHOD_STYLES
+from fragdash.plots.palette import method_style
 
 _FOLDER = Path(__file__).with_name("templates")
 _TEMPLATES = Environment(
@@ -17,14 +16,10 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(DASHES=DASHES, METHOD_STYLES=METHOD_STYLES)
+_TEMPLATES.globals.update(method_style=method_style)
 
 STYLESHEET = (_FOLDER / "marks.css").read_text(encoding="utf-8")
 
 
 def render(template: str, **values: Any) -> str:
     return _TEMPLATES.get_template(template).render(**values)
-
-
-def legend_html(keys: tuple[Key, ...]) -> str:
-    return render("legend.html", keys=keys)

@@ -1,14 +1,33 @@
 """One style per method, everywhere. The colours are Okabe and Ito's, for colour-blind readers."""
 
-from fragdash.plots.chart import MUTED, Style
+from typing import NamedTuple
 
-METHOD_STYLES = {  # lognormal fits are dashed, the others solid
-    "mle": Style("#0072b2", "dashed", 2.2),
-    "lr": Style("#d55e00", "dashed", 2.2),
-    "bilinear": Style("#b5539c", "dashdot", 2.2),
-    "bmcs": Style("#009e73", "solid", 1.8),
-    "kde": Style("#1f2933", "solid", 2.4),
+from fragdash.estimators import METHODS
+
+INK = "#1f2933"
+MUTED = "#5c6773"
+RUNS = "#7d96ad"
+COLLAPSES = "#a61e2d"
+SOLID, DASHED, DASH_DOT, DOTTED = "", "8 5", "9 3 2 3", "2 3"  # pixels on and off, as in SVG
+
+
+class Style(NamedTuple):
+    colour: str = INK
+    dash: str = SOLID
+    width: float = 2.0  # pixels
+    opacity: float = 1.0
+
+
+TRUTH = Style("#e69f00", SOLID, 7, 0.55)
+GUIDE = Style(MUTED, DOTTED, 1.5)
+_METHOD_STYLES = {  # lognormal fits are dashed, the others solid
+    "mle": Style("#0072b2", DASHED, 2.2),
+    "lr": Style("#d55e00", DASHED, 2.2),
+    "bilinear": Style("#b5539c", DASH_DOT, 2.2),
+    "bmcs": Style("#009e73", SOLID, 1.8),
+    "kde": Style(INK, SOLID, 2.4),
 }
+_SPARE_COLOURS = ("#56b4e9", "#882255", "#999933", "#332288", "#cc6677", "#44aa99")  # mostly Tol's
 SHORT_NAMES = {
     "mle": "MLE",
     "lr": "Regression",
@@ -16,7 +35,16 @@ SHORT_NAMES = {
     "bmcs": "bMCS",
     "kde": "KDE",
 }
-TRUTH = Style("#e69f00", "solid", 7, 0.55)
-GUIDE = Style(MUTED, "dotted", 1.5)
-RUNS = "#7d96ad"
-COLLAPSES = "#a61e2d"
+
+
+def method_style(key: str, repeat: int = 0) -> Style:
+    """A method that has no style of its own takes the next spare colour.
+
+    So does one that a chart shows again with other settings: `repeat` numbers those from 1.
+    """
+    if key in _METHOD_STYLES and not repeat:
+        return _METHOD_STYLES[key]
+    unnamed = [other for other in METHODS if other not in _METHOD_STYLES]
+    turn = len(unnamed) + repeat - 1 if repeat else unnamed.index(key)
+    colour = _SPARE_COLOURS[turn % len(_SPARE_COLOURS)]
+    return Style(colour, DASHED if METHODS[key].parametric else SOLID, 2.2)

@@ -1,25 +1,24 @@
 """The Curves tab: the overlay, the cloud, the verdicts and the table."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import holoviews as hv
 import panel as pn
 
 from fragdash.diagnostics.verdict import Verdict, judge
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Chart
 from fragdash.plots.cloud import cloud_chart
+from fragdash.plots.elements import axes_of, log_axes
 from fragdash.plots.fragility import fragility_charts
-from fragdash.plots.markup import legend_html
 from fragdash.plots.palette import SHORT_NAMES
 from fragdash.plots.tables import curve_table, verdict_strip
 from fragdash.studies.analysis import Analysis, analyse
 from fragdash.studies.study import Case, Study
 from fragdash.ui.background import LATER, Latest, give_way, pool_for
 from fragdash.ui.controls import cells, grid_styles, line, stack
-from fragdash.ui.live_chart import LiveChart
+from fragdash.ui.live_chart import LiveChart, legend_html
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list
 
@@ -30,8 +29,8 @@ _CHART_HEIGHT = "clamp(330px, 50vh, 640px)"
 class _Drawn(NamedTuple):
     analysis: Analysis
     notes: tuple[str, ...]
-    curves: tuple[Chart, ...]
-    cloud: Chart
+    curves: list[hv.Overlay]
+    cloud: hv.Overlay
 
 
 class CurvesTab(ResultTab):
@@ -81,13 +80,9 @@ class CurvesTab(ResultTab):
         source, reach = self._reach
         reach = reach if source is study.source else 0.0
         charts = fragility_charts(analysis, truth=study.source.has_truth, reach=reach)
-        if len(charts) == 1 and not charts[0].x.log:
-            self._reach = (study.source, charts[0].x.high)
-        cloud = cloud_chart(analysis)
-        if study.source.can_rerun:
-            runs, *others = cloud.legend
-            runs = replace(runs, label=f"{runs.label}; click one to open it")
-            cloud = replace(cloud, legend=(runs, *others))
+        if len(charts) == 1 and not log_axes(charts[0]):
+            self._reach = (study.source, axes_of(charts[0])[0].range[1])
+        cloud = cloud_chart(analysis, clickable=study.source.can_rerun)
         return _Drawn(analysis, analysis.notes, charts, cloud)
 
     def show(self, study: Study, result: _Drawn) -> None:
@@ -96,7 +91,7 @@ class CurvesTab(ResultTab):
             self._verdicts = []
         self._analysis = result.analysis
         self._notes.param.update(object=note_list(result.notes), visible=bool(result.notes))
-        self._legend.object = legend_html(max((chart.legend for chart in result.curves), key=len))
+        self._legend.object = legend_html(result.curves)
         self._show_panels(result.curves, subject)
         self._cloud.show(result.cloud, subject)
         self._show_table()
@@ -105,15 +100,14 @@ class CurvesTab(ResultTab):
         else:
             self._judge(study)
 
-    def _show_panels(self, charts: tuple[Chart, ...], subject: str) -> None:
+    def _show_panels(self, charts: list[hv.Overlay], subject: str) -> None:
         count = len(charts)
         while len(self._panels) < count:
             self._panels.append(
                 LiveChart(legend=False, styles={"min-width": "0", "min-height": "0"})
             )
         for panel, chart in zip(self._panels, charts, strict=False):
-            small = replace(chart, y=replace(chart.y, label="Probability"))
-            panel.show(small if count > 1 else chart, subject)
+            panel.show(chart, subject)
         if count != len(self._grid):
             columns = 1 if count == 1 else 2 if count <= 4 else 3
             rows = -(-count // columns)

@@ -1,36 +1,34 @@
-"""A `Chart` on the page. The figure is built once, and after that only what changed is sent."""
+"""A chart on the page. HoloViews draws it once, and after that only what changed is sent.
 
-from collections.abc import Callable
-from html import escape
+Patching the plot's data sources takes a small part of the time that a ``DynamicMap`` does.
+BokehJS redraws a source in steps, and mixes old rows with new if its length changes meanwhile. So
+each source has spare rows, which draw nothing, and a chart that outgrows them is drawn afresh.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any
 
+import holoviews as hv
 import numpy as np
 import panel as pn
-from bokeh import models
-from bokeh.plotting import figure
+from bokeh.core.property.vectorization import field
+from bokeh.models import TapTool
+from holoviews.plotting.bokeh import OverlayPlot
 
-from fragdash.plots.chart import INK, Axis, Chart
-from fragdash.plots.markup import legend_html
-from fragdash.ui.chart_sources import Sources
+from fragdash.plots.bokeh_options import MAPPED_STYLES, without_tex
+from fragdash.plots.elements import axes_of, label, legend_entries, line, log_axes
+from fragdash.plots.markup import render
+from fragdash.plots.palette import Style
 from fragdash.ui.controls import stack
 from fragdash.ui.text import markup
 
-FONT = "system-ui, Helvetica, Arial, sans-serif"
+_SPARE_PATH = line([np.nan] * 2, np.nan, Style())
+_SPARE_LABEL = label(1, 1, "")
 
-_PLAIN_NUMBER = """
-const size = Math.abs(tick), short = Number(tick.toPrecision(6));
-return size && (size < 1e-4 || size >= 1e6) ? short.toExponential() : String(short);
-"""
-# Ticks at 1, 2 and 5 where they fit. Bokeh's own turn linear on a short logarithmic axis.
-_LOG_TICKS = """
-const {start, end} = cb_data, decades = Math.log10(end / start), ticks = [];
-const steps = decades > 2.6 ? [1] : decades > 1 ? [1, 2, 5]
-  : decades > 0.3 ? [1, 1.5, 2, 3, 5, 7] : Array.from({length: 18}, (_, i) => 1 + i / 2);
-const stride = Math.max(1, Math.ceil(decades / 7));
-for (let k = stride * Math.floor(Math.log10(start) / stride); 10 ** k <= end; k += stride)
-  ticks.push(...steps.map((step) => step * 10 ** k));
-return ticks.filter((tick) => tick >= start && tick <= end);
-"""
+
+def legend_html(charts: Sequence[hv.Overlay], title: str = "") -> str:
+    return render("legend.html", entries=legend_entries(charts), title=title)
 
 
 class LiveChart:
@@ -40,136 +38,150 @@ class LiveChart:
         self, *, legend: bool = True, on_pick: Callable[[int], None] | None = None, **params: Any
     ) -> None:
         self._on_pick = on_pick
-        self._chart: Chart | None = None
+        self._chart: hv.Overlay | None = None
         self._subject: Any = None
         self._figure: Any = None
-        self._sources: Any = None
+        self._layers: dict[Hashable, _Layer] = {}
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         self._caption = markup(marks=True) if legend else None
         items = [self._pane] if self._caption is None else [self._caption, self._pane]
         self.view = stack(*items, gap=2, **{"sizing_mode": "stretch_both"} | params)
 
-    def show(self, chart: Chart, subject: Any = None) -> None:
+    def show(self, chart: hv.Overlay, subject: Any = None) -> None:
         """A new `subject`, such as another dataset, ends a zoom."""
-        old = self._chart
-        zooms: list[tuple[float, float] | None] = [None, None]
-        if old is not None and subject == self._subject:
-            zooms = [
-                _zoom(self._figure.x_range, old.x, chart.x),
-                _zoom(self._figure.y_range, old.y, chart.y),
-            ]
-        # Bokeh cannot change an axis's scale.
-        rescaled = old is None or (old.x.log, old.y.log) != (chart.x.log, chart.y.log)
-        if rebuilt := rescaled or not self._sources.holds(chart):
-            self._build(chart)
+        views = self._views(chart, subject)
+        elements = {_layer_key(element): element for element in chart}
+        same_scales = self._chart is not None and self._chart.group == chart.group
+        if same_scales and all(
+            key in self._layers and self._layers[key].has_room_for(element)
+            for key, element in elements.items()
+        ):
+            for key, layer in self._layers.items():
+                layer.update(elements.get(key))
         else:
-            self._sources.update(chart)
-        plot = self._figure
-        _set_axis(plot.xaxis[0], plot.x_range, chart.x, zooms[0])
-        _set_axis(plot.yaxis[0], plot.y_range, chart.y, zooms[1])
+            self._draw(chart)
+
+        figure = self._figure
+        sides = zip((figure.below[0], figure.left[0]), self._extents, strict=True)
+        for (axis, extent), dimension, view in zip(sides, axes_of(chart), views, strict=True):
+            axis.axis_label = without_tex(dimension.label)
+            low, high = map(float, dimension.range)
+            start, end = view or (low, high)
+            extent.update(start=start, end=end, reset_start=low, reset_end=high)
         if self._caption is None:
-            plot.title.update(text=plain_label(chart.title), visible=bool(chart.title))
-        elif old is None or (old.title, old.legend) != (chart.title, chart.legend):
-            title = f"<h3>{escape(chart.title)}</h3>" if chart.title else ""
-            self._caption.object = title + legend_html(chart.legend)
+            figure.title.update(text=without_tex(chart.label), visible=bool(chart.label))
+        else:
+            self._caption.object = legend_html([chart], chart.label)
         self._chart, self._subject = chart, subject
-        if rebuilt:
-            self._pane.object = plot
+        if self._pane.object is not figure:
+            self._pane.object = figure
 
-    def _build(self, chart: Chart) -> None:
-        plot = self._figure = figure(
-            x_axis_type="log" if chart.x.log else "linear",
-            y_axis_type="log" if chart.y.log else "linear",
-            x_range=(chart.x.low, chart.x.high),
-            y_range=(chart.y.low, chart.y.high),
-            tools="box_zoom,pan,reset",
-            active_drag="box_zoom",
-            sizing_mode="stretch_both",
-        )
-        dress(plot)
-        sources = self._sources = Sources(chart)
-        # Bokeh paints the overlay apart from the rest, so moving a line does not repaint a cloud.
-        level = "overlay" if chart.points else "glyph"
-        area = models.Patches(
-            xs="xs", ys="ys", fill_color="colour", fill_alpha="opacity", line_color=None
-        )
-        plot.add_glyph(sources.areas, area)
-        dot = models.Scatter(
-            x="x", y="y", size="size", marker="marker",
-            fill_color="colour", fill_alpha="opacity", line_color=None,
-        )  # fmt: skip
-        points = plot.add_glyph(sources.points, dot, nonselection_glyph=None)
-        stroke = models.MultiLine(
-            xs="xs", ys="ys", line_color="colour", line_dash={"field": "dash"},
-            line_width="width", line_alpha="opacity", line_join="round",
-        )  # fmt: skip
-        lines = plot.add_glyph(sources.lines, stroke, level=level)
-        text = models.Text(
-            x="x", y="y", text="text", text_color="colour", text_align={"field": "align"},
-            text_baseline={"field": "baseline"}, text_font={"value": FONT},
-            text_font_size={"value": "13px"}, text_font_style={"value": "bold"},
-            x_offset={"field": "shift"}, background_fill_color="white", background_fill_alpha=0.75,
-        )  # fmt: skip
-        plot.add_glyph(sources.labels, text, level=level)
-        plot.add_tools(_hover(lines, "@name<br>$snap_x{%.4g} → $snap_y{%.3g}"))
-        if chart.points or self._on_pick:
-            plot.add_tools(_hover(points, "@x{%.4g} → @y{%.4g}"))
-        if self._on_pick is not None:
-            plot.add_tools(models.TapTool(renderers=[points], visible=False))
-            self._sources.points.selected.on_change("indices", self._picked)
+    @property
+    def _extents(self) -> tuple[Any, Any]:
+        return self._figure.x_range, self._figure.y_range
 
-    def _picked(self, attr: str, old: list[int], new: list[int]) -> None:
-        rows = self._sources.points.data["row"]
-        if new and self._on_pick is not None and new[0] < len(rows) and rows[new[0]] >= 0:
-            self._sources.points.selected.indices = []
-            self._on_pick(int(rows[new[0]]))
+    def _views(self, chart: hv.Overlay, subject: Any) -> list[tuple[float, float] | None]:
+        """Where the visitor has zoomed to, on each axis that still shows the same thing."""
+        views: list[tuple[float, float] | None] = [None, None]
+        if self._chart is not None and subject == self._subject:
+            for i, (name, extent) in enumerate(zip("xy", self._extents, strict=True)):
+                old, new = axes_of(self._chart)[i], axes_of(chart)[i]
+                same_scale = (name in log_axes(self._chart)) == (name in log_axes(chart))
+                zoomed = not np.allclose((extent.start, extent.end), old.range, rtol=1e-6, atol=0)
+                if zoomed and same_scale and old.label == new.label:
+                    views[i] = (extent.start, extent.end)
+        return views
+
+    def _draw(self, chart: hv.Overlay) -> None:
+        # Not hv.render, which would tie the plot to the document and to a renderer that all share.
+        untitled = hv.Overlay(list(chart), group=chart.group)
+        plot = OverlayPlot(untitled, responsive=True, margin=0, show_legend=False)
+        self._figure, self._layers = plot.initialize_plot(), {}
+        has_points = any(isinstance(element, hv.Points) for element in chart)
+        for element, subplot in zip(chart, plot.subplots.values(), strict=True):
+            renderer = subplot.handles["glyph_renderer"]
+            renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+            layer = self._layers[_layer_key(element)] = _Layer(element, renderer)
+            # Bokeh paints the overlay apart, so that moving a line does not repaint a cloud.
+            if has_points and type(element) in (hv.Contours, hv.Labels):
+                renderer.level = "overlay"
+            if self._on_pick is not None and isinstance(element, hv.Points):
+                self._figure.add_tools(TapTool(renderers=[renderer], visible=False))
+                layer.source.selected.on_change("indices", partial(self._picked, layer))
+
+    def _picked(self, layer: "_Layer", attr: str, old: list[int], new: list[int]) -> None:
+        if new and self._on_pick is not None and new[0] < len(layer.table_rows):
+            layer.source.selected.indices = []
+            self._on_pick(int(layer.table_rows[new[0]]))
 
 
-def dress(plot: Any) -> None:
-    """The look that every figure on the page shares."""
-    plot.update(toolbar_location="right", toolbar_inner=True, outline_line_color="#d5dbe1")
-    plot.update(min_border_top=4, min_border_right=10)
-    plot.toolbar.update(logo=None, autohide=True)
-    plot.title.update(text_font=FONT, text_font_size="13px", text_color=INK)
-    plot.grid.grid_line_color = "#edf0f3"
-    for axis in plot.axis:
-        axis.update(
-            axis_label_text_font=FONT, axis_label_text_font_style="normal",
-            axis_label_text_font_size="14px", axis_label_text_color=INK,
-            major_label_text_font=FONT, major_label_text_font_size="13px",
-            minor_tick_line_color=None, axis_line_color="#8794a1", major_tick_line_color="#8794a1",
-            formatter=models.CustomJSTickFormatter(code=_PLAIN_NUMBER),
-            major_label_policy=models.NoOverlap(min_distance=3),
-        )  # fmt: skip
-        if isinstance(axis, models.LogAxis):
-            axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
+class _Layer:
+    """The data source that HoloViews made for an element, kept at one length."""
+
+    def __init__(self, element: hv.Element, renderer: Any) -> None:
+        self.source, self._type = renderer.data_source, type(element)
+        count = _row_count(element)
+        self._length = count + min(count, 1500) + (50 if self._type is hv.Points else 6)
+        self.table_rows = element.data.get("row", ()) if self._type is hv.Points else ()
+        if self._type is hv.QuadMesh:
+            return
+        self.source.data = self._columns(element)
+        if self._type is not hv.Points:  # HoloViews made a constant of any style that was uniform
+            renderer.glyph.update(**{k: field(v) for k, v in MAPPED_STYLES[self._type].items()})
+
+    def has_room_for(self, element: hv.Element) -> bool:
+        return _row_count(element) <= self._length
+
+    def update(self, element: hv.Element | None) -> None:
+        """Send only what differs. With no element, every row is a spare one."""
+        old, new = self.source.data, self._columns(element)
+        if self._type in (hv.Points, hv.QuadMesh):
+            self.table_rows = () if element is None else element.data.get("row", ())
+            if any(_differ(new[name], old[name]) for name in new):
+                self.source.data.update(new)
+            return
+        patches = {
+            name: [(i, value) for i, value in enumerate(values) if _differ(value, old[name][i])]
+            for name, values in new.items()
+        }
+        if patches := {name: rows for name, rows in patches.items() if rows}:
+            self.source.patch(patches)
+
+    def _columns(self, element: hv.Element | None) -> dict[str, Any]:
+        data = [] if element is None else element.data
+        if self._type is hv.QuadMesh:
+            return {"z": data["z"].T.ravel() if data else self.source.data["z"] * np.nan}
+        spare = self._length - (0 if element is None else _row_count(element))
+        if self._type is hv.Points:
+            return {
+                k: np.float32(np.append(data[k] if data else [], [np.nan] * spare)) for k in "xy"
+            }
+        if self._type is hv.Labels:
+            return {
+                k: (data[k].tolist() if data else []) + [v] * spare for k, v in _SPARE_LABEL.items()
+            }
+        paths = [*data, *[_SPARE_PATH] * spare]
+        columns: dict[str, Any] = {f"{k}s": [np.float32(path[k]) for path in paths] for k in "xy"}
+        if self._type is hv.Polygons:  # Bokeh's have parts, and each part has rings
+            columns = {name: [[[ring]] for ring in rings] for name, rings in columns.items()}
+        names = [*MAPPED_STYLES[self._type].values(), *["name"] * (self._type is hv.Contours)]
+        return columns | {name: [path[name] for path in paths] for name in names}
 
 
-def plain_label(text: str) -> str:
-    """Bokeh reads a label between ``$$`` as TeX. A space of no width in front keeps it text."""
-    return f"\u200b{text}".replace("$$", "$\u200b$").replace("\\", "\\\u200b") if text else ""
+def _layer_key(element: hv.Element) -> Hashable:
+    """Its type, with whatever patching does not change."""
+    if isinstance(element, hv.Points):
+        return tuple(element.data[name] for name in MAPPED_STYLES[hv.Points].values())
+    if isinstance(element, hv.QuadMesh):
+        return element.data["x"].tobytes(), element.data["y"].tobytes()
+    return type(element)
 
 
-def _hover(renderer: Any, template: str) -> Any:
-    fields = ("$snap_x", "$snap_y", "@x", "@y")
-    return models.HoverTool(
-        renderers=[renderer],
-        tooltips=template,
-        formatters=dict.fromkeys(fields, "printf"),
-        line_policy="nearest",
-        limit=1,
-        visible=False,
-    )
+def _row_count(element: hv.Element) -> int:
+    return len(element.data if isinstance(element, hv.Path) else element.data["x"])
 
 
-def _zoom(extent: Any, old: Axis, new: Axis) -> tuple[float, float] | None:
-    """Where the visitor has zoomed to, if the axis still shows the same thing."""
-    ends = (extent.start, extent.end)
-    same = (old.label, old.log) == (new.label, new.log)
-    return ends if same and not np.allclose(ends, [old.low, old.high], rtol=1e-6, atol=0) else None
-
-
-def _set_axis(axis: Any, extent: Any, new: Axis, zoom: tuple[float, float] | None) -> None:
-    axis.axis_label = plain_label(new.label)
-    start, end = zoom or (new.low, new.high)
-    extent.update(start=start, end=end, reset_start=new.low, reset_end=new.high)
+def _differ(new: Any, old: Any) -> bool:
+    if isinstance(new, np.ndarray | list):
+        return np.asarray(new).tobytes() != np.asarray(old).tobytes()
+    return new != old

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import holoviews as hv
 import numpy as np
 import panel as pn
 
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Chart
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.tables import risk_table
 from fragdash.readers.hazard import read_hazard
@@ -34,7 +34,7 @@ _NO_SITE = (
 
 class _Rated(NamedTuple):
     notes: list[str]
-    charts: tuple[Chart, Chart]
+    charts: list[hv.Overlay]
     table: str
 
 

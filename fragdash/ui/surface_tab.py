@@ -1,8 +1,8 @@
 """The Surface tab: fragility given two IMs, a slice through it, and the IMs ranked."""
 
-from html import escape
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import holoviews as hv
 import panel as pn
 
 from fragdash.diagnostics.efficiency import rank_intensities
@@ -10,7 +10,7 @@ from fragdash.diagnostics.surface import Surface
 from fragdash.errors import InputError
 from fragdash.estimators.runs import runs_of
 from fragdash.models.workspace import Workspace
-from fragdash.plots.surface import CONTOURS, NAMES, slice_chart
+from fragdash.plots.surface_charts import CONTOURS, heat_maps, slice_chart
 from fragdash.plots.tables import efficiency_table
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
@@ -37,6 +37,7 @@ _READING = (
 
 class _Mapped(NamedTuple):
     surface: Surface
+    charts: list[hv.Overlay]
     ranking: str
 
 
@@ -61,28 +62,14 @@ class SurfaceTab(ResultTab):
         self.while_shown(self._follow)
 
         self._notes, self._ranking = markup(), markup(marks=True)
-        self._maps: list[Any] = []
-        self._panes = [
-            pn.pane.HoloViews(sizing_mode="stretch_both", margin=0, linked_axes=False)
-            for _ in NAMES
-        ]
         half = {"flex": "1 1 0", "min-width": "0"}
-        titled = [
-            stack(
-                markup(f"<h3>{escape(name)}</h3>"),
-                pane,
-                gap=2,
-                sizing_mode="stretch_both",
-                styles=half,
-            )
-            for name, pane in zip(NAMES.values(), self._panes, strict=True)
-        ]
-        self._slice = LiveChart(styles=half)
+        self._charts = [LiveChart(styles=half) for _ in range(3)]
+        maps = [chart.view for chart in self._charts[:2]]
         self.body.objects = [
             self._notes,
-            line(*titled, gap=24, styles={"height": "max(300px, 48vh - 40px)", "flex": "none"}),
+            line(*maps, gap=24, styles={"height": "max(300px, 48vh - 40px)", "flex": "none"}),
             line(
-                self._slice.view,
+                self._charts[2].view,
                 stack(markup(paragraph(_READING)), self._ranking, styles=half),
                 gap=24,
                 styles={"min-height": "max(270px, 46vh - 70px)", "flex": "none"},
@@ -90,8 +77,6 @@ class SurfaceTab(ResultTab):
         ]
 
     def compute(self, study: Study) -> _Mapped:
-        from fragdash.ui.heat_map import HeatMap  # HoloViews takes a second to import
-
         dataset, settings = study.dataset, study.settings
         if not dataset.other_intensities:
             raise InputError(
@@ -104,8 +89,8 @@ class SurfaceTab(ResultTab):
             paired[0][1] if paired else next(iter(dataset.other_intensities))
         )
         surface = fit_surface(dataset, second, settings.focused.value, settings)
-        self._maps = self._maps or [HeatMap(pane) for pane in self._panes]
-        return _Mapped(surface, efficiency_table(ranked).to_html() if ranked else "")
+        charts = [*heat_maps(dataset, surface), slice_chart(dataset, surface)]
+        return _Mapped(surface, charts, efficiency_table(ranked).to_html() if ranked else "")
 
     def show(self, study: Study, result: _Mapped) -> None:
         surface = result.surface
@@ -116,9 +101,8 @@ class SurfaceTab(ResultTab):
             if study is self.workspace.study and from_position(self._cut.value) != surface.slice_at:
                 self._cut.value = to_position(surface.slice_at)
         self._notes.param.update(object=note_list(surface.notes), visible=bool(surface.notes))
-        for drawn, values in zip(self._maps, (surface.kde, surface.lognormal), strict=True):
-            drawn.show(surface, values, study.dataset.im_name)
-        self._slice.show(slice_chart(study.dataset, surface), study.dataset.fingerprint)
+        for live, chart in zip(self._charts, result.charts, strict=True):
+            live.show(chart, study.dataset.fingerprint)
         self._ranking.object = result.ranking
 
     def _follow(self, study: Study) -> None:

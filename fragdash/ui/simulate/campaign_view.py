@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import holoviews as hv
 import panel as pn
 
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Axis, Chart
 from fragdash.plots.cloud import runs_chart
+from fragdash.plots.elements import chart
 from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.simulation import Campaign, CampaignTable
 from fragdash.studies.opening import with_source
@@ -25,10 +25,11 @@ from fragdash.ui.simulate.motions_form import MotionsForm
 from fragdash.ui.text import markup, note_list, paragraph
 
 _POLL_MS = 700
-_EMPTY = Chart(
-    Axis("Sa (g)", 0.01, 3, log=True),
-    Axis("Drift (%)", 0.01, 10, log=True),
+_EMPTY = chart(
+    hv.Dimension("Sa (g)", range=(0.01, 3)),
+    hv.Dimension("Drift (%)", range=(0.01, 10)),
     "The runs will appear here",
+    log="xy",
 )
 
 
@@ -103,7 +104,7 @@ class CampaignView:
             rows = len(table.rows) if table else 0  # a larger cloud is dearer to read
             pn.state.curdoc.add_timeout_callback(self._poll, _POLL_MS + rows // 5)
 
-    def _draw(self, drawn: tuple[Chart, Any]) -> None:
+    def _draw(self, drawn: tuple[hv.Overlay, Any]) -> None:
         self._cloud.show(drawn[0], self._job)
         self._notes.object = note_list(drawn[1])
 
@@ -123,13 +124,13 @@ class CampaignView:
             )
 
 
-def _cloud(table: CampaignTable | None) -> tuple[Chart, tuple[str, ...]]:
+def _cloud(table: CampaignTable | None) -> tuple[hv.Overlay, tuple[str, ...]]:
     if table is not None and table.rows:
         with suppress(InputError):  # no run has a result yet
             dataset = campaign_source(table).dataset
             title = f"{table.header['structure']}, {table.header['motions']}"
             notes = tuple(note for note in dataset.notes if "unfinished" not in note)
-            return replace(runs_chart(dataset), title=title), notes
+            return runs_chart(dataset, title), notes
     return _EMPTY, ()
 
 

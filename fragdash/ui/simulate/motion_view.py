@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
+import holoviews as hv
 import panel as pn
 
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Chart
 from fragdash.plots.motion import motion_charts
 from fragdash.ui.background import Latest
 from fragdash.ui.controls import (
@@ -83,6 +83,6 @@ class MotionView:
         work = partial(motion_charts, self._simulation.motion.value, self._simulation.seed)
         self._latest.submit(work, self._show)
 
-    def _show(self, charts: tuple[Chart, ...]) -> None:
+    def _show(self, charts: list[hv.Overlay]) -> None:
         for live, chart in zip(self._charts, charts, strict=True):
             live.show(chart)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
+import holoviews as hv
 import panel as pn
 
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.motions import GroundMotion, Parameters, synthesize
-from fragdash.plots.chart import Chart
 from fragdash.plots.structure import history_charts, structure_charts
 from fragdash.server.single_run import Run
 from fragdash.simulation import Structure, describe, shake
@@ -32,12 +32,12 @@ class _Pair:
         self._key: Any = None
         self.view = stack(self._problem, self._row, gap=0)
 
-    def draw(self, work: Callable[..., tuple[Chart, Chart]], *key: Any) -> None:
+    def draw(self, work: Callable[..., list[hv.Overlay]], *key: Any) -> None:
         if key != self._key:
             self._key = key
             self._latest.submit(partial(work, *key), partial(self._show, key), SOLVING)
 
-    def _show(self, key: Any, charts: tuple[Chart, Chart]) -> None:
+    def _show(self, key: Any, charts: list[hv.Overlay]) -> None:
         self._problem.object, self._row.visible = "", True
         for live, chart in zip(self._charts, charts, strict=True):
             live.show(chart, key)
@@ -88,13 +88,13 @@ class StructureView:
 
 
 @lru_cache(maxsize=16)
-def _still(structure: Structure) -> tuple[Chart, Chart]:
+def _still(structure: Structure) -> list[hv.Overlay]:
     return structure_charts(describe(structure), built_in=structure.built_in)
 
 
 def _shaken(
     structure: Structure, motion: GroundMotion | tuple[Parameters, int]
-) -> tuple[Chart, Chart]:
+) -> list[hv.Overlay]:
     if not isinstance(motion, GroundMotion):
         motion = GroundMotion("explorer", synthesize(*motion))
     return history_charts(shake(structure, motion), built_in=structure.built_in)
