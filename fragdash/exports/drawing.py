@@ -14,18 +14,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from fragdash.exports.lettering import Lettering
 from fragdash.plots.elements import Mark, axes_of
 from fragdash.plots.matplotlib_options import MARKERS, POINTS_PER_PIXEL, dash_pattern
-from fragdash.plots.palette import INK
 
 _CHARACTERS_PER_INCH = 14
-_RULE = "#e3e7eb"
 
 
-def draw_chart(
-    axes: Axes, chart: hv.Overlay, lettering: Lettering, size: tuple[float, float]
-) -> None:
+def draw_chart(axes: Axes, chart: hv.Overlay, size: tuple[float, float]) -> None:
     """`size` is the room in inches, to which long names are wrapped."""
     renderer: Any = hv.Store.renderers["matplotlib"].instance(interactive=False)
     renderer.notebook_context = True  # or HoloViews would turn pyplot's interactive mode off
@@ -34,32 +29,24 @@ def draw_chart(
     renderer.plotting_class(chart)(untitled, renderer=renderer, **given).initialize_plot()
 
     x, y = axes_of(chart)
-    axes.set(xlim=x.range, ylim=y.range, aspect="auto", axisbelow=True, facecolor="white")
-    axes.grid(color=_RULE, linewidth=0.5)
-    for axis, dimension, inches in zip((axes.xaxis, axes.yaxis), (x, y), size, strict=True):
-        name = lettering.drawable(wrapped(dimension.label, inches))
-        axis.set_label_text(name, color=INK, **lettering.style(9))
-        _set_ticks(axis, dimension.range, inches)
-    title = lettering.drawable(wrapped(chart.label, size[0]))
-    axes.set_title(title, loc="left", color=INK, **lettering.style(9))
-    for text in axes.texts:
-        text.set(text=lettering.drawable(text.get_text()), **lettering.style(8))
-    axes.tick_params(
-        which="both", colors=INK, labelsize=8, labelfontfamily="DejaVu Sans", width=0.6
-    )
+    axes.set(xlim=x.range, ylim=y.range, aspect="auto", axisbelow=True)
+    axes.set_title(wrapped(chart.label, size[0]), loc="left")
+    axes.grid(not isinstance(chart.get(0), hv.QuadMesh))
     axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set(color=INK, linewidth=0.6)
+    for axis, dimension, inches in zip((axes.xaxis, axes.yaxis), (x, y), size, strict=True):
+        axis.set_label_text(wrapped(dimension.label, inches))
+        _set_ticks(axis, dimension.range, inches)
 
 
-def draw_legend(figure: Figure, entries: Sequence[Mark], lettering: Lettering) -> None:
+def draw_legend(figure: Figure, entries: Sequence[Mark]) -> None:
     """Below the charts, in as many columns as fit."""
     if not entries:
         return
     inches = figure.get_figwidth()
-    labels = [lettering.drawable(wrapped(entry["legend"], inches - 1)) for entry in entries]
+    labels = [wrapped(entry["legend"], inches - 1) for entry in entries]
     widest = max(len(line) for label in labels for line in label.split("\n"))
     columns = int(np.clip(inches // (0.6 + widest / 17), 1, len(entries)))
-    legend = figure.legend(
+    figure.legend(
         [_handle(entry) for entry in entries],
         labels,
         loc="outside lower center",
@@ -68,8 +55,6 @@ def draw_legend(figure: Figure, entries: Sequence[Mark], lettering: Lettering) -
         handlelength=2.8,
         columnspacing=1.4,
     )
-    for text in legend.get_texts():
-        text.set(**lettering.style(8), color=INK)
 
 
 def wrapped(text: str, inches: float) -> str:
@@ -83,7 +68,7 @@ def _set_ticks(axis: Axis, ends: tuple[float, float], inches: float) -> None:
         axis.set_minor_locator(LogLocator(subs="auto"))
     else:
         axis.set_major_locator(MaxNLocator(max(room - 1, 3), steps=[1, 2, 5, 10]))
-    # Matplotlib's own logarithmic labels are mathtext, whose parser threads cannot share.
+    # Matplotlib's own logarithmic labels are mathtext, which is turned off.
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:.6g}".replace("-", "−")))
     axis.set_minor_formatter(NullFormatter())
 

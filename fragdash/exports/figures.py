@@ -10,14 +10,12 @@ from fragdash.dataset import Dataset
 from fragdash.diagnostics.surface import Surface
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS
-from fragdash.exports.canvas import WIDTH, drawn
+from fragdash.exports.canvas import WIDTH, figure_file
 from fragdash.exports.drawing import draw_chart, draw_legend, wrapped
 from fragdash.exports.exported import Exported
-from fragdash.exports.lettering import Lettering
 from fragdash.notes import Code, Note
 from fragdash.plots.elements import legend_entries
 from fragdash.plots.fragility import PROBABILITY, fragility_charts
-from fragdash.plots.palette import INK
 from fragdash.plots.surface_charts import CONTOURS, heat_maps
 from fragdash.studies.analysis import Analysis, analyse
 from fragdash.studies.study import Study
@@ -78,39 +76,36 @@ def chart_figure(
     rows = -(-len(charts) // columns)
     panel = ((width - 0.6) / columns, {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns])
 
-    def draw(figure: Figure, lettering: Lettering) -> None:
+    def draw(figure: Figure) -> None:
         for index, chart in enumerate(charts):
             axes = figure.add_subplot(rows, columns, index + 1)
-            draw_chart(axes, chart, lettering, panel)
+            draw_chart(axes, chart, panel)
             if index + columns < len(charts):
                 axes.set_xlabel("")
             if index % columns:
                 axes.set_ylabel("")
                 axes.tick_params(labelleft=False)
-        draw_legend(figure, legend_entries(charts), lettering)
+        draw_legend(figure, legend_entries(charts))
         if heading:
-            text = lettering.drawable(heading)
-            figure.suptitle(text, x=0.01, ha="left", color=INK, **lettering.style(8))
+            figure.suptitle(heading, x=0.01, ha="left", fontsize=8)
 
     titles = max(len(wrapped(chart.label, panel[0]).splitlines()) for chart in charts)
     height = rows * (panel[1] + 0.14 * titles) + 0.14 * len(heading.splitlines()) + 0.8
-    return drawn(draw, (width, height), kind, description)
+    return figure_file(draw, (width, height), kind, description)
 
 
 def surface_figure(dataset: Dataset, surface: Surface, kind: str = "svg") -> Exported:
     """The two heat maps, with one colour bar."""
 
-    def draw(figure: Figure, lettering: Lettering) -> None:
+    def draw(figure: Figure) -> None:
         panels = figure.subplots(1, 2)
         for axes, chart in zip(panels, heat_maps(dataset, surface), strict=True):
-            draw_chart(axes, chart, lettering, _MAP)
-            axes.grid(False)
+            draw_chart(axes, chart, _MAP)
             cells = axes.collections[0]
             cells.set_rasterized(True)  # as vectors, they show seams
         bar = figure.colorbar(cells, ax=panels, ticks=[0, *CONTOURS, 1], format="%g")
-        bar.set_label(PROBABILITY.label, color=INK, **lettering.style(9))
-        bar.ax.tick_params(labelsize=8, colors=INK)
+        bar.set_label(PROBABILITY.label)
         for level, style in CONTOURS.items():
             bar.ax.axhline(level, color=style.colour, linewidth=0.8)
 
-    return drawn(draw, (WIDTH, _MAP[1] + 0.6), kind)
+    return figure_file(draw, (WIDTH, _MAP[1] + 0.6), kind)

@@ -122,9 +122,9 @@ def _bin(dataset: Dataset, near: DemandAt, settings: Settings) -> hv.Overlay:
         rows = _sampled(a, 500)
         points.append(dots(a[rows], d[rows], colour, 4.5, 0.55, legend=name))
     # A few runs at the bin's edges show the way that they were slid.
-    count, thin = len(scaled_im), Style(MUTED, width=1)
+    scaled, count, thin = near.scaled_demand, len(scaled_im), Style(MUTED, width=1)
     paths = [
-        line([near.bin_intensity[i], im], [near.bin_demand[i], near.scaled_demand[i]], thin)
+        line([near.bin_intensity[i], scaled_im[i]], [near.bin_demand[i], scaled[i]], thin)
         for i in np.unique(np.linspace(0, count - 1, min(count, 12)).astype(int))
     ]
     threshold = line([left, right], settings.focused.value, GUIDE, "Threshold", legend="Threshold")

@@ -4,27 +4,17 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import numpy as np
 from bokeh import models
 from bokeh.palettes import Cividis256
 
-from fragdash.plots.elements import register_options
+from fragdash.plots.elements import constant, register_options
 from fragdash.plots.palette import INK
 
-MAPPED_STYLES = {  # each property of a glyph, and the dimension that gives it
-    hv.Polygons: {"fill_color": "colour", "fill_alpha": "opacity"},
-    hv.Points: {
-        "fill_color": "colour",
-        "fill_alpha": "opacity",
-        "size": "size",
-        "marker": "marker",
-    },
-    hv.Contours: {
-        "line_color": "colour",
-        "line_alpha": "opacity",
-        "line_width": "width",
-        "line_dash": "dash",
-    },
-    hv.Labels: {"text_color": "colour", "text_align": "align", "text_baseline": "baseline"},
+_TOOLTIPS = {
+    hv.QuadMesh: "$snap_x{%.3g}, $snap_y{%.3g} → @z{%.3f}",
+    hv.Points: "$snap_x{%.4g} → $snap_y{%.4g}",
+    hv.Contours: "@name<br>$snap_x{%.4g} → $snap_y{%.3g}",
 }
 _FONT = "system-ui, Helvetica, Arial, sans-serif"
 _PLAIN_NUMBER = """
@@ -48,8 +38,22 @@ def without_tex(text: str) -> str:
     return f"\u200b{text}".replace("$$", "$\u200b$").replace("\\", "\\\u200b") if text else ""
 
 
-def style_frame(plot: Any, _element: Any) -> None:
-    """A hook that gives the axes, the grid and the toolbar their look."""
+def source_columns(element: hv.Element) -> dict[str, Any]:
+    """An element's data as Bokeh holds them, without the cost of HoloViews' general route."""
+    data = element.data
+    if isinstance(element, hv.QuadMesh):
+        return {"z": data["z"].T.ravel()}
+    if isinstance(element, hv.Points):
+        return {name: np.float32(data[name]) for name in "xy"}
+    if isinstance(element, hv.Labels):
+        return {name: values.tolist() for name, values in data.items()}
+    paths: dict[str, Any] = {f"{name}s": [np.float32(mark[name]) for mark in data] for name in "xy"}
+    if isinstance(element, hv.Polygons):  # Bokeh's have parts, and each part has rings
+        paths = {name: [[[ring]] for ring in rings] for name, rings in paths.items()}
+    return paths | {value.name: [mark[value.name] for mark in data] for value in element.vdims}
+
+
+def _style_frame(plot: Any, _element: Any) -> None:
     figure = plot.state
     figure.update(output_backend="canvas", toolbar_inner=True, outline_line_color="#d5dbe1")
     figure.update(min_border_top=4, min_border_right=10, min_border_left=5, min_border_bottom=5)
@@ -69,60 +73,43 @@ def style_frame(plot: Any, _element: Any) -> None:
             axis.ticker = models.CustomJSTicker(major_code=_LOG_TICKS, minor_code="return []")
 
 
-def _hover(template: str) -> Any:
-    """A hook, because a tool that was itself an option would be shared between visitors."""
-
-    def add_tool(plot: Any, _element: Any) -> None:
-        tool = models.HoverTool(
-            renderers=[plot.handles["glyph_renderer"]],
-            tooltips=template,
-            formatters=dict.fromkeys(("$snap_x", "$snap_y", "@z"), "printf"),
-            line_policy="nearest",
-            limit=1,
-            visible=False,
-        )
+def _finish_layer(plot: Any, element: hv.Element) -> None:
+    """The tool is made here, because one that was an option would be shared between visitors."""
+    renderer = plot.handles["glyph_renderer"]
+    renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+    renderer.data_source.data.update(source_columns(element))
+    if isinstance(element, hv.Labels):
+        renderer.glyph.x_offset = "shift"
+    if tooltips := _TOOLTIPS.get(type(element)):
+        formats = dict.fromkeys(("$snap_x", "$snap_y", "@z"), "printf")
+        tool = models.HoverTool(renderers=[renderer], tooltips=tooltips, formatters=formats)
+        tool.update(line_policy="nearest", limit=1, visible=False)
         plot.state.add_tools(tool)
 
-    return add_tool
+
+def _columns(**styles: str) -> dict[str, Any]:
+    """Unlike ``hv.dim``, these stay columns when all rows are alike, so they can be patched."""
+    return {style: {"field": name} for style, name in styles.items()}
 
 
-def _send_names(plot: Any, lines: hv.Contours) -> None:
-    plot.handles["source"].data["name"] = [mark["name"] for mark in lines.data]
-
-
-def _shift_labels(plot: Any, labels: hv.Labels) -> None:
-    plot.handles["source"].data["shift"] = labels.data["shift"]
-    plot.handles["glyph"].x_offset = "shift"
-
-
-_OPTIONS: dict[type, dict[str, Any]] = {
-    hv.Overlay: {"title": "{label}", "show_grid": True, "hooks": [style_frame]},
-    hv.QuadMesh: {
-        "cmap": list(Cividis256[::-1]),
-        "clim": (0, 1),
-        "line_color": None,
-        "colorbar": True,
-        "clabel": "",
-        "colorbar_opts": {"width": 12, "padding": 4},
-        "hooks": [_hover("$snap_x{%.3g}, $snap_y{%.3g} → @z{%.3f}")],
+register_options(
+    "bokeh",
+    {
+        hv.Overlay: {"show_grid": True, "hooks": [_style_frame]},
+        hv.QuadMesh: {"cmap": list(Cividis256[::-1]), "line_color": None, "colorbar": True}
+        | {"clim": (0, 1), "clabel": "", "colorbar_opts": {"width": 12, "padding": 4}},
+        hv.Polygons: _columns(fill_color="colour", fill_alpha="opacity")
+        | {"color": INK, "line_color": None},
+        hv.Points: {"color": constant("colour"), "alpha": constant("opacity"), "line_color": None}
+        | {"size": constant("size"), "marker": constant("marker")},
+        hv.Contours: _columns(line_color="colour", line_alpha="opacity", line_width="width")
+        | _columns(line_dash="dash")
+        | {"color": INK, "line_join": "round"},
+        hv.Labels: _columns(text_color="colour", text_align="align", text_baseline="baseline")
+        | {"text_font": {"value": _FONT}, "text_font_size": "13px", "text_font_style": "bold"}
+        | {"background_fill_color": "white", "background_fill_alpha": 0.75},
     },
-    hv.Polygons: {"color": INK, "line_color": None},
-    hv.Points: {"line_color": None, "hooks": [_hover("$snap_x{%.4g} → $snap_y{%.4g}")]},
-    hv.Contours: {
-        "color": INK,  # or HoloViews would colour by the first value dimension, through a map
-        "line_join": "round",
-        "hooks": [_send_names, _hover("@name<br>$snap_x{%.4g} → $snap_y{%.3g}")],
-    },
-    hv.Labels: {
-        "text_font": {"value": _FONT},
-        "text_font_size": "13px",
-        "text_font_style": "bold",
-        "background_fill_color": "white",
-        "background_fill_alpha": 0.75,
-        "hooks": [_shift_labels],
-    },
-}
-for _element, _options in _OPTIONS.items():
-    _options |= {style: hv.dim(name) for style, name in MAPPED_STYLES.get(_element, {}).items()}
-    _options |= {"default_tools": ["box_zoom", "pan", "reset"], "active_tools": ["box_zoom"]}
-register_options("bokeh", _OPTIONS)
+    hooks=[_finish_layer],
+    default_tools=["box_zoom", "pan", "reset"],
+    active_tools=["box_zoom"],
+)

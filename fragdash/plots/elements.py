@@ -30,6 +30,7 @@ _VALUES = {
         hv.Labels: ("text", "colour", "align", "baseline", "shift"),
     }.items()
 }
+_STORAGE = {tuple: "grid", list: "multitabular", dict: "dictionary"}  # data frames are slower
 _NAMES = {"x", "y", *(dimension.name for values in _VALUES.values() for dimension in values)}
 
 
@@ -99,7 +100,7 @@ def chart(
         hv.Dimension("y", label=up, range=y.range),
     ]
     columns = {key: np.array([mark[key] for mark in labels]) for key in (labels or [{}])[0]}
-    layers = [
+    layers: list[tuple[type, Any]] = [
         (hv.QuadMesh, cells),
         (hv.Polygons, list(bands)),
         *((hv.Points, mark) for mark in points if len(mark["x"])),
@@ -107,7 +108,7 @@ def chart(
         (hv.Labels, columns),
     ]
     elements = [
-        element(data, axes, _VALUES[element], group=_GROUP, **_stored_as(data))
+        element(data, axes, _VALUES[element], group=_GROUP, datatype=[_STORAGE[type(data)]])
         for element, data in layers
         if data
     ]
@@ -149,15 +150,19 @@ def along(ends: tuple[float, float], share: float, *, log: bool) -> float:
     return low * (high / low) ** share if log else low + share * (high - low)
 
 
-def register_options(backend: str, options: dict[type, dict[str, Any]]) -> None:
+def constant(name: str) -> hv.dim:
+    """A style that is the same on every row, which HoloViews then need not check row by row."""
+    return hv.dim(name, lambda values: values[0])
+
+
+def register_options(backend: str, options: dict[type, dict[str, Any]], **shared: Any) -> None:
     """They reach only the group of fragdash's own elements, and so no plot of the user's."""
-    by_path = {f"{element.__name__}.{_GROUP}": given for element, given in options.items()}
+    shared["normalize"] = False  # the dimensions have ranges, so none need be computed
+    paths = [
+        hv.Options(f"{element.__name__}.{_GROUP}", **shared | given)
+        for element, given in options.items()
+    ]
     for log, group in _OVERLAY_GROUPS.items():
-        by_path[f"Overlay.{group}"] = options[hv.Overlay] | {"logx": "x" in log, "logy": "y" in log}
-    paths = [hv.Options(path, **given) for path, given in by_path.items()]
+        scales = {"logx": "x" in log, "logy": "y" in log, "title": "{label}"}
+        paths.append(hv.Options(f"Overlay.{group}", **shared | options[hv.Overlay] | scales))
     hv.opts.defaults(*paths, backend=backend)
-
-
-def _stored_as(data: Any) -> dict[str, Any]:
-    """A data frame would be slower to make, and would repeat each scalar on every row."""
-    return {"datatype": ["dictionary"]} if isinstance(data, dict) else {}

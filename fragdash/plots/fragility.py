@@ -1,6 +1,6 @@
 """Fragility curves with their bands."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import holoviews as hv
 import numpy as np
@@ -15,42 +15,32 @@ from fragdash.studies.known_truth import true_probability
 from fragdash.studies.settings import Threshold
 
 PROBABILITY = hv.Dimension("Probability of exceedance", range=(-0.02, 1.02))
+_Group = tuple[Threshold, Sequence[Curve]]
 
 
 def fragility_charts(
     analysis: Analysis, *, truth: bool = False, reach: float = 0.0, printed: bool = False
 ) -> list[hv.Overlay]:
-    """One chart, or one for each threshold. A linear IM axis goes at least as far as `reach`."""
-    groups, display = analysis.by_threshold(), analysis.settings.display
-    shaded = display.shaded(tuple(dict.fromkeys(curve.method for curve in analysis.curves)))
-    panels = groups if display.panels and len(groups) > 1 else [None]
-    return [
-        curves_chart(analysis, shaded, panel, truth=truth, reach=reach, printed=printed)
-        for panel in panels
-    ]
-
-
-def curves_chart(
-    analysis: Analysis,
-    shaded: Collection[str],
-    panel: tuple[Threshold, Sequence[Curve]] | None = None,
-    *,
-    truth: bool = False,
-    reach: float = 0.0,
-    printed: bool = False,
-) -> hv.Overlay:
-    """The curves of every threshold, or those of one `panel`, with bands for the `shaded` methods.
+    """One chart, or one for each threshold. A linear IM axis goes at least as far as `reach`.
 
     A chart that is `printed` has no runs beside it, so it shows a table of counts itself. Its
     panels share a logarithmic axis, so that they can be compared.
     """
-    dataset, settings = analysis.dataset, analysis.settings
+    groups = analysis.by_threshold()
+    if analysis.settings.display.panels and len(groups) > 1:
+        return [_chart(analysis, group, truth, reach, printed) for group in groups]
+    return [_chart(analysis, None, truth, reach, printed)]
+
+
+def _chart(
+    analysis: Analysis, panel: _Group | None, truth: bool, reach: float, printed: bool
+) -> hv.Overlay:
+    dataset, settings, log = analysis.dataset, analysis.settings, analysis.settings.display.log_axis
     groups = [panel] if panel else sorted(analysis.by_threshold(), key=lambda group: group[0].value)
-    log = settings.display.log_axis
-    ends = _im_range(
-        analysis, panel[1] if panel and not (printed and log) else analysis.curves, reach
-    )
-    whose = f", {SHORT_NAMES[next(iter(shaded))]}" if len(shaded) == 1 else "s"
+    spanned = panel[1] if panel and not (printed and log) else analysis.curves
+    ends = _im_range(analysis, spanned, reach)
+    shaded = settings.display.shaded(tuple(dict.fromkeys(c.method for c in analysis.curves)))
+    whose = f", {SHORT_NAMES[shaded[0]]}" if len(shaded) == 1 else "s"
     band_name = f"{settings.bootstrap.level * 100:g}% band{whose}"
 
     truths, lines, medians, bands, labels = [], [], [], [], []

@@ -9,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 
-from fragdash.plots.elements import Mark, register_options
+from fragdash.plots.elements import Mark, constant, register_options
 from fragdash.plots.palette import INK
 
 POINTS_PER_PIXEL = 0.6
@@ -57,14 +57,14 @@ def _place_labels(plot: Any, labels: hv.Labels) -> None:
 register_options(
     "matplotlib",
     {
-        hv.Overlay: {"title": "{label}"},
+        hv.Overlay: {},
         hv.QuadMesh: {"cmap": "cividis_r", "clim": (0, 1), "colorbar": False},
         hv.Polygons: {"color": INK, "linewidth": 0.4, "hooks": [_merge_bands]},
         hv.Points: {
-            "color": hv.dim("colour"),
-            "alpha": hv.dim("opacity"),
-            "s": (hv.dim("size") * POINTS_PER_PIXEL) ** 2,
-            "marker": hv.dim("marker").categorize(MARKERS),
+            "color": constant("colour"),
+            "alpha": constant("opacity"),
+            "s": (constant("size") * POINTS_PER_PIXEL) ** 2,
+            "marker": hv.dim("marker", lambda markers: MARKERS[markers[0]]),
             "linewidth": 0,
         },
         hv.Contours: {

@@ -1,11 +1,13 @@
 """The fragility curves for a notebook, or for a Panel page of the user's own."""
 
+from dataclasses import replace
+
 import holoviews as hv
 
 import fragdash.plots.matplotlib_options  # noqa: F401
 from fragdash.plots.bokeh_options import without_tex
-from fragdash.plots.elements import axes_of, legend_entries, log_axes
-from fragdash.plots.fragility import curves_chart
+from fragdash.plots.elements import axes_of
+from fragdash.plots.fragility import fragility_charts
 from fragdash.studies.analysis import Analysis
 
 
@@ -13,28 +15,25 @@ def overlay(analysis: Analysis) -> hv.Overlay:
     """Every curve with its band, for Bokeh or Matplotlib. It composes with ``*`` and ``+``."""
     if not getattr(hv.extension, "_loaded", True):  # in a notebook that has not loaded it
         hv.extension(hv.Store.current_backend)
-    chart = curves_chart(analysis, shaded={curve.method for curve in analysis.curves})
+    display = replace(analysis.settings.display, shade="all", panels=False)
+    settings = replace(analysis.settings, display=display)
+    (chart,) = fragility_charts(replace(analysis, settings=settings))
     # HoloViews makes a legend of labelled elements, so here each method is an element.
-    names = [entry["legend"] for entry in legend_entries([chart]) if entry["shape"] == "line"]
-    layers = []
-    for element in chart:
-        if type(element) is hv.Contours and names:
-            layers += [
-                element.clone([mark for mark in element.data if mark["legend"] == name], label=name)
-                for name in names
-            ]
-        else:
-            layers.append(element)
+    layers, lines = list(chart), next(layer for layer in chart if type(layer) is hv.Contours)
+    index = layers.index(lines)
+    layers[index : index + 1] = [
+        lines.clone([mark for mark in lines.data if mark["legend"] == name], label=name)
+        for name in dict.fromkeys(mark["legend"] for mark in lines.data)
+    ]
 
     # An overlay's own options are lost when it is composed, and those of its elements are not.
-    x = axes_of(chart)[0]
-    shared = {"logx": bool(log_axes(chart)), "show_grid": True, "title": ""}
-    bokeh = shared | {"width": 700, "height": 420, "xlabel": without_tex(x.label)}
-    matplotlib = shared | {"aspect": 1.6, "fig_size": 170, "xlabel": x.label.replace("$", r"\$")}
-    for layer in layers:
-        legend = {"show_legend": True} if layer.label else {}
-        layer.opts(backend="bokeh", **bokeh, **legend)
-        layer.opts(backend="matplotlib", **matplotlib, **legend)
+    name = axes_of(chart)[0].label
+    bokeh = {"width": 700, "height": 420, "xlabel": without_tex(name)}
+    matplotlib = {"aspect": 1.6, "fig_size": 170, "xlabel": name.replace("$", r"\$")}
     whole = hv.Overlay(layers, group=chart.group)
-    whole.opts(backend="bokeh", legend_position="bottom_right")
-    return whole.opts(backend="matplotlib", legend_position="bottom_right")
+    for backend, options in (("bokeh", bokeh), ("matplotlib", matplotlib)):
+        options |= {"logx": display.log_axis, "show_grid": True, "title": ""}
+        for layer in layers:
+            layer.opts(backend=backend, show_legend=bool(layer.label), **options)
+        whole.opts(backend=backend, show_legend=True, legend_position="bottom_right")
+    return whole

@@ -47,9 +47,4 @@ def risk_charts(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> 
 def _outside(dataset: Dataset, x: hv.Dimension, y: hv.Dimension, legend: str = "") -> list[Mark]:
     sides = ((x.range[0], dataset.intensity.min()), (dataset.intensity.max(), x.range[1]))
     low, high = y.range
-    return [
-        polygon
-        for side in sides
-        if side[0] < side[1]
-        for polygon in band(side, low, high, MUTED, 0.12, legend)
-    ]
+    return [band(side, low, high, MUTED, 0.12, legend)[0] for side in sides if side[0] < side[1]]

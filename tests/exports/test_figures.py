@@ -4,6 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
+import holoviews as hv
 import matplotlib
 import numpy as np
 import pytest
@@ -12,8 +13,11 @@ from PIL import Image
 from fragdash import InputError
 from fragdash.exports import render
 from fragdash.exports.figures import chart_figure
-from fragdash.plots.chart import Area, Axis, Chart, Line, Style
+from fragdash.plots.elements import band, chart, line
+from fragdash.plots.palette import Style
 from tests.exports.tables import hostile_study, study_of_kind
+
+SHARE = hv.Dimension("P", range=(0, 1))
 
 
 def pixels(content):
@@ -29,9 +33,9 @@ def test_a_png_is_170_mm_wide_and_shows_the_chosen_methods_alone(tmp_path):
 
 
 def test_a_logarithmic_axis_puts_the_geometric_mean_in_the_middle():
-    lines = tuple(Line([x, x], [0, 1], Style("#ff0000")) for x in (0.1, 1, 10))
-    chart = Chart(Axis("IM", 0.05, 30, log=True), Axis("P", 0, 1), lines=lines)
-    image = pixels(chart_figure([chart], "png").content)
+    lines = [line(x, [0, 1], Style("#ff0000")) for x in (0.1, 1, 10)]
+    drawn = chart(hv.Dimension("IM", range=(0.05, 30)), SHARE, log="x", lines=lines)
+    image = pixels(chart_figure([drawn], "png").content)
     red = np.flatnonzero((image[len(image) // 3] == (255, 0, 0)).all(axis=1))
     left, middle, right = map(np.mean, np.split(red, np.flatnonzero(np.diff(red) > 1) + 1))
     assert middle == pytest.approx((left + right) / 2, abs=2)
@@ -71,24 +75,37 @@ def test_the_users_own_matplotlib_settings_do_not_crop_or_break_a_figure(tmp_pat
         assert pixels(render(study, ".png").content).shape == plain.shape
 
 
-def test_matplotlib_is_loaded_only_for_a_figure_and_pyplot_never():
+def test_only_a_figure_loads_the_plotting_libraries_and_it_chooses_no_display():
     script = """
 import sys
 from fragdash import Settings, open_study
 from fragdash.exports import render
 study = open_study("known-truth").with_settings(Settings((1,), methods=("lr",)))
 render(study, ".csv")
-assert "matplotlib" not in sys.modules
+assert not {"matplotlib", "panel", "bokeh", "holoviews"} & set(sys.modules)
+import matplotlib
+before = matplotlib.rcParams.copy()
 render(study, ".svg")
-assert not {"matplotlib.pyplot", "panel", "bokeh", "holoviews"} & set(sys.modules)
+assert dict.__eq__(before, matplotlib.rcParams)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+def test_a_figure_leaves_an_interactive_session_as_it_was(tmp_path):
+    import matplotlib.pyplot as plt
+
+    backend, custom = hv.Store.current_backend, set(hv.Store.custom_options(backend="matplotlib"))
+    with plt.ion():
+        render(study_of_kind("counts", tmp_path), ".svg")
+        assert plt.isinteractive()
+    assert plt.get_fignums() == []
+    assert hv.Store.current_backend == backend
+    assert set(hv.Store.custom_options(backend="matplotlib")) <= custom
+
+
 def test_bands_that_overlap_do_not_darken():
     def middle(bands):
-        areas = tuple(Area([0, 1], 0.1, 0.9, "#000000") for _ in range(bands))
-        chart = Chart(Axis("IM", 0, 1), Axis("P", 0, 1), areas=areas)
-        return np.median(pixels(chart_figure([chart], "png", width=3).content)[200:300, 400:500])
+        drawn = chart(SHARE, SHARE, bands=band([0, 1], 0.1, 0.9, "#000000", 0.16) * bands)
+        return np.median(pixels(chart_figure([drawn], "png", width=3).content)[200:300, 400:500])
 
     assert middle(12) == middle(1) < 255
