@@ -1,7 +1,9 @@
 """The ``fragdash fit`` command that reproduces a study."""
 
+from dataclasses import fields
+
 from fragdash.declared import Switch
-from fragdash.readers.tables import Layout, to_flags
+from fragdash.readers.tables.choices import DECIMALS, SEPARATORS, Layout, Roles, key_of
 from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.options import to_options
@@ -32,4 +34,27 @@ def command_of(study: Study) -> list[str]:
         words += ["--hazard", settings.hazard_file]
         words += [f"--site={hazard.site}"] if hazard.site else []
         words += [f"--hazard-im={hazard.im}"] if hazard.im else []
+    return words
+
+
+def to_flags(layout: Layout, roles: Roles) -> list[str]:
+    """The arguments of ``fragdash fit`` that make these choices, not yet quoted for a shell.
+
+    >>> to_flags(Layout(separator="\\t"), Roles(im="PGA", edp=("Drift",), blank="collapse"))
+    ['--separator', 'tab', '--im', 'PGA', '--edp', 'Drift', '--blank', 'collapse']
+    """
+    spelled = {"separator": SEPARATORS, "decimal": DECIMALS}
+    words = []
+    for choices in (layout, roles):
+        for field in fields(choices):
+            value, flag = getattr(choices, field.name), f"--{key_of(field.name)}"
+            if value == field.default:
+                continue
+            if isinstance(value, bool):
+                words.append(flag if value else f"--no-{field.name}")
+                continue
+            names = {mark: name for name, mark in spelled.get(field.name, {}).items()}
+            for item in value if isinstance(value, tuple) else (value,):
+                text = str(names.get(item, item))
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return words

@@ -45,6 +45,10 @@ class _NoHazard(InputError):
 def read_hazard(content: bytes, name: str) -> tuple[HazardCurve, ...]:
     """One curve for each site and IM in the file.
 
+    Args:
+        content: OpenQuake's CSV, USGS's CSV or JSON, or a table of levels and their rates.
+        name: The file's, for messages.
+
     >>> (curve,) = read_hazard(b"PGA (g),Return period\\n0.1,100\\n0.4,2500\\n", "site.csv")
     >>> curve.im, curve.unit, curve.rates
     ('PGA', 'g', (0.01, 0.0004))

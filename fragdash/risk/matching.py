@@ -25,10 +25,10 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
     if isinstance(hazard, PowerLaw):
         return []
     ours, theirs = dataset.im_quantity, parse_quantity(hazard.im)
-    if ours.kind == "SA" and ours.period is None:
+    if ours.is_spectral and ours.period is None:
         ours = replace(ours, period=period)
-    doubts, periods = {}, (ours.period, theirs.period)
-    if not (ours.kind and theirs.kind) or (ours.kind == theirs.kind == "SA" and None in periods):
+    doubts, lacks_period = {}, ours.is_spectral and None in (ours.period, theirs.period)
+    if not (ours.kind and theirs.kind) or (ours.kind == theirs.kind and lacks_period):
         doubts[Code.HAZARD_IM] = (
             f"nothing confirms that the hazard ({hazard.im or 'IM not stated'}) is for the "
             f'data\'s IM, "{dataset.im_name}". If it is not, the rates mean nothing.'

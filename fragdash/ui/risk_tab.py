@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import holoviews as hv
+
 from fragdash.models.hazard import illustration
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Chart
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.tables import risk_table
 from fragdash.readers.hazard import read_hazard
@@ -34,7 +35,7 @@ _NO_SITE = (
 
 class _Rated(NamedTuple):
     notes: Sequence[str]
-    charts: tuple[Chart, Chart]
+    charts: list[hv.Overlay]
     table: str
 
 

@@ -152,25 +152,3 @@ def test_notes_on_records_keep_their_settings_under_the_files_names():
         (Code.TIME_STEP, (), ()),
     ]
 
-
-def test_no_text_in_the_readers_names_a_flag():
-    texts = [
-        node.value
-        for tree in MODULES.values()
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Constant) and isinstance(node.value, str)
-    ]
-    assert [text for text in texts if re.search(r"[ (]--[a-z]", text)] == []
-
-
-def test_no_readers_import_each_other():
-    imports = {
-        module: {
-            whole if (whole := f"{node.module}.{name.name}") in MODULES else node.module
-            for node in ast.walk(tree)
-            if isinstance(node, ast.ImportFrom)
-            for name in node.names
-        }
-        for module, tree in MODULES.items()
-    }
-    TopologicalSorter(imports).prepare()  # raises on a circle

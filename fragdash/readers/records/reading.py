@@ -65,6 +65,13 @@ def read_records(
 
     Raises:
         InputError: If no motion can be read, or an archive is damaged or too large.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "pulse.txt").write_text("0\\n0.2\\n0\\n-0.3\\n" * 100)
+    ...     records = read_records(folder, dt=0.01, unit="g")
+    >>> len(records.motions)
+    1
     """
     if isinstance(source, str) and source in FEMA_SETS:
         notes = FileNotes()

@@ -6,7 +6,7 @@
 ('Drift (%)', [0.4, inf])
 """
 
-from fragdash.readers.tables.choices import Ambiguous, Layout, Roles, to_flags
+from fragdash.readers.tables.choices import Ambiguous, Layout, Roles
 from fragdash.readers.tables.datasets import Unfinished, to_dataset, unfinished_counts
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.joining import join
@@ -27,6 +27,5 @@ __all__ = [
     "table_from_bytes",
     "table_to_bytes",
     "to_dataset",
-    "to_flags",
     "unfinished_counts",
 ]

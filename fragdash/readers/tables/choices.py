@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from fragdash.errors import InputError
@@ -33,14 +33,26 @@ class Ambiguous(InputError):
 
 @dataclass(frozen=True)
 class Layout:
-    """How a file is laid out. None means: detect it."""
+    """How a file is laid out. What is None is detected.
 
-    sheet: str | None = None  # a worksheet, or a MATLAB variable
-    separator: str | None = None  # " " stands for any run of white space
+    Args:
+        sheet: A worksheet, or a MATLAB variable.
+        separator: One character, or its name. A space stands for any run of white space.
+        decimal: ``point`` or ``comma``.
+        encoding: Such as ``cp1252``.
+        header_row: From 1; 0 means no header.
+        transpose: Whether each run is a column.
+
+    >>> Layout(separator="semicolon", decimal="comma").separator
+    ';'
+    """
+
+    sheet: str | None = None
+    separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    header_row: int | None = None  # from 1; 0 means no header
-    transpose: bool | None = None  # one run per column
+    header_row: int | None = None
+    transpose: bool | None = None
 
     def __post_init__(self) -> None:
         for field in ("sheet", "separator", "decimal", "encoding"):
@@ -59,19 +71,34 @@ class Layout:
 
 @dataclass(frozen=True)
 class Roles:
-    """What the columns mean. None means: guess it. An empty name means: there is no such column."""
+    """What the columns mean. What is None is guessed; an empty name says that there is none.
+
+    Args:
+        im: The intensity measure.
+        edp: The demand. Several give the largest absolute value; in a wide IDA, the records.
+        failures, trials: How many runs failed, and of how many: a column, or one number.
+        outcome: 0 or 1, or a damage state.
+        ida, record: Whether a record that stops has collapsed, and what names each record.
+        collapse, collapse_above: A column that flags a collapse, or the demand that means one.
+        blank: Whether a blank demand is a row to ``drop`` or a ``collapse``.
+        status, unconverged: What says that a run did not converge, and what to do with it.
+        weight: Each run's sampling weight.
+
+    >>> Roles(im="PGA (g)", edp="Drift (%)").edp
+    ('Drift (%)',)
+    """
 
     im: str | None = None
-    edp: tuple[str, ...] = ()  # several give the largest absolute value; in a wide IDA, the records
+    edp: tuple[str, ...] = ()
     failures: str | None = None
-    trials: str | int | None = None  # a column, or the runs at every level
-    outcome: str | None = None  # 0/1, or a damage state
-    ida: bool = False  # a record that stops has collapsed
+    trials: str | int | None = None
+    outcome: str | None = None
+    ida: bool = False
     record: str | None = None
-    collapse: str | None = None  # a flag column
+    collapse: str | None = None
     collapse_above: float | None = None
     blank: str = "drop"
-    status: str | None = None  # says which runs did not converge
+    status: str | None = None
     unconverged: str = "auto"
     weight: str | None = None
 
@@ -99,29 +126,6 @@ class Roles:
 def key_of(field: str) -> str:
     """A field of Layout or Roles, as the `settings` of a note or an error name it."""
     return field.replace("_", "-")
-
-
-def to_flags(layout: Layout, roles: Roles) -> list[str]:
-    """The arguments of ``fragdash fit`` that make these choices, not yet quoted for a shell.
-
-    >>> to_flags(Layout(separator="\\t"), Roles(im="PGA", edp=("Drift",), blank="collapse"))
-    ['--separator', 'tab', '--im', 'PGA', '--edp', 'Drift', '--blank', 'collapse']
-    """
-    spelled = {"separator": SEPARATORS, "decimal": DECIMALS}
-    words = []
-    for choices in (layout, roles):
-        for field in fields(choices):
-            value, flag = getattr(choices, field.name), f"--{key_of(field.name)}"
-            if value == field.default:
-                continue
-            if isinstance(value, bool):
-                words.append(flag if value else f"--no-{field.name}")
-                continue
-            names = {mark: name for name, mark in spelled.get(field.name, {}).items()}
-            for item in value if isinstance(value, tuple) else (value,):
-                text = str(names.get(item, item))
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    return words
 
 
 def _is(value: object, kind: Any) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats, Integers, Kind
+from fragdash.dataset import stripes_or_cloud, Dataset, Floats, Integers, Kind
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
@@ -25,8 +25,6 @@ from fragdash.readers.tables.runs import (
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import counted, quoted
 
-_MOST_STRIPES = 100
-_FEWEST_PER_STRIPE = 4
 
 
 class Unfinished(NamedTuple):
@@ -151,10 +149,7 @@ def _kind(roles: Roles, runs: TableRuns, collapse: float) -> Kind:
         return "outcomes" if collapse == 1 else "states"
     if roles.ida:
         return "ida"
-    sizes = np.unique(ida.snapped(runs.intensity), return_counts=True)[1]
-    # A cloud with rounded IMs also repeats them, but thins out to single runs in its tails.
-    even = np.median(sizes) >= _FEWEST_PER_STRIPE and sizes.min() >= max(2, np.median(sizes) / 10)
-    return "stripes" if len(sizes) <= _MOST_STRIPES and even else "cloud"
+    return stripes_or_cloud(ida.snapped(runs.intensity))
 
 
 def _names(table: Table, roles: Roles) -> tuple[str, str]:

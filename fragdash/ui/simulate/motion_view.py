@@ -3,9 +3,10 @@
 from functools import partial
 from typing import Any
 
+import holoviews as hv
+
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
-from fragdash.plots.chart import Chart
 from fragdash.plots.motion import motion_charts
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, line, stack
@@ -42,6 +43,6 @@ class MotionView:
         work = partial(motion_charts, *self._simulation.explored)
         self._jobs.submit(work, self._show)
 
-    def _show(self, charts: tuple[Chart, ...]) -> None:
+    def _show(self, charts: list[hv.Overlay]) -> None:
         for live, chart in zip(self._charts, charts, strict=True):
             live.show(chart)

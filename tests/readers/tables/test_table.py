@@ -8,6 +8,7 @@ import pytest
 
 from fragdash.cli import data_options
 from fragdash.errors import InputError
+from fragdash.exports.command import to_flags
 from fragdash.readers.tables import (
     Ambiguous,
     Layout,
@@ -17,7 +18,6 @@ from fragdash.readers.tables import (
     read_table,
     table_from_bytes,
     table_to_bytes,
-    to_flags,
 )
 
 NAMES = ["PGA (g)", "PSa (g)", "Sa (g)", "Sa avg (g)", "Drift 1 [%]", "Drift 12 [%]", "1"]
