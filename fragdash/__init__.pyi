@@ -15,6 +15,7 @@ from .estimators import (
     fit_curve,
 )
 from .exports import ModelOptions, export
+from .plots.notebook import plot
 from .readers.hazard import read_hazard
 from .readers.records import read_records
 from .readers.tables import Layout, Roles
@@ -60,6 +61,7 @@ __all__ = [
     "judge",
     "known_truth",
     "open_study",
+    "plot",
     "rank_intensities",
     "read_hazard",
     "read_records",

@@ -4,7 +4,9 @@ import re
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 import fragdash
 from fragdash.cli import main
@@ -52,3 +54,12 @@ def test_the_whole_public_api_and_every_setting_are_documented():
     api, flags = (PAGES[ROOT / "docs" / name] for name in ("python-api.md", "command-line.md"))
     assert [name for name in fragdash.__all__ if f"`{name}" not in api] == []
     assert [option.name for option in OPTIONS if f"`--{option.name}" not in flags] == []
+
+
+def test_the_example_notebook_runs_and_draws_its_chart(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "first-curves.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300).execute(cwd=str(tmp_path))
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    pages = [output.get("data", {}).get("text/html", "") for output in outputs]
+    assert any("Lognormal, MLE" in page for page in pages)
+    assert 'imt="SA(0.6)"' in (tmp_path / "frame.xml").read_text()

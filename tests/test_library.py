@@ -126,6 +126,15 @@ def test_a_bad_argument_raises_input_error(data, call):
         call(data)
 
 
+def test_a_plot_takes_models_with_thresholds_of_their_own_but_only_one_im(data):
+    first, second = fragdash.fit(data, {"Slight": 0.7}), fragdash.fit(data, [0.7, 1.5], "lr")
+    lines = {layer.label: layer.data for layer in fragdash.plot(first, second) if layer.label}
+    assert [len(marks) for marks in lines.values()] == [1, 2]
+    assert "Slight" in str(lines[second.estimator.label][0]["name"])
+    with pytest.raises(InputError, match="same IM"):
+        fragdash.plot(first, fragdash.fit(fragdash.known_truth(100), 1))
+
+
 def test_reprs_fit_on_a_screen(data):
     model, study = fragdash.fit(data, [0.7, 1.5]), Study.from_cases({"a": data})
     analysis = fragdash.analyse(data)

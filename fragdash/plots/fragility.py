@@ -12,7 +12,7 @@ from fragdash.plots.elements import Mark, along, band, chart, label, line, padde
 from fragdash.plots.palette import DOTTED, TRUTH, Style, method_style
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.known_truth import true_probability
-from fragdash.studies.settings import Threshold
+from fragdash.thresholds import Threshold
 
 PROBABILITY = hv.Dimension("Probability of exceedance", range=(-0.02, 1.02))
 _Group = tuple[Threshold, Sequence[Curve]]

@@ -1,18 +1,13 @@
 """What the readers say has a code, its columns and its settings, and names no flag."""
 
-import ast
 import json
 import pickle
-import re
 import struct
 import zlib
-from graphlib import TopologicalSorter
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from fragdash import readers
 from fragdash.errors import InputError
 from fragdash.notes import Code
 from fragdash.readers.hazard import read_hazard
@@ -26,13 +21,6 @@ from fragdash.readers.tables import (
     table_to_bytes,
     to_dataset,
 )
-
-MODULES = {
-    ".".join(("fragdash.readers", *path.relative_to(readers.__path__[0]).with_suffix("").parts)): (
-        ast.parse(path.read_text("utf-8"))
-    )
-    for path in Path(readers.__path__[0]).rglob("*.py")
-}
 
 
 def encoded(text):
@@ -151,4 +139,3 @@ def test_notes_on_records_keep_their_settings_under_the_files_names():
         (Code.FILES_LEFT_OUT, (), ("dt",)),
         (Code.TIME_STEP, (), ()),
     ]
-

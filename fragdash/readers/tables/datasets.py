@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import stripes_or_cloud, Dataset, Floats, Integers, Kind
+from fragdash.dataset import Dataset, Floats, Integers, Kind, stripes_or_cloud
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
@@ -24,7 +24,6 @@ from fragdash.readers.tables.runs import (
 )
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import counted, quoted
-
 
 
 class Unfinished(NamedTuple):
