@@ -15,7 +15,7 @@ from .estimators import (
     fit_curve,
 )
 from .exports import ModelOptions, export
-from .plots.notebook import plot
+from .plots.of_models import plot
 from .readers.hazard import read_hazard
 from .readers.records import read_records
 from .readers.tables import Layout, Roles

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
@@ -61,8 +61,10 @@ class Dataset:
     other_intensities: Mapping[str, Floats]
     source_row: Integers
     notes: tuple[Note, ...]
-    im_quantity: Quantity
-    demand_quantity: Quantity
+    period: float | None
+    damping: float | None
+    im_quantity: Quantity = field(init=False)
+    demand_quantity: Quantity = field(init=False)
 
     def __init__(
         self,
@@ -109,6 +111,8 @@ class Dataset:
             ),
             "source_row": np.arange(rows) if source_row is None else np.array(source_row, np.int64),
             "notes": tuple(map(Note.of, notes)),
+            "period": period,
+            "damping": damping,
             "im_quantity": _intensity_quantity(im_name, period, damping),
             "demand_quantity": parse_quantity(demand_name),
         }

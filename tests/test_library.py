@@ -3,6 +3,7 @@
 import inspect
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -133,6 +134,10 @@ def test_a_plot_takes_models_with_thresholds_of_their_own_but_only_one_im(data):
     assert "Slight" in str(lines[second.estimator.label][0]["name"])
     with pytest.raises(InputError, match="same IM"):
         fragdash.plot(first, fragdash.fit(fragdash.known_truth(100), 1))
+
+
+def test_a_dataset_copied_under_another_name_has_that_names_quantity(data):
+    assert replace(data, im_name="PGA (m/s2)").im_quantity.kind == "PGA"
 
 
 def test_reprs_fit_on_a_screen(data):

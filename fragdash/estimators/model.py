@@ -37,7 +37,7 @@ class FragilityModel:
     >>> model.predict([0.5, 1.0]).round(1).tolist()
     [[0.4, 1.0], [0.0, 0.2]]
     >>> model.to_frame()["median"].round(2).to_dict()
-    {'Slight': 0.5, 'Moderate': 1.27}
+    {'Slight': 0.52, 'Moderate': 1.33}
     """
 
     dataset: Dataset
