@@ -55,7 +55,7 @@ class Bootstrap(Declared):
         "Seed", "The same seed always gives the same bands.", (0, 2**53), whole=True, key="seed"
     ))  # fmt: skip
     level: float = setting(0.95, Number(
-        "Level", "How often a band is meant to hold the true curve at an IM.",
+        "Confidence level", "How often a band is meant to hold the true curve at an IM.",
         (0.5, 0.999), step=0.01, key="level",
     ))  # fmt: skip
     band: Literal["corrected", "percentile"] = setting("corrected", Choice(

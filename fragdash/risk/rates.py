@@ -38,11 +38,8 @@ class Risk:
     share_filled: float | None = None  # of the rate, from where this curve has no value
     im: Floats = field(default_factory=lambda: np.empty(0), repr=False)
     rate_density: Floats = field(default_factory=lambda: np.empty(0), repr=False)  # dλ/d ln IM
-    notes: tuple[Note, ...] = ()
-
-    @property
-    def note(self) -> str | None:
-        return " ".join(self.notes) or None
+    note: str | None = None  # the notes, joined
+    notes: tuple[Note, ...] = field(default=(), repr=False)
 
     @property
     def return_period(self) -> float | None:
@@ -73,7 +70,9 @@ def annual_rates(models: Sequence[FragilityModel], hazard: Hazard) -> list[Risk]
 
 def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
     def without_rate(reason: str) -> Risk:
-        return Risk(fit.method.key, fit.threshold, notes=(Note(reason, Code.NO_ESTIMATE),))
+        return Risk(
+            fit.method.key, fit.threshold, note=reason, notes=(Note(reason, Code.NO_ESTIMATE),)
+        )
 
     if fit.estimate is None:
         return without_rate(fit.refusal)
@@ -120,5 +119,6 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         share_filled=float(parts[was_filled].sum() / rates[0]),
         im=np.exp(at[:-1]),
         rate_density=parts[:-1] / np.diff(u),
+        note=" ".join(notes) or None,
         notes=tuple(notes),
     )

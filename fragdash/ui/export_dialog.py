@@ -21,7 +21,8 @@ from fragdash.ui.text import heading, markup, note_list, paragraph
 class ExportDialog:
     def __init__(self, workspace: Workspace, browser: Browser) -> None:
         self._study, self._browser = workspace.study, browser
-        self._options, im = part_for(ModelOptions), self._study.dataset.im_quantity
+        self._options = part_for(ModelOptions, without=("name",))
+        im = self._study.dataset.im_quantity
         if im.period and im.kind == "SA":
             with suppress(InputError):
                 self._options.period = im.period

@@ -85,8 +85,8 @@ class RiskTab(ResultTab):
 
     def _follow(self, _study: Study) -> None:
         hazard = self.workspace.hazard
-        for menu in (self._site, self._im):
-            menu.visible = hazard.from_file and any(menu.values)
+        for menu, name in ((self._site, "site"), (self._im, "im")):
+            menu.visible = hazard.from_file and any(hazard.param[name].objects)
         for box in self._law:
             box.visible = not hazard.from_file
 

@@ -40,7 +40,7 @@ def test_dragging_a_threshold_moves_every_curve_and_keeps_the_zoom(truth):
 def test_methods_and_their_settings_change_the_numbers(truth):
     truth.side.get_by_text("Lognormal, bilinear").click()
     expect(truth.cells("bilinear")).to_have_count(0)
-    truth.click("Kernel and bin settings")
+    truth.click("Method settings")
     truth.choose("Bandwidth", "Typed in")
     truth.type("Huu, Huv, Hvv", "1, 2, 1")
     truth.sees("not a covariance matrix")
@@ -48,7 +48,7 @@ def test_methods_and_their_settings_change_the_numbers(truth):
     truth.side.get_by_role("slider").nth(2).press("ArrowRight")  # the smoothing
     truth.side.get_by_role("slider").nth(2).press("PageUp")
     truth.click("Bootstrap settings")
-    truth.type("Level (%)", 80)
+    truth.type("Confidence level", 0.8)
     expect(truth.page).to_have_url(re.compile(r"level=0\.8.*bandwidth-factor="))
     factor = float(re.search(r"factor=([\d.]+)", truth.page.url)[1])
     kde = KernelDensity((0.2, 0.1, 0.2), factor=factor)
