@@ -24,6 +24,7 @@ return size && (size < 1e-4 || size >= 1e6) ? short.toExponential() : String(sho
 # Ticks at 1, 2 and 5 where they fit. Bokeh's own turn linear on a short logarithmic axis.
 _LOG_TICKS = """
 const {start, end} = cb_data, decades = Math.log10(end / start), ticks = [];
+if (!isFinite(decades)) return ticks;
 const steps = decades > 2.6 ? [1] : decades > 1 ? [1, 2, 5]
   : decades > 0.3 ? [1, 1.5, 2, 3, 5, 7] : Array.from({length: 18}, (_, i) => 1 + i / 2);
 const stride = Math.max(1, Math.ceil(decades / 7));
@@ -53,8 +54,7 @@ def source_columns(element: hv.Element) -> dict[str, Any]:
     return paths | {value.name: [mark[value.name] for mark in data] for value in element.vdims}
 
 
-def _style_frame(plot: Any, _element: Any) -> None:
-    figure = plot.state
+def _style_frame(figure: Any) -> None:
     figure.update(output_backend="canvas", toolbar_inner=True, outline_line_color="#d5dbe1")
     figure.update(min_border_top=4, min_border_right=10, min_border_left=5, min_border_bottom=5)
     figure.toolbar.update(logo=None, autohide=True)
@@ -78,6 +78,8 @@ def _finish_layer(plot: Any, element: hv.Element) -> None:
     renderer = plot.handles["glyph_renderer"]
     renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
     renderer.data_source.data.update(source_columns(element))
+    if type(element) is hv.Contours:  # every chart has lines, and they outlast a composition
+        _style_frame(plot.state)
     if isinstance(element, hv.Labels):
         renderer.glyph.x_offset = "shift"
     if tooltips := _TOOLTIPS.get(type(element)):
@@ -92,22 +94,23 @@ def _columns(**styles: str) -> dict[str, Any]:
     return {style: {"field": name} for style, name in styles.items()}
 
 
+_SHADES = list(Cividis256[::-1])
+_COLOUR_BAR = {"colorbar": True, "clabel": "", "colorbar_opts": {"width": 12, "padding": 4}}
+_DOT = {"size": constant("size"), "marker": constant("marker"), "line_color": None}
+_FILL = _columns(fill_color="colour", fill_alpha="opacity")
+_STROKE = _columns(line_color="colour", line_alpha="opacity", line_width="width", line_dash="dash")
+_TEXT = _columns(text_color="colour", text_align="align", text_baseline="baseline")
+_BOLD = {"text_font": {"value": _FONT}, "text_font_size": "13px", "text_font_style": "bold"}
+# Without a "color", HoloViews would add a colour map for a path's first value dimension.
 register_options(
     "bokeh",
     {
-        hv.Overlay: {"show_grid": True, "hooks": [_style_frame]},
-        hv.QuadMesh: {"cmap": list(Cividis256[::-1]), "line_color": None, "colorbar": True}
-        | {"clim": (0, 1), "clabel": "", "colorbar_opts": {"width": 12, "padding": 4}},
-        hv.Polygons: _columns(fill_color="colour", fill_alpha="opacity")
-        | {"color": INK, "line_color": None},
-        hv.Points: {"color": constant("colour"), "alpha": constant("opacity"), "line_color": None}
-        | {"size": constant("size"), "marker": constant("marker")},
-        hv.Contours: _columns(line_color="colour", line_alpha="opacity", line_width="width")
-        | _columns(line_dash="dash")
-        | {"color": INK, "line_join": "round"},
-        hv.Labels: _columns(text_color="colour", text_align="align", text_baseline="baseline")
-        | {"text_font": {"value": _FONT}, "text_font_size": "13px", "text_font_style": "bold"}
-        | {"background_fill_color": "white", "background_fill_alpha": 0.75},
+        hv.Overlay: {"show_grid": True, "hooks": []},
+        hv.QuadMesh: {"cmap": _SHADES, "clim": (0, 1), "line_color": None, **_COLOUR_BAR},
+        hv.Polygons: {**_FILL, "color": INK, "line_color": None},
+        hv.Points: {**_DOT, "color": constant("colour"), "alpha": constant("opacity")},
+        hv.Contours: {**_STROKE, "color": INK, "line_join": "round"},
+        hv.Labels: {**_TEXT, **_BOLD, "background_fill_color": "#ffffffbf"},
     },
     hooks=[_finish_layer],
     default_tools=["box_zoom", "pan", "reset"],

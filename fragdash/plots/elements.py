@@ -30,7 +30,7 @@ _VALUES = {
         hv.Labels: ("text", "colour", "align", "baseline", "shift"),
     }.items()
 }
-_STORAGE = {tuple: "grid", list: "multitabular", dict: "dictionary"}  # data frames are slower
+_STORAGE: dict[type, str] = {tuple: "grid", list: "multitabular", dict: "dictionary"}
 _NAMES = {"x", "y", *(dimension.name for values in _VALUES.values() for dimension in values)}
 
 

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 
 from fragdash.plots.elements import Mark, constant, register_options
-from fragdash.plots.palette import INK
+from fragdash.plots.palette import INK, SOLID
 
 POINTS_PER_PIXEL = 0.6
 MARKERS = {"circle": "o", "triangle": "^"}
@@ -18,8 +18,8 @@ MARKERS = {"circle": "o", "triangle": "^"}
 
 def dash_pattern(line: Mark) -> Any:
     """Matplotlib measures dashes in line widths."""
-    lengths = tuple(float(length) / line["width"] for length in line["dash"].split())
-    return (0, lengths) if lengths else "solid"
+    dash, width = line["dash"], line["width"]
+    return dash if dash == SOLID else (0, tuple(float(length) / width for length in dash.split()))
 
 
 def _dash_and_fade(plot: Any, lines: hv.Contours) -> None:

@@ -30,10 +30,9 @@ def overlay(analysis: Analysis) -> hv.Overlay:
     name = axes_of(chart)[0].label
     bokeh = {"width": 700, "height": 420, "xlabel": without_tex(name)}
     matplotlib = {"aspect": 1.6, "fig_size": 170, "xlabel": name.replace("$", r"\$")}
-    whole = hv.Overlay(layers, group=chart.group)
     for backend, options in (("bokeh", bokeh), ("matplotlib", matplotlib)):
         options |= {"logx": display.log_axis, "show_grid": True, "title": ""}
         for layer in layers:
             layer.opts(backend=backend, show_legend=bool(layer.label), **options)
-        whole.opts(backend=backend, show_legend=True, legend_position="bottom_right")
-    return whole
+    layers[index].opts(backend="bokeh", legend_position="bottom_right")
+    return hv.Overlay(layers).opts(backend="matplotlib", legend_position="bottom_right")

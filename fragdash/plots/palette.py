@@ -8,7 +8,7 @@ INK = "#1f2933"
 MUTED = "#5c6773"
 RUNS = "#7d96ad"
 COLLAPSES = "#a61e2d"
-SOLID, DASHED, DASH_DOT, DOTTED = "", "8 5", "9 3 2 3", "2 3"  # pixels on and off, as in SVG
+SOLID, DASHED, DASH_DOT, DOTTED = "solid", "8 5", "9 3 2 3", "2 3"  # pixels on and off
 
 
 class Style(NamedTuple):

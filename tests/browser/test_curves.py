@@ -90,3 +90,17 @@ def test_a_bad_link_says_why_and_what_is_shown_instead(server, visit, query):
     page = visit(f"{server}?{query}")
     page.sees("The link cannot be opened, so this is steel-frame")
     page.sees("of 20,000 runs fail")
+
+
+def test_hovering_over_a_run_gives_its_values(truth):
+    box = truth.main.locator(".bk-Figure").last.bounding_box()
+    truth.page.wait_for_timeout(1000)
+    x, y = truth.figures(
+        """(() => {
+            const figure = figures.at(-1), data = figure.renderers[0].data_source.data;
+            const {x_scale, y_scale} = Bokeh.index.find_one(figure).frame;
+            return [x_scale.compute(data.x[0]), y_scale.compute(data.y[0])];
+        })()"""
+    )
+    truth.page.mouse.move(box["x"] + x, box["y"] + y, steps=3)
+    truth.sees(re.compile(r"[\d.]+ → [\d.]+"))

@@ -5,7 +5,7 @@ import panel as pn
 import pytest
 from bokeh.models import Plot
 
-from fragdash import Settings, analyse, known_truth
+from fragdash import Dataset, Settings, analyse, known_truth
 from fragdash.estimators import METHODS
 from fragdash.plots.notebook import overlay
 from fragdash.plots.palette import method_style
@@ -58,7 +58,8 @@ def test_no_curve_gives_empty_axes(backend):
 
 @pytest.mark.parametrize("name", ["y", "colour", "Probability of exceedance", r"$$\bad{$$ {a}"])
 def test_a_column_may_have_any_name(name):
-    data = replace(known_truth(400), im_name=name)
+    runs = known_truth(400)
+    data = Dataset(runs.intensity, runs.demand, im_name=name)
     curves = overlay(analyse(data, Settings((0.7,), ("mle",))))
     figure = hv.render(curves, backend="bokeh")
     assert figure.xaxis[0].axis_label.replace("\u200b", "").strip() == name
