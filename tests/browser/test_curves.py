@@ -49,7 +49,7 @@ def test_methods_and_their_settings_change_the_numbers(truth):
     truth.side.get_by_role("slider").nth(2).press("PageUp")
     truth.click("Bootstrap settings")
     truth.type("Confidence level", 0.8)
-    expect(truth.page).to_have_url(re.compile(r"level=0\.8.*bandwidth-factor="))
+    expect(truth.page).to_have_url(re.compile(r"bandwidth-factor=.*level=0\.8"))
     factor = float(re.search(r"factor=([\d.]+)", truth.page.url)[1])
     kde = KernelDensity((0.2, 0.1, 0.2), factor=factor)
     settings = Settings((0.7,), ("kde",), kde=kde, bootstrap=Bootstrap(level=0.8))
