@@ -43,7 +43,10 @@ class CurvesTab(ResultTab):
         self.toolbar.objects = [
             line(
                 control(display, "shade", refuse, label="", tip=None, width=170),
-                *(control(display, name, refuse, sizing_mode="fixed") for name in switches),
+                *(
+                    control(display, name, refuse, sizing_mode=None, align="center")
+                    for name in switches
+                ),
                 gap=18,
                 styles={"flex-wrap": "wrap", "align-items": "center"},
             )

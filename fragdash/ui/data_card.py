@@ -18,7 +18,7 @@ from fragdash.ui.address import Address
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, cells, line, stack, text_button
-from fragdash.ui.inputs import menu
+from fragdash.ui.inputs import Menu
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.unfinished import UnfinishedChoices
@@ -34,13 +34,13 @@ class DataCard:
         self._workspace, self._browser = workspace, browser
         self._jobs = JobRunner(self._refuse, lambda busy: setattr(self.view, "loading", busy))
         self._own: Study | None = None  # the visitor's last data, kept while an example is shown
-        self._data = menu("Data", _EXAMPLES_TIP, self._choose_data)
-        self._im = menu(
+        self._data = Menu("Data", _EXAMPLES_TIP, self._choose_data)
+        self._im = Menu(
             "Intensity (IM)",
             "The column with the strength of shaking.",
             lambda name: self._change_roles(im=name),
         )
-        self._demand = menu(
+        self._demand = Menu(
             "Demand", "The column with the structure's response.", self._choose_result
         )
         self._unfinished = UnfinishedChoices(self._change_roles)

@@ -17,7 +17,7 @@ from fragdash.studies.options import from_text, to_text
 from fragdash.ui.controls import WIDE, checkbox, explained, stack
 
 Refuse = Callable[[InputError], None]
-_TYPED = "Typed in"
+_TYPED, _UNSET = "Typed in", "(unset)"
 
 
 class Input:
@@ -44,9 +44,24 @@ class Input:
             self._ask(self._shown)
 
 
-def menu(label: str, tip: str | None, ask: Callable[[Any], Any], **params: Any) -> Input:
-    sizing = {"margin": 0} if "width" in params else WIDE
-    return Input(pn.widgets.Select(label=label, description=tip, **sizing | params), ask)
+class Menu(Input):
+    """One of its options may be None, which a Select on its own would show as a blank."""
+
+    def __init__(
+        self, label: str, tip: str | None, ask: Callable[[Any], Any], **params: Any
+    ) -> None:
+        sizing = {"margin": 0} if "width" in params else WIDE
+        super().__init__(pn.widgets.Select(label=label, description=tip, **sizing | params), ask)
+
+    @property
+    def value(self) -> Any:
+        return None if self.widget.value == _UNSET else self.widget.value
+
+    def show(self, value: Any, **params: Any) -> None:
+        if isinstance(options := params.get("options"), dict):
+            params["options"] = {words: _UNSET if x is None else x for words, x in options.items()}
+        self._shown = value
+        self.widget.param.update(value=_UNSET if value is None else value, **params)
 
 
 class LogSlider(Input):
@@ -88,7 +103,7 @@ def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
     if isinstance(declared, ChoiceOrTyped):
         return _menu_with_box(link, declared)
     if isinstance(parameter, param.Selector):
-        entry = menu(**{"label": label, "tip": tip} | params, ask=link.set)
+        entry: Input = Menu(**{"label": label, "tip": tip} | params, ask=link.set)
 
         def follow(*_: Any) -> None:
             entry.show(getattr(owner, name), options=dict(parameter.get_range()))
@@ -161,18 +176,18 @@ class _Link:
 def _menu_with_box(link: _Link, declared: ChoiceOrTyped) -> Any:
     """The box appears for a value that is typed in."""
     typed = declared.typed
-    choice = menu(
+    options = menu_of(declared) | {_TYPED: _TYPED}
+    choice = Menu(
         declared.label,
         declared.help,
         lambda chosen: link.set(declared.example if chosen == _TYPED else chosen),
-        options=menu_of(declared) | {_TYPED: _TYPED},
     )
     text = pn.widgets.TextInput(label=typed.label, description=typed.help, **WIDE)
     box = Input(text, lambda entered: link.set(entered, lambda words: from_text(typed, words)))
 
     def follow() -> None:
         is_typed = not isinstance(link.value, str | None)
-        choice.show(_TYPED if is_typed else link.value)
+        choice.show(_TYPED if is_typed else link.value, options=options)
         box.show(to_text(link.value).replace(",", ", ") if is_typed else "", visible=is_typed)
 
     return stack(link.attach(choice, follow), box)

@@ -9,7 +9,7 @@ from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
 from fragdash.ui.controls import cells, fold, stack
-from fragdash.ui.inputs import menu
+from fragdash.ui.inputs import Menu
 
 _ENCODINGS = {
     "UTF-8": "utf-8",
@@ -59,8 +59,8 @@ class LayoutForm:
     def __init__(self, change: Callable[[Layout], None]) -> None:
         self._change, self._layout = change, Layout()
         tip = "The worksheet or MATLAB variable to read."
-        self._selects = {"sheet": menu("Sheet", tip, partial(self._set, "sheet"), width=240)} | {
-            field: menu(label, tip, partial(self._set, field))
+        self._selects = {"sheet": Menu("Sheet", tip, partial(self._set, "sheet"), width=240)} | {
+            field: Menu(label, tip, partial(self._set, field))
             for field, (label, tip, _) in _FIELDS.items()
         }
         self.sheet = self._selects["sheet"].widget

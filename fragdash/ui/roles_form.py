@@ -11,7 +11,7 @@ from fragdash.errors import InputError
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Roles, Table
 from fragdash.ui.controls import WIDE, cells, fold, stack
-from fragdash.ui.inputs import Input, menu
+from fragdash.ui.inputs import Input, Menu
 from fragdash.ui.text import markup, paragraph
 from fragdash.ui.unfinished import UnfinishedChoices
 
@@ -48,11 +48,11 @@ class RolesForm:
     ) -> None:
         self._change, self._refuse = change, refuse
         self._draft = Draft()
-        self._kind = menu(
+        self._kind = Menu(
             "Kind of data", "What each row of the table holds.", self._choose_kind, options=_KINDS
         )
         self._columns = {
-            role: menu(label, tip, partial(self._choose_column, role))
+            role: Menu(label, tip, partial(self._choose_column, role))
             for role, (label, tip, _) in _COLUMNS.items()
         }
         # Not a MultiChoice, which would read the columns' names as HTML.

@@ -15,7 +15,7 @@ from fragdash.plots.tables import efficiency_table
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 from fragdash.ui.controls import line, stack
-from fragdash.ui.inputs import LogSlider, menu
+from fragdash.ui.inputs import LogSlider, Menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list, paragraph
@@ -37,7 +37,7 @@ class SurfaceTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         second, cut = workspace.choices.param.second_im, workspace.choices.param.slice_at
-        self._second = menu(second.label, second.doc, partial(self._cut_at, None), width=190)
+        self._second = Menu(second.label, second.doc, partial(self._cut_at, None), width=190)
         self._cut = LogSlider(cut.label, cut.doc, lambda at: self._cut_at(at, self._second.value))
         controls = (self.threshold_select(), self._second, self._cut)
         self.toolbar.append(line(*controls, gap=24, styles={"align-items": "end"}))

@@ -10,7 +10,7 @@ from fragdash.server.pools import pool_for
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import stack
-from fragdash.ui.inputs import menu
+from fragdash.ui.inputs import Menu
 from fragdash.ui.text import markup, paragraph
 
 
@@ -49,7 +49,7 @@ class ResultTab:
     def threshold_select(self) -> Any:
         """A choice of the threshold in focus."""
         focus = self.workspace.choices.param.focus
-        select = menu(focus.label, focus.doc, lambda n: self.change(focus=n), width=190)
+        select = Menu(focus.label, focus.doc, lambda n: self.change(focus=n), width=190)
 
         def follow(study: Study) -> None:
             thresholds = study.settings.thresholds

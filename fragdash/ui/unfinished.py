@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from fragdash.studies.case import Case
-from fragdash.ui.inputs import menu
+from fragdash.ui.inputs import Menu
 
 _CHOICES = {
     "blank": (
@@ -32,7 +32,7 @@ class UnfinishedChoices:
             change(**{role: value})
 
         self.menus = [
-            menu("", tip, partial(choose, role), options=options, visible=False)
+            Menu("", tip, partial(choose, role), options=options, visible=False)
             for role, (_, options, tip) in _CHOICES.items()
         ]
 

@@ -1,7 +1,8 @@
 import param
 import pytest
 
-from fragdash import HazardCurve, InputError, PowerLaw, open_study
+from fragdash import HazardCurve, InputError, ModelOptions, PowerLaw, open_study
+from fragdash.models.parts import part_for
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
 from fragdash.ui.inputs import control
@@ -98,3 +99,13 @@ def test_visitors_share_no_state(workspace):
     workspace.kde.factor = 2
     workspace.hazard.open_file("a.csv", (HazardCurve("A", "", "g", (0.1, 1), (1e-2, 1e-4)),))
     assert (other.kde.factor, list(other.hazard.param.site.objects)) == (1, [""])
+
+
+def test_a_menu_names_the_choice_that_is_unset():
+    options = part_for(ModelOptions, without=("name",))
+    menu = control(options, "im_unit", print)
+    shown = menu.get_root()
+    assert dict(shown.options)[shown.value] == "As named"
+    menu.value = "g"
+    menu.value = menu.values[0]
+    assert options.im_unit is None

@@ -11,7 +11,7 @@ from fragdash.models.workspace import Workspace
 from fragdash.server.campaigns import models_folder
 from fragdash.simulation import Setting, list_structures
 from fragdash.ui.controls import line, stack
-from fragdash.ui.inputs import Input, menu
+from fragdash.ui.inputs import Input, Menu
 from fragdash.ui.text import markup, note_list, paragraph
 
 
@@ -26,7 +26,7 @@ class StructureForm:
             structures, notes = list_structures()[0], ["The server's folder of models is missing."]
         self._structures = {structure.name: structure for structure in structures}
         tip = "Those built in, and any that the server's owner has added."
-        self._select = menu("Structure", tip, self._choose, width=170)
+        self._select = Menu("Structure", tip, self._choose, width=170)
         self._boxes: dict[str, Input] = {}
         self._row, self._summary = line(gap=10, styles={"flex-wrap": "wrap"}), markup()
         self._notes = note_list(notes)

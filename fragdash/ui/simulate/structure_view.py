@@ -15,7 +15,7 @@ from fragdash.server.single_run import Run
 from fragdash.simulation import Structure, describe, shake
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, stack
-from fragdash.ui.inputs import menu
+from fragdash.ui.inputs import Menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.text import markup, paragraph
 
@@ -53,7 +53,7 @@ class StructureView:
         self._runs: dict[str, GroundMotion] = {}
         self._active = False
         tip = "The explorer's motion, an uploaded record, or a run clicked in the cloud."
-        self._motion = menu("Motion", tip, self._refresh, width=340)
+        self._motion = Menu("Motion", tip, self._refresh, width=340)
         self._still, self._shaken = _Pair(), _Pair()
         self.view = stack(self._still.view, self._motion, self._shaken.view, gap=4)
         simulation.param.watch(self._refresh, ["structure", "records"])
