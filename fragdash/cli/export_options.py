@@ -4,14 +4,13 @@ import argparse
 import os
 from pathlib import Path
 
-from fragdash.cli.flags import add_flag, texts_of, with_flags
+from fragdash.cli.flags import add_flag, given_values, with_flags
 from fragdash.declared import settings_of
 from fragdash.errors import InputError
 from fragdash.exports import FORMATS, ModelOptions, ending_of, render
 from fragdash.exports.model_options import model_intensity
 from fragdash.files import write_atomically
 from fragdash.studies.examples import EXAMPLES
-from fragdash.studies.options import from_text
 from fragdash.studies.study import Study
 
 
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def check(study: Study, arguments: argparse.Namespace) -> None:
     """Refuse what can be refused before any curve is fitted."""
-    options = _model_options(arguments)
+    options = ModelOptions(**given_values(arguments, ModelOptions))
     for path in arguments.export:
         if FORMATS[ending_of(path)].needs_model_options:
             model_intensity(study.dataset, options)
@@ -38,7 +37,8 @@ def check(study: Study, arguments: argparse.Namespace) -> None:
 def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     """Write each file, and return the notes made on the way. If one is refused, none is written."""
     check(study, arguments)
-    options, endings = _model_options(arguments), {p: ending_of(p) for p in arguments.export}
+    options = ModelOptions(**given_values(arguments, ModelOptions))
+    endings = {path: ending_of(path) for path in arguments.export}
     wanted = dict.fromkeys(endings.values())
     files = {ending: render(study, ending, options, at=arguments.at) for ending in wanted}
 
@@ -54,15 +54,6 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
             "shape only an export to .xml or .pelicun.csv."
         )
     return notes
-
-
-def _model_options(arguments: argparse.Namespace) -> ModelOptions:
-    given = {
-        field: from_text(declared, texts[-1])
-        for field, declared in settings_of(ModelOptions).items()
-        if (texts := texts_of(arguments, declared.key))
-    }
-    return ModelOptions(**given)
 
 
 def _require_writable(path: Path, arguments: argparse.Namespace) -> None:

@@ -5,8 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fragdash.cli.flags import with_flags
-from fragdash.diagnostics.surface import Surface
-from fragdash.plots.surface import NAMES
+from fragdash.diagnostics.surface import NAMES, Surface
 from fragdash.plots.tables import (
     curve_table,
     describe,

@@ -1,9 +1,11 @@
 """Flags for declared settings, and the flags that mend a note or an error."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
-from fragdash.declared import Setting, Switch
+from fragdash.declared import Setting, Switch, settings_of
+from fragdash.studies.options import from_text
 
 _EMPTY = '""'
 
@@ -22,6 +24,16 @@ def add_flag(group: Any, name: str, declared: Setting, default: str = "") -> Non
 def texts_of(arguments: argparse.Namespace, name: str) -> list[str]:
     value = getattr(arguments, name.replace("-", "_"))
     return [str(int(value))] if isinstance(value, bool) else value or []
+
+
+def given_values(arguments: argparse.Namespace, kind: type) -> dict[str, Any]:
+    """The values of those settings of a dataclass whose flags are given, by field."""
+    values = {}
+    for field, declared in settings_of(kind).items():
+        literal = replace(declared, unset=None)  # a column may have any name
+        if given := [from_text(literal, text) for text in texts_of(arguments, declared.key)]:
+            values[field] = given if declared.repeats else given[-1]
+    return values
 
 
 def with_flags(message: object) -> str:

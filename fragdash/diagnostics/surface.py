@@ -23,6 +23,8 @@ from fragdash.estimators.runs import Runs, runs_of
 from fragdash.notes import Code, Note
 from fragdash.ranges import require_positive
 
+NAMES = {"kde": "Kernel density", "mle": "Two-IM lognormal"}
+
 _CELLS = 48
 _SLICE_POINTS = 80
 _FEWEST_RUNS = 30

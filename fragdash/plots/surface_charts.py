@@ -6,11 +6,10 @@ from contourpy import contour_generator
 from numpy.ma import MaskedArray
 
 from fragdash.dataset import Dataset, Floats
-from fragdash.diagnostics.surface import Surface
+from fragdash.diagnostics.surface import NAMES, Surface
 from fragdash.plots.elements import Mark, chart, line, padded_range
 from fragdash.plots.fragility import PROBABILITY, curve_band, curve_line
 from fragdash.plots.palette import DASHED, INK, Style, method_style
-from fragdash.plots.surface import NAMES
 
 CONTOURS = {
     0.05: Style(INK, width=1.2),

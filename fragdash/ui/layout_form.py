@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from fragdash.declared import settings_of
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
@@ -23,48 +24,32 @@ _ENCODINGS = {
     "Japanese": "cp932",
     "Korean": "cp949",
 }
-_FIELDS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "separator": (
-        "Separator",
-        "What stands between a row's cells.",
-        {name.title(): mark for name, mark in SEPARATORS.items()},
-    ),
-    "decimal": (
-        "Decimal mark",
-        "Whether a half is written 0.5 or 0,5.",
-        {name.title(): mark for name, mark in DECIMALS.items()},
-    ),
-    "encoding": ("Encoding", "Change it if the letters of the names look wrong.", _ENCODINGS),
-    "header_row": (
-        "Header",
-        "The row with the columns' names.",
-        {"No header": 0} | {f"Row {number}": number for number in range(1, 51)},
-    ),
-    "transpose": (
-        "Runs",
-        "Which way the table lies.",
-        {"One per row": False, "One per column": True},
-    ),
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "separator": {name.title(): mark for name, mark in SEPARATORS.items()},
+    "decimal": {name.title(): mark for name, mark in DECIMALS.items()},
+    "encoding": _ENCODINGS,
+    "header_row": {"No header": 0} | {f"Row {number}": number for number in range(1, 51)},
+    "transpose": {"One per row": False, "One per column": True},
 }
 _DETECT = "detect"
 
 
 def answer_label(field: str, value: Any) -> str:
     """A choice for one of the layout's fields, in the form's own words."""
-    options = _FIELDS[field][2] if field in _FIELDS else {}
+    options = _OPTIONS.get(field, {})
     return next((label for label, option in options.items() if option == value), str(value))
 
 
 class LayoutForm:
     def __init__(self, change: Callable[[Layout], None]) -> None:
         self._change, self._layout = change, Layout()
-        tip = "The worksheet or MATLAB variable to read."
-        self._selects = {"sheet": Menu("Sheet", tip, partial(self._set, "sheet"), width=240)} | {
-            field: Menu(label, tip, partial(self._set, field))
-            for field, (label, tip, _) in _FIELDS.items()
+        self._selects = {
+            field: Menu(declared.label, declared.help, partial(self._set, field))
+            for field, declared in settings_of(Layout).items()
         }
         self.sheet = self._selects["sheet"].widget
-        rare = [self._selects[field] for field in _FIELDS]
+        self.sheet.param.update(sizing_mode=None, width=240)
+        rare = [self._selects[field] for field in _OPTIONS]
         self.view = stack(fold("File layout", lambda: cells(*rare, columns=5)))
 
     def show(self, draft: Draft) -> None:
@@ -81,7 +66,7 @@ class LayoutForm:
             given, detected = getattr(draft.layout, field), getattr(found, field)
             named = given is None and detected is not None
             options = {f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT}
-            options |= {name: name for name in sheets} if field == "sheet" else _FIELDS[field][2]
+            options |= {name: name for name in sheets} if field == "sheet" else _OPTIONS[field]
             if given is not None and given not in options.values():
                 options[str(given)] = given
             select.show(_DETECT if given is None else given, options=options)

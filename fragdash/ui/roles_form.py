@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 
+from fragdash.declared import settings_of
 from fragdash.errors import InputError
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Roles, Table
@@ -23,19 +24,17 @@ _KINDS = {
 }
 _RUNS = ("edp", "ida", "outcome")
 _DEMANDS, _COUNTS = ("edp", "ida"), ("failures",)
-_COLUMNS = {  # label, tooltip, and the kinds of data that have it
-    "im": ("Intensity (IM)", "The strength of shaking, such as PGA or Sa.", (*_RUNS, *_COUNTS)),
-    "edp": ("Demand", "The structure's response, such as drift.", _DEMANDS),
-    "failures": ("Failures", "How many runs failed at each level.", _COUNTS),
-    "trials": ("Runs", "How many runs each level has.", _COUNTS),
-    "outcome": ("Outcome", "1 or 0 for failed or not, or a damage state.", ("outcome",)),
-    "record": ("Record", "Names each run's motion; its runs are resampled together.", _RUNS),
-    "collapse": ("Collapse flag", "Marks the runs that collapsed: they always fail.", _RUNS),
-    "status": ("Status", "Says which runs did not converge.", _RUNS),
-    "weight": ("Weight", "The inverse of each run's chance of being sampled.", _RUNS),
+_RARE = ("record", "collapse", "status", "weight")
+_DECLARED = settings_of(Roles)
+_COLUMNS = {  # the kinds of data that have each
+    "im": (*_RUNS, *_COUNTS),
+    "edp": _DEMANDS,
+    "failures": _COUNTS,
+    "trials": _COUNTS,
+    "outcome": ("outcome",),
+    **dict.fromkeys(_RARE, _RUNS),
 }
 _WRAPPING = ".bk-input-group.bk-inline { flex-wrap: wrap; gap: 2px 14px; white-space: normal; }"
-_RARE = ("record", "collapse", "status", "weight")
 _NO_COLUMN = dict.fromkeys(_RARE, "None") | {
     "edp": "One column per record",
     "trials": "The same at each level",
@@ -52,8 +51,9 @@ class RolesForm:
             "Kind of data", "What each row of the table holds.", self._choose_kind, options=_KINDS
         )
         self._columns = {
-            role: Menu(label, tip, partial(self._choose_column, role))
-            for role, (label, tip, _) in _COLUMNS.items()
+            role: Menu(declared.label, declared.help, partial(self._choose_column, role))
+            for role, declared in _DECLARED.items()
+            if role in _COLUMNS
         }
         # Not a MultiChoice, which would read the columns' names as HTML.
         self._more = Input(
@@ -66,11 +66,9 @@ class RolesForm:
         )
         trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
         self._trials = Input(trials, lambda count: self._set(trials=count))
+        above = _DECLARED["collapse_above"]
         limit = pn.widgets.TextInput(
-            label="Collapse above",
-            placeholder="No limit",
-            description="A demand above this limit counts as a collapse.",
-            **WIDE,
+            label=above.label, placeholder="No limit", description=above.help, **WIDE
         )
         self._limit = Input(limit, self._type_limit)
         self._unfinished = UnfinishedChoices(self._set)
@@ -93,7 +91,7 @@ class RolesForm:
         kind = next((k for k in ("failures", "outcome", "ida") if getattr(roles, k)), "edp")
         self._kind.show(kind)
         for role, select in self._columns.items():
-            kinds, none = _COLUMNS[role][2], _NO_COLUMN.get(role)
+            kinds, none = _COLUMNS[role], _NO_COLUMN.get(role)
             value = roles.edp[0] if role == "edp" and roles.edp else getattr(roles, role)
             value = value if value in draft.table.columns else ""
             none = None if (role, kind) == ("edp", "edp") else none

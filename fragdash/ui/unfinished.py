@@ -4,26 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from fragdash.declared import settings_of
+from fragdash.models.parts import menu_of
+from fragdash.readers.tables import Roles
 from fragdash.studies.case import Case
 from fragdash.ui.inputs import Menu
 
-_CHOICES = {
-    "blank": (
-        "with no result",
-        {"Leave out": "drop", "Count as collapses": "collapse"},
-        "An empty demand may be a collapse or a lost run. Leaving out collapses is unsafe.",
-    ),
-    "unconverged": (
-        "did not converge",
-        {
-            "Keep those with a result": "auto",
-            "Keep all": "keep",
-            "Leave out": "drop",
-            "Count as collapses": "collapse",
-        },
-        "A run that did not converge may have collapsed, or the solver may have failed.",
-    ),
-}
+_WORDS = {"blank": "with no result", "unconverged": "did not converge"}
 
 
 class UnfinishedChoices:
@@ -31,13 +18,20 @@ class UnfinishedChoices:
         def choose(role: str, value: str) -> None:
             change(**{role: value})
 
+        declared: Any = settings_of(Roles)
         self.menus = [
-            Menu("", tip, partial(choose, role), options=options, visible=False)
-            for role, (_, options, tip) in _CHOICES.items()
+            Menu(
+                "",
+                declared[role].help,
+                partial(choose, role),
+                options=menu_of(declared[role]),
+                visible=False,
+            )
+            for role in _WORDS
         ]
 
     def show(self, source: Case) -> None:
-        for entry, (role, (words, _, _)) in zip(self.menus, _CHOICES.items(), strict=True):
+        for entry, (role, words) in zip(self.menus, _WORDS.items(), strict=True):
             count = getattr(source.unfinished, role)
             label = f"{count:,} {'run' if count == 1 else 'runs'} {words}"
             entry.show(getattr(source.roles, role), label=label, visible=count > 0)

@@ -1,16 +1,16 @@
 """What the user can say about a file: how it is laid out, and what its columns mean."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
 from fragdash.errors import InputError
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
 DECIMALS = {"point": ".", "comma": ","}
-BLANK_CHOICES = ("drop", "collapse")
-UNCONVERGED_CHOICES = ("auto", "keep", "drop", "collapse")
+_LONGEST_NAME = 2**20
 
 
 class Ambiguous(InputError):
@@ -31,8 +31,34 @@ class Ambiguous(InputError):
         self.cause, self.field, self.choices = cause, field, tuple(choices)
 
 
+class _Separator(Choice):
+    def checked(self, value: Any) -> Any:
+        mark = (SEPARATORS | {"\\t": "\t"}).get(value, value) if isinstance(value, str) else ""
+        if len(mark) != 1 or mark.isalnum() or mark in '"\r\n\0.':
+            names = ", ".join(SEPARATORS)
+            raise InputError(f"The separator is {value!r:.40}. Give one character, or {names}.")
+        return mark
+
+
+class _Decimal(Choice):
+    def checked(self, value: Any) -> Any:
+        return value if value in DECIMALS.values() else DECIMALS[super().checked(value)]
+
+
+class _ColumnOrCount(Text):
+    def checked(self, value: Any) -> Any:
+        if isinstance(value, str) and not (value.isdecimal() and len(value) < 20):
+            return super().checked(value)
+        count = int(value) if isinstance(value, str) else value
+        return Number(self.label, self.help, (1, 10**9), whole=True).checked(count)
+
+
+_name = partial(Text, longest=_LONGEST_NAME, unset="found", form="NAME")
+_column = partial(_name, form="COL")
+
+
 @dataclass(frozen=True)
-class Layout:
+class Layout(Declared):
     """How a file is laid out. What is None is detected.
 
     Args:
@@ -47,30 +73,33 @@ class Layout:
     ';'
     """
 
-    sheet: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header_row: int | None = None
-    transpose: bool | None = None
-
-    def __post_init__(self) -> None:
-        for field in ("sheet", "separator", "decimal", "encoding"):
-            _require(self, field, _is(getattr(self, field), str), "text")
-        for field, names in (("separator", SEPARATORS | {"\\t": "\t"}), ("decimal", DECIMALS)):
-            value = getattr(self, field)
-            object.__setattr__(self, field, names.get(value, value))
-        mark = self.separator
-        usable = mark is None or (len(mark) == 1 and not mark.isalnum() and mark not in '"\r\n\0.')
-        _require(self, "separator", usable, f"one character, or one of {', '.join(SEPARATORS)}")
-        _require(self, "decimal", self.decimal in (None, ".", ","), "point or comma")
-        row = self.header_row
-        _require(self, "header_row", _is(row, int) and (row or 0) >= 0, "a row number, or 0")
-        _require(self, "transpose", _is(self.transpose, bool), "true or false")
+    # fmt: off
+    sheet: str | None = setting(None, _name(
+        "Sheet", "The worksheet to read, or MATLAB variables joined by commas.", key="sheet"
+    ))
+    separator: str | None = setting(None, _Separator(
+        "Separator", "What stands between a row's cells: one of these, or any one character.",
+        {name: name.title() for name in SEPARATORS}, key="separator", unset="found",
+    ))
+    decimal: str | None = setting(None, _Decimal(
+        "Decimal mark", "Whether a half is written 0.5 or 0,5.",
+        {name: name.title() for name in DECIMALS}, key="decimal", unset="found",
+    ))
+    encoding: str | None = setting(None, _name(
+        "Encoding", "Such as utf-8 or cp1252: change it if the names look wrong.", key="encoding"
+    ))
+    header_row: int | None = setting(None, Number(
+        "Header", "The row with the columns' names, from 1; 0 for none.", (0, 10**9),
+        whole=True, key="header-row", unset="found",
+    ))
+    transpose: bool | None = setting(None, Switch(
+        "Runs", "Whether each run is a column instead of a row.", key="transpose", unset="found"
+    ))
+    # fmt: on
 
 
 @dataclass(frozen=True)
-class Roles:
+class Roles(Declared):
     """What the columns mean. What is None is guessed; an empty name says that there is none.
 
     Args:
@@ -88,54 +117,58 @@ class Roles:
     ('Drift (%)',)
     """
 
-    im: str | None = None
-    edp: tuple[str, ...] = ()
-    failures: str | None = None
-    trials: str | int | None = None
-    outcome: str | None = None
-    ida: bool = False
-    record: str | None = None
-    collapse: str | None = None
-    collapse_above: float | None = None
-    blank: str = "drop"
-    status: str | None = None
-    unconverged: str = "auto"
-    weight: str | None = None
-
-    def __post_init__(self) -> None:
-        for field in ("im", "failures", "outcome", "record", "collapse", "status", "weight"):
-            _require(self, field, _is(getattr(self, field), str), "a column's name")
-        edp: Any = (self.edp,) if isinstance(self.edp, str) else self.edp
-        named = isinstance(edp, tuple | list) and all(isinstance(name, str) for name in edp)
-        _require(self, "edp", named, "a list of column names")
-        object.__setattr__(self, "edp", tuple(edp))
-        if isinstance(self.trials, str) and self.trials.isdecimal() and len(self.trials) < 20:
-            object.__setattr__(self, "trials", int(self.trials))
-        trials: Any = self.trials
-        counted = _is(trials, str) or (_is(trials, int) and 0 < trials <= 10**9)
-        _require(self, "trials", counted, "a column's name, or a number of runs above zero")
-        _require(self, "ida", isinstance(self.ida, bool), "true or false")
-        limit = self.collapse_above
-        positive = limit is None or (_is(limit, int | float) and 0 < limit < math.inf)
-        _require(self, "collapse_above", positive and (limit or 0) < 1e308, "a number above zero")
-        _require(self, "blank", self.blank in BLANK_CHOICES, " or ".join(BLANK_CHOICES))
-        known = self.unconverged in UNCONVERGED_CHOICES
-        _require(self, "unconverged", known, f"one of {', '.join(UNCONVERGED_CHOICES)}")
+    # fmt: off
+    im: str | None = setting(None, _column(
+        "Intensity (IM)", "The strength of shaking, such as PGA or Sa.", key="im"
+    ))
+    edp: tuple[str, ...] = setting((), _column(
+        "Demand", "The structure's response, such as drift; several columns give the largest "
+        "absolute value.", key="edp", repeats=True,
+    ))
+    failures: str | None = setting(None, _column(
+        "Failures", "How many runs failed at each level.", key="failures"
+    ))
+    trials: str | int | None = setting(None, _ColumnOrCount(
+        "Runs", "How many runs each level has.", _LONGEST_NAME,
+        key="trials", unset="found", form="COL|N",
+    ))
+    outcome: str | None = setting(None, _column(
+        "Outcome", "1 or 0 for failed or not, or a damage state.", key="outcome"
+    ))
+    ida: bool = setting(False, Switch(
+        "IDA", "An incremental analysis: a column or two for each record, or rows that name it.",
+        key="ida",
+    ))
+    record: str | None = setting(None, _column(
+        "Record", "Names each run's motion; its runs are resampled together.", key="record"
+    ))
+    collapse: str | None = setting(None, _column(
+        "Collapse flag", "Marks the runs that collapsed: they always fail.", key="collapse"
+    ))
+    collapse_above: float | None = setting(None, Number(
+        "Collapse above", "A demand above this limit counts as a collapse.",
+        key="collapse-above", unset="no limit",
+    ))
+    blank: str = setting("drop", Choice(
+        "Runs with no result",
+        "An empty demand may be a collapse or a lost run. Leaving out collapses is unsafe.",
+        {"drop": "Leave out", "collapse": "Count as collapses"}, key="blank",
+    ))
+    status: str | None = setting(None, _column(
+        "Status", "Says which runs did not converge.", key="status"
+    ))
+    unconverged: str = setting("auto", Choice(
+        "Runs that did not converge",
+        "A run that did not converge may have collapsed, or the solver may have failed.",
+        {"auto": "Keep those with a result", "keep": "Keep all", "drop": "Leave out",
+         "collapse": "Count as collapses"}, key="unconverged",
+    ))
+    weight: str | None = setting(None, _column(
+        "Weight", "The inverse of each run's chance of being sampled.", key="weight"
+    ))
+    # fmt: on
 
 
 def key_of(field: str) -> str:
     """A field of Layout or Roles, as the `settings` of a note or an error name it."""
     return field.replace("_", "-")
-
-
-def _is(value: object, kind: Any) -> bool:
-    return value is None or (isinstance(value, kind) and isinstance(value, bool) == (kind is bool))
-
-
-def _require(choices: object, field: str, valid: bool, expected: str) -> None:
-    if not valid:
-        given = repr(getattr(choices, field))[:60]
-        raise InputError(
-            f"The {field.replace('_', ' ')} setting is {given}, but must be {expected}.",
-            settings=[key_of(field)],
-        )
