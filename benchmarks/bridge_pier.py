@@ -14,7 +14,8 @@ import pandas as pd
 from scipy.integrate import trapezoid
 from scipy.optimize import brentq
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.estimators import (
     Bootstrap,
     KernelDensity,

@@ -5,25 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fragdash.arrays import Floats, Integers, require_rows
 from fragdash.errors import InputError
+from fragdash.frames import Kind, numbers_in, runs_in_frame
 from fragdash.limits import MAX_ROWS
-from fragdash.notes import Code, Note
+from fragdash.notes import Note
 from fragdash.quantities import Quantity, parse_quantity
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Floats: TypeAlias = NDArray[np.float64]
-Integers: TypeAlias = NDArray[np.int64]
-Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states"]
-
-_MOST_STRIPES = 100
-_FEWEST_PER_STRIPE = 4
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -90,9 +85,11 @@ class Dataset:
             raise InputError(f'"{kind}" is no kind of data. Use one of {get_args(Kind)}.')
         ones = np.ones(rows)
         counts = _column("count", ones if count is None else count, rows)
-        _require("count", counts, (counts % 1 == 0) & (counts <= 1e9), "a whole number up to 1e9")
+        require_rows(
+            "count", counts, (counts % 1 == 0) & (counts <= 1e9), "a whole number up to 1e9"
+        )
         demands = _column("demand", demand, rows, positive=False)
-        _require("demand", demands, demands >= 0, "zero or more, or inf for a collapse")
+        require_rows("demand", demands, demands >= 0, "zero or more, or inf for a collapse")
         if record is not None and np.shape(record) != (rows,):
             raise InputError(f"record needs one label for each of the {rows:,} rows.")
         values = {
@@ -134,42 +131,34 @@ class Dataset:
         weight: str | None = None,
         other_intensities: Sequence[str] = (),
     ) -> "Dataset":
-        """One run from each row. A row that lacks its IM or demand is left out, with a note.
+        """One run from each row. A row that lacks its IM or demand is left out, with a warning.
 
         Args:
             frame: A pandas DataFrame. A heading such as ``Sa(0.6 s) (g)`` gives period and unit.
             im, demand, record, weight, other_intensities: The names of those columns.
-            kind: By default ``stripes`` if the IMs repeat evenly, and else ``cloud``.
+            kind: By default ``ida`` if records climb one ladder of IMs and some stop early,
+                ``stripes`` if the IMs repeat evenly, and else ``cloud``. In an IDA, a record that
+                stops has collapsed from there on.
             collapse: A column that is true or 1 for a collapse, which then needs no demand.
 
         >>> import pandas as pd
-        >>> frame = pd.DataFrame({"Sa (g)": [0.2, 0.4, 0.8], "Drift (%)": [0.3, None, 1.9]})
-        >>> data = Dataset.from_frame(frame, im="Sa (g)", demand="Drift (%)")
-        >>> data.runs, data.notes
-        (2, ('1 of 3 rows lack an IM or a demand, and are left out.',))
+        >>> frame = pd.DataFrame({"Sa (g)": [0.2, 0.4, 0.8], "Drift (%)": [0.3, 0.5, float("inf")]})
+        >>> Dataset.from_frame(frame, im="Sa (g)", demand="Drift (%)")
+        <Dataset: Drift (%) against Sa (g), 3 runs, 1 collapsed, cloud>
         """
-        intensity, demands = _numbers_in(frame, im), _numbers_in(frame, demand)
-        if collapse is not None:
-            flags = _numbers_in(frame, collapse)
-            _require(collapse, flags, np.isin(flags, (0, 1)), "0 or 1")
-            demands[flags == 1] = 1 if kind in ("counts", "outcomes") else np.inf
-        kept = ~(np.isnan(intensity) | np.isnan(demands))
-        _require(im, intensity, ~kept | (np.isfinite(intensity) & (intensity > 0)), "above zero")
-        _require(demand, demands, ~kept | (demands >= 0), "zero or more, such as its size")
-        left_out = (
-            f"{(~kept).sum():,} of {len(kept):,} rows lack an IM or a demand, and are left out."
-        )
+        runs, found, notes = runs_in_frame(frame, im, demand, kind, collapse, record)
+        others = () if found == "ida" else other_intensities  # its added runs have none
         return cls(
-            intensity[kept],
-            demands[kept],
+            runs.intensity,
+            runs.demand,
             im_name=str(im),
             demand_name=str(demand),
-            kind=kind or stripes_or_cloud(intensity[kept]),
-            weight=None if weight is None else _numbers_in(frame, weight)[kept],
-            record=None if record is None else _column_in(frame, record).factorize()[0][kept],
-            other_intensities={name: _numbers_in(frame, name)[kept] for name in other_intensities},
-            source_row=np.flatnonzero(kept),
-            notes=[Note(left_out, Code.ROWS_LEFT_OUT, columns=[im, demand])] * (not kept.all()),
+            kind=found,
+            weight=None if weight is None else numbers_in(frame, weight)[runs.row],
+            record=None if record is None else runs.record,
+            other_intensities={str(name): numbers_in(frame, name)[runs.row] for name in others},
+            source_row=runs.row,
+            notes=notes,
         )
 
     def __repr__(self) -> str:
@@ -209,31 +198,6 @@ class Dataset:
         return digest.hexdigest()
 
 
-def stripes_or_cloud(intensity: Floats) -> Kind:
-    """A cloud with rounded IMs also repeats them, but thins out to single runs in its tails."""
-    sizes = np.unique(intensity, return_counts=True)[1]
-    if not 0 < len(sizes) <= _MOST_STRIPES or np.median(sizes) < _FEWEST_PER_STRIPE:
-        return "cloud"
-    return "stripes" if sizes.min() >= max(2, np.median(sizes) / 10) else "cloud"
-
-
-def _column_in(frame: Any, name: str) -> Any:
-    if not hasattr(frame, "iloc") or not hasattr(frame, "columns"):
-        raise InputError(f"from_frame takes a pandas DataFrame, and not {type(frame).__name__}.")
-    if (found := list(frame.columns).count(name)) != 1:
-        columns = ", ".join(f'"{column}"' for column in frame.columns[:30])
-        raise InputError(f'The frame has {found or "no"} columns "{name}". It has {columns}.')
-    return frame[name]
-
-
-def _numbers_in(frame: Any, name: str) -> Floats:
-    column = _column_in(frame, name)
-    try:
-        return np.array(column.to_numpy(dtype=np.float64, na_value=np.nan))
-    except (TypeError, ValueError) as error:
-        raise InputError(f'The column "{name}" must hold numbers only: {error}.') from None
-
-
 def _intensity_quantity(name: str, period: float | None, damping: float | None) -> Quantity:
     stated = parse_quantity(name)
     if not stated.is_spectral:
@@ -249,15 +213,6 @@ def _column(name: str, values: ArrayLike, rows: int, *, positive: bool = True) -
     if column.shape != (rows,):
         raise InputError(f"{name} needs a flat list of {rows:,} values, one for each row.")
     if positive:
-        _require(name, column, np.isfinite(column) & (column > 0), "a finite number above zero")
+        require_rows(name, column, np.isfinite(column) & (column > 0), "a finite number above zero")
     column.flags.writeable = False
     return column
-
-
-def _require(name: str, column: Floats, valid: NDArray[np.bool_], expected: str) -> None:
-    if not valid.all():
-        row = int(np.argmin(valid))
-        raise InputError(
-            f"Row {row + 1}: {name} is {column[row]:g} but must be {expected}. "
-            "Fix the value or delete the row."
-        )

@@ -27,6 +27,8 @@ _KINDS: dict[Kind, str] = {
     "AVGSA": r"sa[\s_,(]*av|av(era)?ge?[\s_]*(sa|spec)",
     "SA": r"(?<![a-z])p?sa(?![a-z])|(?<![a-z])sat\d|spectral acc",
 }
+# A logarithm of a measure, or a ratio of two, is not that measure.
+_DERIVED = re.compile(r"^\W*(ln|log|log10)[\W_]*(p?sa|pg[av]|av)|/\s*(p?sa|pg[av])(?![a-z])")
 _LONGEST_HEADING = 200  # characters that are searched
 _UNIT = re.compile(r"[(\[]\s*([^()\[\]\d\s.][^()\[\],=]*?)\s*[)\]]\s*$")
 _PERIOD_LABEL = re.compile(r"T[\d_\s]*\w?")
@@ -95,6 +97,7 @@ def parse_quantity(name: str) -> Quantity:
     if not _QUALIFIER.search(unit):
         text = text.removesuffix(f"({unit.lower()})")
     kind: Kind = next((kind for kind, form in _KINDS.items() if re.search(form, text)), "")
+    kind = "" if _DERIVED.search(text) else kind
     if kind and (not unit or _QUALIFIER.search(unit)):
         named = {unit_named(one or other) for one, other in _UNIT_ELSEWHERE.findall(text)}
         unit = (

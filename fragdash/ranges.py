@@ -10,12 +10,18 @@ from fragdash.errors import InputError
 def require_number(what: str, value: Any, low: float, high: float, *, whole: bool = False) -> None:
     if not low <= _size(value, Integral if whole else Real) <= high:
         noun, form = ("a whole number", ",") if whole else ("a number", "g")
-        raise InputError(f"{what} is {value}. Give {noun} from {low:{form}} to {high:{form}}.")
+        raise InputError(
+            f"{what} is {_shown(value)}. Give {noun} from {low:{form}} to {high:{form}}."
+        )
 
 
 def require_positive(what: str, value: Any) -> None:
     if not 1e-100 < _size(value, Real) < 1e100:
-        raise InputError(f"{what} is {value}. Give a finite number above zero.")
+        raise InputError(f"{what} is {_shown(value)}. Give a finite number above zero.")
+
+
+def _shown(value: Any) -> str:
+    return f'the text "{value[:40]}"' if isinstance(value, str) else str(value)
 
 
 def _size(value: Any, kind: Any) -> float:

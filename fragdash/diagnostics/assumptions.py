@@ -7,7 +7,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.estimators import BinnedMonteCarlo, Bootstrap, KernelDensity
 from fragdash.estimators.bmcs import bin_rows

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators import Bootstrap
 from fragdash.estimators.binary import fit_counts, probit
 from fragdash.estimators.bootstrap import resamples_of

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.ma import MaskedArray
 from scipy.special import ndtr
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.estimators import Bootstrap, Curve, KernelDensity
 from fragdash.estimators.band import FEW_FAILURES, band

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.diagnostics.misfit import Misfit, measure_misfit
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.estimate import NoEstimate

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Bootstrap, quantiles
 from fragdash.estimators.estimate import Probabilities, log_crossing
 

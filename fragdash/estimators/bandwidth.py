@@ -14,7 +14,7 @@ from scipy import fft
 from scipy.optimize import minimize
 from scipy.special import gamma
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 
 # Points on one line drive cross-validation to zero, so no width may fall below this share of
 # the normal reference's.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.collapses import with_collapses
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities

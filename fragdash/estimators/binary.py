@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit, log_ndtr
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Resamples
 
 # From z, a link gives ln F(z), its derivative, and minus its second derivative.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.declared import Number, setting
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, without_bias

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.declared import Choice, Declared, Number, setting
 from fragdash.errors import InputError
 from fragdash.estimators.runs import Runs

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.binary import fit_outcomes, logit
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.estimate import Estimate, Probabilities, log_crossing

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Bootstrap, resamples_of
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.probit import fit_probit

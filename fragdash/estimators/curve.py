@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.ma import MaskedArray
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.notes import Note
 
 _ARRAYS = ("probability", "lower", "upper", "bootstrap_median")

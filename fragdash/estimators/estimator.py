@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.declared import Declared
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities

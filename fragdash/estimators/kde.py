@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, setting
 from fragdash.errors import InputError
 from fragdash.estimators.bootstrap import Resamples

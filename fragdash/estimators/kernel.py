@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.bandwidth import NARROWEST, covariance_root, select_bandwidth
 from fragdash.estimators.runs import Runs
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.runs import Runs
 

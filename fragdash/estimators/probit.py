@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.binary import fit_outcomes, probit
 from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.estimators.band import FEW_FAILURES, band, band_crossings
 from fragdash.estimators.bootstrap import FEWEST_RECORDS, Bootstrap, quantiles

@@ -46,7 +46,7 @@ def ending_of(path: str | Path) -> str:
     >>> ending_of("frame.CSV"), ending_of("out/frame.pelicun.csv")
     ('.csv', '.pelicun.csv')
     """
-    name = Path(path).name
+    name = Path(str(path)).name
     endings = [ending for ending in FORMATS if name.lower().endswith(ending)]
     if not endings:
         raise InputError(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.completion import LARGEST_BETA, TAIL, Lognormal, complete, tail_shape
 from fragdash.estimators.estimate import NoEstimate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators.completion import TAIL
 
 

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.estimators.completion import TAIL
 from fragdash.exports.exported import Exported

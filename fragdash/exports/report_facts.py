@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.plots.tables import describe
 from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.examples import EXAMPLES

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.quantities import GRAVITY as GRAVITY  # for the rest of this package
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 
 _BLOCK = 32
 _NEGLIGIBLE = 30.0  # an impulse is followed until it has decayed by exp(−30)

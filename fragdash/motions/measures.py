@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions.accelerogram import GRAVITY, Accelerogram
 

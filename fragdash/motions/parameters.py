@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.declared import Declared, Number, setting, settings_of
 from fragdash.errors import InputError
 

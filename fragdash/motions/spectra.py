@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import lfilter
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions.accelerogram import Accelerogram
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import optimize, signal, special
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions.accelerogram import Accelerogram
 from fragdash.motions.filtering import filtered_noise

@@ -6,7 +6,8 @@ import holoviews as hv
 import numpy as np
 from contourpy import contour_generator
 
-from fragdash.dataset import Dataset, Floats, Integers
+from fragdash.arrays import Floats, Integers
+from fragdash.dataset import Dataset
 from fragdash.diagnostics.assumptions import DemandAt, residuals
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.cloud import run_marks

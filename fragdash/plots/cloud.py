@@ -6,7 +6,8 @@ from typing import NamedTuple
 import holoviews as hv
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats, Integers
+from fragdash.arrays import Floats, Integers
+from fragdash.dataset import Dataset
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.elements import Mark, along, chart, dots, label, line, padded_range
 from fragdash.plots.palette import COLLAPSES, GUIDE, MUTED, RUNS, method_style

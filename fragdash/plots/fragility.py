@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import holoviews as hv
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators import METHODS, Curve
 from fragdash.plots.cloud import run_marks
 from fragdash.plots.elements import Mark, along, band, chart, label, line, padded_range

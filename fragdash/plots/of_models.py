@@ -28,7 +28,9 @@ def plot(*models: FragilityModel, log_axis: bool = False) -> "hv.Overlay":
     """
     from fragdash.plots.notebook import overlay  # HoloViews takes a second to load
 
-    for model in models or [None]:
+    if not models:
+        raise InputError("There is nothing to plot. Give models from fragdash.fit.")
+    for model in models:
         require_type("What is plotted", model, FragilityModel, "Give models from fragdash.fit.")
     shared = {(m.dataset.im_name, m.dataset.demand_name, m.bootstrap.level) for m in models}
     if len(shared) > 1:

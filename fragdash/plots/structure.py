@@ -3,7 +3,7 @@
 import holoviews as hv
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.plots.elements import Mark, chart, dots, line, padded_range
 from fragdash.plots.motion import TRACE
 from fragdash.plots.palette import DASHED, INK, Style

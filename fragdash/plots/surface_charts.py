@@ -5,7 +5,8 @@ import numpy as np
 from contourpy import contour_generator
 from numpy.ma import MaskedArray
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.diagnostics.surface import NAMES, Surface
 from fragdash.plots.elements import Mark, chart, line, padded_range
 from fragdash.plots.fragility import PROBABILITY, curve_band, curve_line

@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.quantities import parse_quantity, unit_of
@@ -53,6 +53,8 @@ def read_hazard(content: bytes, name: str) -> tuple[HazardCurve, ...]:
     >>> curve.im, curve.unit, curve.rates
     ('PGA', 'g', (0.01, 0.0004))
     """
+    if not isinstance(content, bytes | bytearray):
+        raise InputError("read_hazard takes a file's content. Give Path(name).read_bytes().")
     check_size(len(content), name)
     try:
         found, notes = _read(content, name)

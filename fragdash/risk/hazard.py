@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats
+from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.declared import Declared, Number, setting
 from fragdash.errors import InputError
 from fragdash.notes import Note

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.estimators import FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.bootstrap import quantiles

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.commands import Command
 from fragdash.simulation.inertia import measure_inertia

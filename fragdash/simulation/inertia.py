@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.simulation.model import OWN_TAG, Model, OpenSees
 from fragdash.simulation.stepping import Stepper
 

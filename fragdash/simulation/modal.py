@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions import Accelerogram
 from fragdash.simulation.assembly import Assembly

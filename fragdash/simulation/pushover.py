@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.model import OWN_TAG

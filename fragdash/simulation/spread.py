@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 
 _MOST_BINS = 40

@@ -8,7 +8,7 @@ from itertools import accumulate, dropwhile
 import numpy as np
 from scipy.sparse import dok_array
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.commands import Command
 from fragdash.simulation.model import OpenSees

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.motions import Accelerogram, GroundMotion
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.model import OWN_TAG

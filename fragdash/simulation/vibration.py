@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.simulation.inertia import NodalValues
 from fragdash.simulation.model import OpenSees
 from fragdash.simulation.stepping import SolverOptions, Stepper

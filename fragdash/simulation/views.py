@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
 from fragdash.simulation import solver

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.motions import Accelerogram
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.inertia import NodalValues, damping_forces, inertial_forces, unit_movement

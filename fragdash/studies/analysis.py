@@ -16,6 +16,7 @@ from fragdash.estimators import METHODS, Bootstrap, Curve, Estimator, FragilityM
 from fragdash.estimators.registry import USUAL_METHODS
 from fragdash.estimators.threshold_fit import checked_intensities
 from fragdash.notes import Note
+from fragdash.ranges import require_type
 from fragdash.risk.rates import REFERENCE, Risk, annual_rates
 from fragdash.studies.cache import cached
 from fragdash.studies.settings import Settings
@@ -138,9 +139,9 @@ def assess_risk(dataset: Dataset, settings: Settings) -> list[Risk]:
     >>> round(assess_risk(known_truth(5000), settings)[0].annual_rate, 4)
     0.0004
     """
-    if settings.hazard is None:
+    if (hazard := resolved(dataset, settings).hazard) is None:
         raise InputError("Annual rates need a hazard. Load a hazard curve or set a power law.")
-    return annual_rates(fit_models(dataset, settings), settings.hazard)
+    return annual_rates(fit_models(dataset, settings), hazard)
 
 
 def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
@@ -152,6 +153,8 @@ def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
 
 def resolved(dataset: Dataset, settings: Settings) -> Settings:
     """With thresholds if it had none, and without the usual methods that do not apply."""
+    require_type("The data", dataset, Dataset, "Give the dataset of a study or of a model.")
+    require_type("settings", settings, Settings, "Write them as Settings(...).")
     methods = settings.methods
     if methods == USUAL_METHODS:
         methods = tuple(key for key in methods if not METHODS[key].reason_not_to_apply(dataset))

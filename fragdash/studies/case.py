@@ -11,6 +11,7 @@ from fragdash.declared import Text
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
+from fragdash.readers.tables.table import STATED_KIND, distinct_names
 
 _NAME = Text("A case's name", "What tells it from the study's other cases.", longest=200)
 
@@ -42,6 +43,7 @@ class Case:
         im = dataset.im_quantity
         stated = {"sa_period": im.period, "sa_damping": im.damping}
         comments = {key: repr(value) for key, value in stated.items() if value is not None}
+        comments |= {STATED_KIND: dataset.kind} if dataset.has_demands else {}
         table = Table.from_columns(name, columns)
         table = replace(table, notes=dataset.notes, comments=comments)
         return cls(table, roles, name=name, already_read=dataset)
@@ -73,10 +75,10 @@ def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
         raise InputError(f'Over {MAX_ROWS:,} runs fit in a study only with kind="counts".')
     rows = np.repeat(np.arange(len(dataset)), 1 if is_counts else dataset.count)
     result = "edp" if dataset.has_demands else "failures" if is_counts else "outcome"
-    values = dataset.demand * dataset.count if is_counts else dataset.demand
+    results = dataset.demand * dataset.count if is_counts else dataset.demand
     named: dict[str, Any] = {
         "im": (dataset.im_name, dataset.intensity),
-        result: (dataset.demand_name, values),
+        result: (dataset.demand_name, results),
     }
     if is_counts:
         named["trials"] = "Runs", 1.0 * dataset.count
@@ -84,9 +86,8 @@ def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
         named["record"] = "Record", 1.0 * dataset.record
     if np.ptp(dataset.weight):
         named["weight"] = "Weight", dataset.weight
-    columns: dict[str, Any] = {}
-    for name, column in [*named.values(), *dataset.other_intensities.items()]:
-        columns[name if name not in columns else f"{name} {len(columns) + 1}"] = column[rows]
+    names, values = zip(*named.values(), *dataset.other_intensities.items(), strict=True)
+    columns = {name: x[rows] for name, x in zip(distinct_names(names), values, strict=True)}
     roles: dict[str, Any] = dict.fromkeys(("record", "collapse", "status", "weight"), "")
     roles.update(zip(named, columns, strict=False))
     return columns, Roles(**roles)

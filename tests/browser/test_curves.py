@@ -104,3 +104,11 @@ def test_hovering_over_a_run_gives_its_values(truth):
     )
     truth.page.mouse.move(box["x"] + x, box["y"] + y, steps=3)
     truth.sees(re.compile(r"[\d.]+ → [\d.]+"))
+
+
+def test_a_decimal_comma_typed_in_a_number_box_is_a_decimal_point(truth):
+    box = truth.threshold(0).locator("input").nth(1)
+    box.select_text()
+    box.press_sequentially("0,5")
+    box.press("Enter")
+    expect(truth.page).to_have_url(re.compile(r"threshold=0\.5&"))

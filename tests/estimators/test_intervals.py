@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from fragdash import (
+    BinnedMonteCarlo,
     Bootstrap,
     Dataset,
     KernelDensity,
@@ -58,3 +59,34 @@ def test_the_smoothing_factor_multiplies_the_kernels_widths(marginal):
     alone = norm.pdf(distance, scale=2 * marginal)
     predicted = fit(Dataset(im, demand), 1, estimator).predict([0.7, 1.4])[0]
     assert predicted == pytest.approx(joint.sum(axis=1) / alone.sum(axis=1), abs=1e-4)
+
+
+def test_the_smoothing_factor_also_widens_a_marginal_kernel_that_is_selected():
+    data = Dataset(*lognormal_runs(200))
+    one, two = (
+        fit(data, 1, KernelDensity(marginal="normal", factor=factor)).curves[0].parameters
+        for factor in (1, 2)
+    )
+    assert two["marginal_bandwidth"] == pytest.approx(2 * one["marginal_bandwidth"])
+
+
+@pytest.mark.parametrize("method", ["bmcs", "kde"])
+def test_the_corrected_band_holds_its_share_of_the_corrected_draws(method):
+    model = fit(Dataset(*lognormal_runs(3000)), 1, method, bootstrap=Bootstrap(400))
+    curve, draws = (
+        model.fits[0].curve([1.0]),
+        model.fits[0].estimate.at(np.ones(1)).corrected[0, 1:],
+    )
+    outside = np.mean(draws < curve.lower[0]), np.mean(draws > curve.upper[0])
+    assert outside == pytest.approx([0.025, 0.025], abs=0.006)
+
+
+def test_the_correction_removes_a_bias_that_grows_with_the_square_of_the_bins_width():
+    """The share that fails is 0.2 + 2 (IM − 1)², whose mean over 1 ± w is 0.2 + 2w²/3."""
+    im = np.linspace(0.5, 1.5, 1001)
+    failures = np.round(1e5 * (0.2 + 2 * (im - 1) ** 2))
+    count = np.concatenate([failures, 1e5 - failures])
+    data = Dataset(np.tile(im, 2), np.repeat([1, 0], 1001), kind="counts", count=count)
+    curve = fit(data, 1, BinnedMonteCarlo(0.4)).fits[0].curve([1.0])
+    assert curve.probability[0] == pytest.approx(0.2 + 2 * 0.4**2 / 3, abs=0.001)
+    assert [curve.lower[0], curve.upper[0]] == pytest.approx([0.2, 0.2], abs=0.001)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import Accelerogram

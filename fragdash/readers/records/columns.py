@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label, is_vertical, label_from_name

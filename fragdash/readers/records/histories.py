@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Unusable
 from fragdash.readers.records.headings import HEADING_LINES, column_directions

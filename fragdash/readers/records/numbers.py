@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Unusable
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.notes import Code, Note
 from fragdash.readers.records.channel import Channel, Unusable
 from fragdash.readers.records.directions import Label

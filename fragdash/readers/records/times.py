@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 
 _ROUNDING = 0.3  # of a step: printed times may be rounded, but one lost row shifts them by 0.5
 _LATEST = 1e12

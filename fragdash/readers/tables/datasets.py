@@ -2,28 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Dataset, Floats, Integers, Kind, stripes_or_cloud
+from fragdash import ida
+from fragdash.arrays import Floats, Integers
+from fragdash.dataset import Dataset, Kind
 from fragdash.errors import InputError
+from fragdash.frames import stripes_or_cloud
 from fragdash.notes import Code, Note
-from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
+from fragdash.readers.tables import campaign, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.runs import (
     RowNotes,
-    TableRuns,
     collapse_value,
     is_wide,
     resolve_unfinished,
     result_columns,
     runs_of,
     usable_intensities,
+    without_padding,
 )
-from fragdash.readers.tables.table import Table
+from fragdash.readers.tables.table import STATED_KIND, Table
 from fragdash.readers.tables.wording import counted, quoted
+from fragdash.table_runs import TableRuns
 
 
 class Unfinished(NamedTuple):
@@ -46,14 +50,14 @@ def to_dataset(table: Table, roles: Roles) -> Dataset:
     if roles.ida:
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
         levels = np.unique(runs.intensity)
-        runs = ida.without_padding(table, runs, roles, notes)
+        runs = without_padding(table, runs, roles, notes)
     runs = resolve_unfinished(table, runs, roles, collapse, notes)
     _require_rows(table, np.count_nonzero(~np.isnan(runs.demand)), notes)
     if roles.ida:
         runs = ida.complete(runs, levels, collapse, table.name, notes)
     runs = runs[~np.isnan(runs.demand)]
     _require_rows(table, len(runs), notes)
-    kind = _kind(roles, runs, collapse)
+    kind = _kind(table, roles, runs, collapse)
     if kind == "stripes":
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
     notes += _about_records(roles, runs)
@@ -86,7 +90,7 @@ def unfinished_counts(table: Table, roles: Roles) -> Unfinished:
         return Unfinished(0, 0)
     runs = runs_of(table, roles, RowNotes(table))
     if roles.ida:
-        runs = ida.without_padding(table, runs, roles, RowNotes(table))
+        runs = without_padding(table, runs, roles, RowNotes(table))
     return Unfinished(int(runs.blank.sum()), int(runs.unconverged.sum()))
 
 
@@ -143,12 +147,13 @@ def _require_rows(table: Table, rows: int | np.integer, notes: RowNotes) -> None
         )
 
 
-def _kind(roles: Roles, runs: TableRuns, collapse: float) -> Kind:
+def _kind(table: Table, roles: Roles, runs: TableRuns, collapse: float) -> Kind:
     if roles.outcome:
         return "outcomes" if collapse == 1 else "states"
     if roles.ida:
         return "ida"
-    return stripes_or_cloud(ida.snapped(runs.intensity))
+    stated: Any = table.comments.get(STATED_KIND)
+    return stated or stripes_or_cloud(ida.snapped(runs.intensity))
 
 
 def _names(table: Table, roles: Roles) -> tuple[str, str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.dataset import Integers
+from fragdash.arrays import Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
 from fragdash.notes import Code, Note

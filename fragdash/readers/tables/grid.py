@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from fragdash.notes import Code, Note

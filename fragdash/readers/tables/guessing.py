@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from fragdash import ida
 from fragdash.errors import InputError
 from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
-from fragdash.readers.tables import campaign, ida, meanings, vocabulary, wide
+from fragdash.readers.tables import campaign, meanings, vocabulary, wide
 from fragdash.readers.tables.choices import Ambiguous, Roles
-from fragdash.readers.tables.table import Column, Side, Table
+from fragdash.readers.tables.table import STATED_KIND, Column, Side, Table
 from fragdash.readers.tables.wording import named, quoted
 
 _NOTHING_CHOSEN = Roles()
@@ -287,7 +288,8 @@ class _Guess:
                 self.set(status=self.pick("status", "the status of each run", usable))
         if self.roles.record is None and (column := self._record_column(by_any_name=False)):
             self.set(record=column.name)
-        if self.roles.record and self.roles.edp and not self.roles.ida:
+        is_open = not self.roles.ida and STATED_KIND not in self.table.comments
+        if self.roles.record and self.roles.edp and is_open:
             levels = self.table[str(self.roles.im)].values
             self.set(ida=ida.records_stop_early(self.table[self.roles.record].groups, levels))
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.readers.tables import numbers, vocabulary
 from fragdash.readers.tables.grid import Mask

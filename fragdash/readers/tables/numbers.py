@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.quantities import ACCELERATION_SPELLING, LENGTH_SPELLING, VELOCITY_SPELLING
 from fragdash.readers.tables.choices import Ambiguous
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fragdash.dataset import Integers
+from fragdash.arrays import Integers
 from fragdash.errors import InputError
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Ambiguous

@@ -1,12 +1,12 @@
 """Rows of a table as runs, and what becomes of those without a plain result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers
+from fragdash import ida
+from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.quantities import unit_of
@@ -16,33 +16,9 @@ from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import listed, named, quoted
+from fragdash.table_runs import TableRuns
 
 _PLACEHOLDERS = (99, 999, 9999, 99999, 999999)
-
-
-@dataclass(frozen=True)
-class TableRuns:
-    row: Integers  # in the table
-    intensity: Floats
-    demand: Floats  # NaN for none, inf for a collapse
-    unconverged: Mask
-    record: Integers
-
-    def __getitem__(self, which: Any) -> "TableRuns":
-        return TableRuns(*(getattr(self, field.name)[which] for field in fields(self)))
-
-    def __len__(self) -> int:
-        return len(self.row)
-
-    @property
-    def blank(self) -> Mask:
-        return np.isnan(self.demand) & ~self.unconverged
-
-    @staticmethod
-    def joined(parts: list["TableRuns"]) -> "TableRuns":
-        return TableRuns(
-            *(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(TableRuns))
-        )
 
 
 class RowNotes(list[Note]):
@@ -295,3 +271,13 @@ def _note_lost(table: Table, lost: Mask, notes: RowNotes) -> None:
 def collapse_value(roles: Roles, demand: Floats) -> float:
     """Infinite, except among 0/1 outcomes."""
     return 1.0 if roles.outcome and not (demand > 1).any() else np.inf
+
+
+def without_padding(table: Table, runs: TableRuns, roles: Roles, notes: RowNotes) -> TableRuns:
+    beyond = ida.padding(runs, zeros=not roles.outcome)
+    notes.rows(
+        Code.IDA, runs.row[beyond & ~runs.blank], "the last demand of a record",
+        ": read as padding after its end", result_columns(table, roles),
+        subject=("zero follows", "zeros follow"),
+    )  # fmt: skip
+    return runs[~beyond]

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
 from fragdash.notes import Note
@@ -21,6 +21,7 @@ from fragdash.readers.tables.grid import Codes, Mask
 from fragdash.readers.tables.wording import named, quoted
 
 Side: TypeAlias = Literal["im", "demand", "any"]
+STATED_KIND = "dataset_kind"  # the comment of a table that was made from a dataset of demands
 
 
 @dataclass(frozen=True, eq=False)

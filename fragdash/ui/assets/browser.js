@@ -23,6 +23,14 @@ export function render({ model }) {
     if (event.key === "Escape" && model.dialog_open) model.send_msg("escape");
   });
 
+  // A number box would drop a decimal comma, and so turn 0,5 into 5.
+  document.addEventListener("beforeinput", (event) => {
+    if (event.data?.includes(",") && event.composedPath()[0].closest?.(".bk-spin-wrapper")) {
+      event.preventDefault();
+      document.execCommand("insertText", false, event.data.replaceAll(",", "."));
+    }
+  });
+
   model.on("msg:custom", ({ name, content }) => {
     const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([bytes])), download: name });

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP
 from fragdash.readers.records.columns import is_row
 from fragdash.readers.records.lists.json_sheets import json_sheets

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.readers.records.grouping import grouped
 from fragdash.readers.records.lists.catalogue import Catalogue, Folder, folder_of
 from fragdash.readers.records.lists.companions import Companion, are_usual_steps, step_columns

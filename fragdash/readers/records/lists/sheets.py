@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.readers.records.lists.vocabulary import Meaning, meaning_of
 from fragdash.readers.records.numbers import NUMBER
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fragdash.dataset import Floats
+from fragdash.arrays import Floats
 from fragdash.readers.records.grouping import grouped
 from fragdash.readers.records.lists.catalogue import Catalogue, folder_of, numbered_series
 from fragdash.readers.records.lists.companions import Companion, are_usual_steps

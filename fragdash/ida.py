@@ -4,15 +4,13 @@ Records stop where they collapse. Left so, the high levels would hold only the s
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fragdash.dataset import Floats, Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.notes import Code, Note
-from fragdash.readers.tables.choices import Roles
-from fragdash.readers.tables.runs import RowNotes, TableRuns, result_columns
-from fragdash.readers.tables.table import Table
-from fragdash.readers.tables.wording import counted
+from fragdash.table_runs import TableRuns
 
 _COMMON_LEVELS = 60
 _MOST_MISSING = 0.1  # share of runs missing below a record's last level, for levels to be shared
@@ -37,24 +35,18 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
 
-def without_padding(table: Table, runs: TableRuns, roles: Roles, notes: RowNotes) -> TableRuns:
-    """Empty cells or zeros after a record's last result are where it stopped, not gaps."""
-    empty = runs.blank | ((runs.demand == 0) & (not roles.outcome))
+def padding(runs: TableRuns, *, zeros: bool) -> NDArray[np.bool_]:
+    """Empty cells, or `zeros`, after a record's last result: where it stopped, and not gaps."""
+    empty = runs.blank | ((runs.demand == 0) & zeros)
     last = np.zeros(runs.record.max(initial=0) + 1)
     np.maximum.at(last, runs.record[~empty], runs.intensity[~empty])
-    beyond = empty & (last[runs.record] > 0) & (runs.intensity > last[runs.record])
-    notes.rows(
-        Code.IDA, runs.row[beyond & ~runs.blank], "the last demand of a record",
-        ": read as padding after its end", result_columns(table, roles),
-        subject=("zero follows", "zeros follow"),
-    )  # fmt: skip
-    return runs[~beyond]
+    return empty & (last[runs.record] > 0) & (runs.intensity > last[runs.record])
 
 
 def complete(
-    runs: TableRuns, levels: Floats, collapse: float, name: str, notes: RowNotes
+    runs: TableRuns, levels: Floats, collapse: float, name: str, notes: list[Note]
 ) -> TableRuns:
-    """Add the collapses after each record's end. `levels` are all the IMs that the file lists."""
+    """Add the collapses after each record's end. `levels` are all the IMs that are listed."""
     runs = runs[np.isin(runs.record, runs.record[~np.isnan(runs.demand)])]
     runs = runs[np.lexsort((runs.intensity, runs.record))]
     record = np.unique(runs.record, return_inverse=True)[1]
@@ -64,7 +56,7 @@ def complete(
         raise InputError(
             f"{name}: a record has several runs at the IM {runs.intensity[repeated.argmax()]:g}, "
             "so its curve is not one IDA. Choose a column that names each curve, or do not read "
-            "the file as an IDA.",
+            "the runs as an IDA.",
             settings=["record", "ida"],
         )
     shared = _share_levels(record, level)
@@ -80,10 +72,11 @@ def complete(
         return _interpolated([runs[curve] for curve in curves], levels, collapse, notes)
     added = [_at(runs[curve], levels[level[curve[-1]] + 1 :], collapse) for curve in curves]
     if stopped := sum(len(part) > 0 for part in added):
+        collapses = sum(map(len, added))
         text = (
-            f"{stopped:,} of {counted(len(curves), 'record')} stop before the highest level, "
+            f"{stopped:,} of {len(curves):,} records stop before the highest level, "
             f"{levels[-1]:g}. A record that stops is taken to have collapsed from there on, "
-            f"which adds {counted(sum(map(len, added)), 'collapse')}."
+            f"which adds {collapses:,} {'collapse' if collapses == 1 else 'collapses'}."
         )
         notes.append(Note(text, Code.IDA))
     return TableRuns.joined([runs, *added])
@@ -107,7 +100,7 @@ def _at(curve: TableRuns, levels: Floats, demand: Floats | float) -> TableRuns:
 
 
 def _interpolated(
-    curves: list[TableRuns], levels: Floats, collapse: float, notes: RowNotes
+    curves: list[TableRuns], levels: Floats, collapse: float, notes: list[Note]
 ) -> TableRuns:
     parts = []
     for curve in curves:
