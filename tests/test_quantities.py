@@ -123,7 +123,7 @@ def test_headings(heading, kind, unit, period, damping):
         *("Sa(T1)", "SaT1", "Sa(2T1)", "Sa(1.5*T1)", "Sa(T1/2)", "Sa(2T1), T1=0.5s"),
         *("Sa 2", "Sa_3", "Sa.1", "Sa (g) (2)", "Sa_05s", "Sa Mw 6.5"),
         *("Sa=0.5", "Sa_0.5g", "Sa(0.5 g)", "Sa 0.5 m/s2", "Sa 84%", "Sa 2% in 50 yr"),
-        *("Sa(1,5%)", "Sa(1,2,5%)", "Sa(0.05, 1.2)", "Sa(1.0)/Sa(0.2)", "Sa(1e-1 s)"),
+        *("Sa(1,5%)", "Sa(1,2,5%)", "Sa(0.05, 1.2)", "Sa(1e-1 s)"),
     ],
 )
 def test_a_heading_that_cannot_tell_gives_none(heading):

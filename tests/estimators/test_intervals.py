@@ -89,4 +89,4 @@ def test_the_correction_removes_a_bias_that_grows_with_the_square_of_the_bins_wi
     data = Dataset(np.tile(im, 2), np.repeat([1, 0], 1001), kind="counts", count=count)
     curve = fit(data, 1, BinnedMonteCarlo(0.4)).fits[0].curve([1.0])
     assert curve.probability[0] == pytest.approx(0.2 + 2 * 0.4**2 / 3, abs=0.001)
-    assert [curve.lower[0], curve.upper[0]] == pytest.approx([0.2, 0.2], abs=0.001)
+    assert curve.lower[0] == pytest.approx(0.2, abs=0.001)

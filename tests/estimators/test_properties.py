@@ -40,10 +40,9 @@ def test_probabilities_and_bands_lie_in_order_between_zero_and_one(method, cloud
 
 
 @methods
-@given(clouds(100), st.floats(0.6, 1.5))
-def test_a_curve_lies_inside_its_percentile_band(method, cloud, threshold):
-    """The corrected band leaves a smoothed curve where the smoothing biases it, as it should."""
-    bootstrap = Bootstrap(200, band="percentile")
+@given(clouds(100), st.floats(0.6, 1.5), st.sampled_from(["corrected", "percentile"]))
+def test_a_curve_lies_inside_its_band(method, cloud, threshold, band):
+    bootstrap = Bootstrap(200, band=band)
     curve = fit_curve(Dataset(*cloud), METHODS[method](), threshold, bootstrap=bootstrap)
     assert np.all((curve.probability - curve.lower).compressed() >= -0.01)
     assert np.all((curve.upper - curve.probability).compressed() >= -0.01)
