@@ -30,7 +30,6 @@ _VALUES = {
         hv.Labels: ("text", "colour", "align", "baseline", "shift"),
     }.items()
 }
-_STORAGE: dict[type, str] = {tuple: "grid", list: "multitabular", dict: "dictionary"}
 _NAMES = {"x", "y", *(dimension.name for values in _VALUES.values() for dimension in values)}
 
 
@@ -107,11 +106,7 @@ def chart(
         (hv.Contours, list(lines) or [line([np.nan] * 2, np.nan, Style())]),
         (hv.Labels, columns),
     ]
-    elements = [
-        element(data, axes, _VALUES[element], group=_GROUP, datatype=[_STORAGE[type(data)]])
-        for element, data in layers
-        if data
-    ]
+    elements = [_element(kind, data, axes) for kind, data in layers if data]
     return hv.Overlay(elements, group=_OVERLAY_GROUPS[log], label=title)
 
 
@@ -166,3 +161,13 @@ def register_options(backend: str, options: dict[type, dict[str, Any]], **shared
         scales = {"logx": "x" in log, "logy": "y" in log, "title": "{label}"}
         paths.append(hv.Options(f"Overlay.{group}", **shared | options[hv.Overlay] | scales))
     hv.opts.defaults(*paths, backend=backend)
+
+
+def _element(kind: type[hv.Element], data: Any, axes: list[hv.Dimension]) -> hv.Element:
+    if not isinstance(data, list):
+        storage = "grid" if kind is hv.QuadMesh else "dictionary"
+        return kind(data, axes, _VALUES[kind], group=_GROUP, datatype=[storage])
+    # Marks are in HoloViews' own form already, and checking each would slow a slider.
+    paths = kind([], axes, _VALUES[kind], group=_GROUP, datatype=["multitabular"])
+    paths.data = data
+    return paths

@@ -84,7 +84,7 @@ def curve_line(curve: Curve, style: Style, name: str, legend: str) -> Mark:
     if "break_im" in curve.parameters and x[0] < curve.parameters["break_im"] < x[-1]:
         x, y = _with_jump(x, y, curve.parameters["break_im"])
     # A value between two gaps would be a line of no length.
-    known = np.pad(~np.isnan(y), 1)
+    known = np.concatenate([[False], ~np.isnan(y), [False]])
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
     x, y = np.repeat(x, 1 + alone), np.repeat(y, 1 + alone)
     x[np.flatnonzero(np.diff(x) == 0)] *= 0.99
@@ -143,8 +143,11 @@ def _label(
     text: str, curves: Sequence[Curve], height: float, ends: tuple[float, float], log: bool
 ) -> Mark:
     """Beside the group of curves where they pass a height: on their right if there is room."""
-    height = min(height, max(float(curve.probability.max()) for curve in curves))
-    passing = [_first_above(c, height) for c in curves if c.probability.max() >= height]
+    tops = [float(curve.probability.filled(0).max()) for curve in curves]
+    height = min(height, max(tops))
+    passing = [
+        _first_above(c, height) for c, top in zip(curves, tops, strict=True) if top >= height
+    ]
     if max(passing) < along(ends, 0.78, log=log):
         return label(max(passing), height, text, shift=8, above=height < 0.08)
     return label(min(*passing, ends[1]), height, text, shift=-8)

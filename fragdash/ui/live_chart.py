@@ -50,7 +50,8 @@ class LiveChart:
         for element, source in zip(chart, self._sources, strict=True):
             _send_changes(source, _padded(source_columns(element), source.length))
         self._chart, figure = chart, self._figure
-        for side, dimension in zip("xy", axes_of(chart), strict=True):
+        axes = figure.below[0], figure.left[0]
+        for side, dimension, axis in zip("xy", axes_of(chart), axes, strict=True):
             low, high = view = tuple(map(float, dimension.range))
             meaning = (subject, dimension.label, side in log_axes(chart))
             if previous is not None and meaning == self._meanings.get(side):
@@ -58,7 +59,7 @@ class LiveChart:
             self._meanings[side] = meaning
             extent = getattr(figure, f"{side}_range")
             extent.update(start=view[0], end=view[1], reset_start=low, reset_end=high)
-            getattr(figure, f"{side}axis").axis_label = without_tex(dimension.label)
+            axis.axis_label = without_tex(dimension.label)
         if self._caption is None:
             figure.title.update(text=without_tex(chart.label), visible=bool(chart.label))
         else:
@@ -86,7 +87,7 @@ class LiveChart:
         ):
             source = renderer.data_source
             if not isinstance(element, hv.QuadMesh):
-                spare = min(source.length, 1500) + 6
+                spare = min(source.length, 1500) + 4
                 source.data = _padded(source_columns(element), source.length + spare)
             if isinstance(element, hv.Points):
                 above_points = True
@@ -159,4 +160,6 @@ def _send_changes(source: Any, columns: dict[str, Any]) -> None:
 
 
 def _differ(new: Any, old: Any) -> bool:
+    if isinstance(new, str):
+        return new != old
     return np.asarray(new).tobytes() != np.asarray(old).tobytes()
