@@ -35,7 +35,7 @@ def measure(path, replicates):
     settings = Settings((0.7, 1.5, 2.5), bootstrap=Bootstrap(replicates))
     analysis = analyse(dataset, settings)
     judge(dataset, settings)
-    drawn = len(cloud_chart(analysis).points[0].x)
+    drawn = len(cloud_chart(analysis).get(0))
     seconds = time.perf_counter() - began
     done.set()
     assert all(curve.upper.count() for curve in analysis.curves)
