@@ -11,21 +11,17 @@ from fragdash.plots.tables import (
     describe,
     efficiency_table,
     probability_table,
+    recommended_table,
     risk_table,
 )
 from fragdash.risk.rates import Risk
+from fragdash.studies.analysis import Analysis
 from fragdash.studies.results import Results
 
 
 def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
     analysis, dataset = results.analysis, results.analysis.dataset
-    curves = [
-        curve.to_dict() | {"threshold_name": threshold.name or None, "gap": analysis.gap(curve)}
-        for threshold, some in analysis.by_threshold()
-        for curve in some
-    ]
-    for curve, risk in zip(curves, results.risks, strict=False):
-        curve |= _rates(risk)
+    recommended = _curves(results.recommended, results.recommended_risks, analysis)
     printed: dict[str, Any] = {
         "rows": len(set(dataset.intensity)) if dataset.kind == "counts" else len(dataset),
         "runs": dataset.runs,
@@ -34,7 +30,9 @@ def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
         "im": dataset.im_name,
         "edp": dataset.demand_name,
         "notes": [with_flags(n) for n in (*analysis.notes, *results.risk_notes, *export_notes)],
-        "curves": curves,
+        "advice": [{"case": results.case} | asdict(results.advice)],
+        "recommended": [curve | {"case": results.case} for curve in recommended],
+        "curves": _curves(analysis, results.risks, analysis),
         "verdicts": [asdict(verdict) for verdict in results.verdicts],
     }
     if results.surface is not None:
@@ -43,10 +41,23 @@ def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
     return printed
 
 
+def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[dict[str, Any]]:
+    curves = [
+        curve.to_dict() | {"threshold_name": threshold.name or None, "gap": with_kde.gap(curve)}
+        for threshold, some in analysis.by_threshold()
+        for curve in some
+    ]
+    for curve, risk in zip(curves, risks, strict=False):
+        curve |= _rates(risk)
+    return curves
+
+
 def as_text(results: Results, export_notes: list[str], at: list[float] | None) -> str:
     analysis, dataset = results.analysis, results.analysis.dataset
     parts = [f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}"]
     parts += _notes(analysis.notes)
+    parts += ["", textwrap.fill(results.advice.text, 100, break_on_hyphens=False)]
+    parts += [recommended_table(results.recommended, results.recommended_risks).to_text()]
     parts.append(curve_table(analysis, results.verdicts).to_text())
     if at:
         parts.append(probability_table(analysis, at).to_text())
@@ -82,6 +93,9 @@ def _rates(risk: Risk) -> dict[str, Any]:
         "annual_rate_lower": risk.lower,
         "annual_rate_upper": risk.upper,
         "annual_rate_error": risk.error,
+        "annual_rate_ratio": risk.ratio and risk.ratio.value,
+        "annual_rate_ratio_lower": risk.ratio and risk.ratio.lower,
+        "annual_rate_ratio_upper": risk.ratio and risk.ratio.upper,
         "annual_rate_share_outside": risk.share_outside,
         "annual_rate_share_filled": risk.share_filled,
         "annual_rate_note": risk.note,

@@ -64,7 +64,9 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
     if not simulated:
         # The test has replicates of its own, so that no setting of the bands changes a verdict.
         resamples, count = resamples_of(runs, _RESAMPLING), len(groups.u)
-        refitted = estimator.fit_threshold(runs, threshold, resamples).at(np.exp(groups.u)).plain
+        refitted = (
+            estimator.fit_among(runs, threshold, fit.peers, resamples).at(np.exp(groups.u)).plain
+        )
         everyone = runs.remember(
             "misfit totals",
             lambda: resamples.group_sums(groups.of_row, count, [np.ones(len(runs))])[0],

@@ -1,6 +1,6 @@
 """Is the lognormal good enough here? One sentence, from a calibrated test and the gap's size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from fragdash.diagnostics.misfit import Misfit, measure_misfit
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.threshold_fit import ThresholdFit
+from fragdash.risk.comparison import RateRatio
 
 SIGNIFICANCE = 0.05
 TOLERANCE = 0.05  # a gap in probability below this is of no practical weight
@@ -25,7 +26,8 @@ class Verdict:
     """The judgement of one lognormal fit at one threshold.
 
     `gap` is the fit's probability less the share of runs that fail, at `im`. A positive gap errs
-    on the safe side. `im_range` is where it departs, or where it was found adequate.
+    on the safe side. `im_range` is where it departs, or where it was found adequate. `direction`
+    is "unsafe" if it is materially so at any IM, or in its annual rate.
     """
 
     threshold: float
@@ -48,7 +50,24 @@ class _Gaps(NamedTuple):
     seen: Any  # where there are runs enough to speak of a gap
 
 
-def judge_fit(fit: ThresholdFit, im_unit: str) -> Verdict:
+def judge_fit(fit: ThresholdFit, im_unit: str, rate: RateRatio | None) -> Verdict:
+    """`rate` is the fit's annual rate over the recommended curve's.
+
+    Risk comes from the lower tail, where a gap too small to see in probability can double a rate.
+    """
+    verdict = _judge_shape(fit, im_unit)
+    if not (rate and rate.matters):
+        return verdict
+    side = _side(rate.value - 1)
+    about_rate = f"annual rate is {rate.value:.2g} times the spline's, an error on the {side} side."
+    if verdict.outcome == "adequate":
+        text = f"Departs in its lower tail: the shape is close ({_p(verdict.p_value)}), but its "
+        return replace(verdict, outcome="departs", text=text + about_rate, direction=side)
+    direction = verdict.direction and ("unsafe" if side == "unsafe" else verdict.direction)
+    return replace(verdict, text=f"{verdict.text} Its {about_rate}", direction=direction)
+
+
+def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     runs, estimator, threshold, unit = fit.runs, fit.method, fit.threshold, f" {im_unit}".rstrip()
 
     def undecided(reason: str, p_value: float | None = None) -> Verdict:
@@ -66,7 +85,7 @@ def judge_fit(fit: ThresholdFit, im_unit: str) -> Verdict:
     if (p_value := misfit.p_value) is None:
         return undecided("there are too few distinct runs to test the fit.")
     gaps, detected = _gaps(misfit), p_value <= SIGNIFICANCE
-    test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
+    test = _p(p_value)
     failures = runs.failures(threshold)
     rarer = min(failures, runs.total - failures)
     expected = min(misfit.expected_failures, runs.total - misfit.expected_failures)
@@ -96,7 +115,11 @@ def judge_fit(fit: ThresholdFit, im_unit: str) -> Verdict:
     gap = gaps.gap[worst]
     text = f"the largest gap to the runs is {abs(gap):.2f} in probability, on the {_side(gap)} side"
     remark = "; the test detects a departure, but a small one" if detected else ""
-    return decided("adequate", text + remark, worst, span)
+    verdict = decided("adequate", text + remark, worst, span)
+    if unsafe := [point for point in _departures(gaps) if -gaps.gap[point] > gaps.margin[point]]:
+        text = f"{verdict.text} But {_miss(misfit, unsafe[0], unit)}."
+        return replace(verdict, text=text, direction="unsafe")
+    return verdict
 
 
 def _gaps(misfit: Misfit) -> _Gaps:
@@ -106,18 +129,23 @@ def _gaps(misfit: Misfit) -> _Gaps:
 
 
 def _departures(gaps: _Gaps) -> list[int]:
-    """Where the gap matters most, and then where it does in the other direction."""
+    """Where the gap matters most on each side on which it does. The unsafe side comes first."""
     size = np.abs(gaps.gap)
     large = gaps.seen & (size >= TOLERANCE)
     beyond_chance = np.where(large, size - gaps.margin, -np.inf)
     if beyond_chance.max() > 0:
         worst = int(beyond_chance.argmax())
         other = np.where(gaps.gap * gaps.gap[worst] < 0, beyond_chance, -np.inf)
-        return [worst, int(other.argmax())] if other.max() > 0 else [worst]
+        points = [worst, int(other.argmax())] if other.max() > 0 else [worst]
+        return sorted(points, key=lambda point: gaps.gap[point])
     # With many runs, a large gap within chance is noise in a thin tail. With few, the test has
     # summed up what no one point can show.
     many = (gaps.seen & (gaps.margin < TOLERANCE) & (np.abs(gaps.middle - 0.5) < 0.2)).any()
     return [] if many or not large.any() else [int(np.where(large, size / gaps.margin, 0).argmax())]
+
+
+def _p(value: Any) -> str:
+    return f"p = {value:.2g}" if value > 0.0051 else "p ≤ 0.005"
 
 
 def _side(gap: float) -> Literal["safe", "unsafe"]:
@@ -132,17 +160,17 @@ def _span(misfit: Misfit, holds: Any, around: int) -> tuple[float, float]:
 
 
 def _between(span: tuple[float, float], unit: str) -> str:
-    low, high = (_number(value) for value in span)
+    low, high = (rounded(value) for value in span)
     return f"near {low}{unit}" if low == high else f"from {low} to {high}{unit}"
 
 
 def _miss(misfit: Misfit, point: int, unit: str) -> str:
     fitted, observed = misfit.fitted[point], misfit.observed[point]
     return (
-        f"near {_number(misfit.im[point])}{unit} it gives {fitted:.0%} where {observed:.0%} of "
+        f"near {rounded(misfit.im[point])}{unit} it gives {fitted:.0%} where {observed:.0%} of "
         f"the runs fail, an error on the {_side(fitted - observed)} side"
     )
 
 
-def _number(value: float) -> str:
+def rounded(value: float) -> str:
     return f"{float(f'{value:.2g}'):g}"

@@ -9,8 +9,10 @@ from fragdash.estimators.fitting import fit, fit_curve
 from fragdash.estimators.kde import KernelDensity
 from fragdash.estimators.mle import MaximumLikelihood
 from fragdash.estimators.model import FragilityModel
+from fragdash.estimators.ordinal import Ordinal
 from fragdash.estimators.registry import METHODS
 from fragdash.estimators.regression import LinearRegression
+from fragdash.estimators.spline import Spline
 
 __all__ = [
     "METHODS",
@@ -23,6 +25,8 @@ __all__ = [
     "KernelDensity",
     "LinearRegression",
     "MaximumLikelihood",
+    "Ordinal",
+    "Spline",
     "fit",
     "fit_curve",
 ]

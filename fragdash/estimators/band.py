@@ -26,7 +26,14 @@ def band(found: Probabilities, bootstrap: Bootstrap, independent: int) -> Floats
         scarce = np.clip(2 - np.array([1 - value, value]) * runs / FEW_FAILURES, 0, 1)
         lower = np.minimum(lower, value + scarce[0] * (low - value))
         upper = np.maximum(upper, value + scarce[1] * (high - value))
+        lower, upper = _rising(lower, value), -_rising(-upper[::-1], -value[::-1])[::-1]
     return np.clip([lower, middle, upper], 0, 1)
+
+
+def _rising(lower: Floats, value: Floats) -> Floats:
+    """A true curve rises, so a lower limit holds at stronger IMs too, up to `value`."""
+    rising = np.minimum(np.fmax.accumulate(lower), np.fmin.accumulate(value[::-1])[::-1])
+    return np.where(np.isnan(lower), np.nan, rising)
 
 
 def _pooled_at_the_ends(runs: Floats, value: Floats) -> Floats:

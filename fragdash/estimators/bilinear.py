@@ -46,7 +46,7 @@ class BilinearRegression(Estimator):
 
     key, label, short_label = "bilinear", "Lognormal, bilinear", "Bilinear"
     summary = "As regression, with two lines that meet at a fitted break, where the curve jumps."
-    parametric = needs_demands = True
+    parametric = extrapolates = needs_demands = True
 
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         lines = runs.remember(("lines", resamples.key), lambda: _fit(runs, resamples))

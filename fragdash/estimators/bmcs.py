@@ -7,8 +7,14 @@ import numpy as np
 
 from fragdash.arrays import Floats, Integers
 from fragdash.declared import Number, setting
-from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, without_bias
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.estimate import (
+    Estimate,
+    NoEstimate,
+    Probabilities,
+    log_medians,
+    without_bias,
+)
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.neighbourhood import Neighbourhood, ratio
 from fragdash.estimators.runs import Runs
@@ -46,7 +52,7 @@ class BinnedMonteCarlo(Estimator):
     summary = "The share of nearby runs that fail once scaled to the same IM; it assumes no shape."
 
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
-        def probabilities(im: Floats) -> Probabilities:
+        def probabilities(im: Floats, resamples: Resamples = resamples) -> Probabilities:
             share, effective = _share(runs, threshold, im, self.half_width, resamples)
             first, last = bin_rows(runs, im, self.half_width)
             running = np.concatenate([[0], np.cumsum(runs.count)])
@@ -62,7 +68,9 @@ class BinnedMonteCarlo(Estimator):
             raise NoEstimate(
                 f"No bin holds {self.min_runs} runs. Widen the bins, or use the kernel density."
             )
-        return Estimate(probabilities, on_grid, parameters=asdict(self))
+        alone = resamples_of(runs, Bootstrap(0))
+        medians = log_medians(runs.grid, on_grid.plain, lambda im: probabilities(im, alone).plain)
+        return Estimate(probabilities, on_grid, medians, parameters=asdict(self))
 
 
 def bin_rows(runs: Runs, im: Floats, half_width: float) -> tuple[Integers, Integers]:

@@ -53,7 +53,7 @@ class Completed(NamedTuple):
 def filled(fit: ThresholdFit, log_im: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     """The curve and its replicates at any ln IM, and where it had no value of its own."""
     assert fit.estimate
-    if fit.method.parametric:
+    if fit.method.extrapolates:
         return fit.estimate.at(np.exp(log_im)).plain, np.zeros(len(log_im), bool)
     curves, corrected, _ = fit.on_grid
     if fit.bootstrap.band == "corrected" and corrected is not None:
@@ -67,7 +67,7 @@ def filled(fit: ThresholdFit, log_im: Floats) -> tuple[Floats, NDArray[np.bool_]
 def complete(fits: Sequence[ThresholdFit]) -> Completed:
     """One method's curves from 0 to 1. The fits all exist, and their thresholds rise."""
     runs = fits[0].runs
-    if fits[0].method.parametric:
+    if fits[0].method.extrapolates:
         log_im = _levels_along(fits)
         fitted = np.array([filled(fit, log_im)[0][:, 0] for fit in fits])
         rising = np.array([_rising(row, np.gradient(log_im)) for row in fitted])

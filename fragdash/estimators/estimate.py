@@ -14,6 +14,8 @@ from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Note
 
+_POINTS_IN_A_STEP = 17
+
 
 class NoEstimate(Exception):
     """The data cannot give this curve. It reaches the user as the curve's note."""
@@ -43,8 +45,11 @@ class Method(Protocol):
     key: ClassVar[str]
     label: ClassVar[str]
     parametric: ClassVar[bool]
+    extrapolates: ClassVar[bool]
 
-    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate: ...
+    def fit_among(
+        self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
+    ) -> Estimate: ...
 
 
 def without_bias(wide: Floats, narrow: Floats) -> Floats:
@@ -69,3 +74,14 @@ def log_crossing(im: Floats, probability: Floats, level: float = 0.5) -> Floats:
         crossing = u[before] + (level - low) / (high - low) * (u[after] - u[before])
     none = np.where(above.any(axis=0), -np.inf, np.where(known.any(axis=0), np.inf, np.nan))
     return np.where(crosses.any(axis=0), crossing, none)
+
+
+def log_medians(im: Floats, probability: Floats, curve: Callable[[Floats], Floats]) -> Floats:
+    """Each column's crossing of one half on a grid, less the grid's error in that of `curve`."""
+    found = log_crossing(im, probability)
+    if not np.isfinite(found[0]):
+        return found
+    after = np.clip(np.searchsorted(np.log(im), found[0] - 1e-12), 1, len(im) - 1)
+    fine = np.geomspace(im[after - 1], im[after], _POINTS_IN_A_STEP)
+    exact = log_crossing(fine, curve(fine))[0]
+    return found + (exact - found[0] if np.isfinite(exact) else 0)

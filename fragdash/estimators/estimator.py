@@ -17,7 +17,7 @@ from fragdash.estimators.memory import Memory
 from fragdash.estimators.model import FragilityModel
 from fragdash.estimators.runs import Runs, runs_of
 from fragdash.estimators.threshold_fit import ThresholdFit
-from fragdash.thresholds import Thresholds, as_thresholds
+from fragdash.thresholds import Threshold, Thresholds, as_thresholds
 
 FEWEST_RUNS = 5
 
@@ -33,12 +33,20 @@ class Estimator(Declared, ABC):
     label: ClassVar[str]
     short_label: ClassVar[str]
     summary: ClassVar[str]  # one sentence, for its tooltip
-    parametric: ClassVar[bool] = False  # if so, it gives a beta, and holds beyond the data
+    parametric: ClassVar[bool] = False  # a lognormal: it gives a beta, and gets a verdict
+    extrapolates: ClassVar[bool] = False  # it has a value at every IM
+    joint: ClassVar[bool] = False  # a threshold's curve depends on the others: see `fit_among`
     needs_demands: ClassVar[bool] = False
 
     @abstractmethod
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         """Fit the data and each replicate. May raise `NoEstimate`."""
+
+    def fit_among(
+        self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
+    ) -> Estimate:
+        """One of `thresholds`, which rise. Only a `joint` method is told the others."""
+        return self.fit_threshold(runs, threshold, resamples)
 
     def fit(
         self, dataset: Dataset, thresholds: Thresholds, bootstrap: Bootstrap = Bootstrap()
@@ -48,11 +56,15 @@ class Estimator(Declared, ABC):
         recent = _recent.setdefault(dataset, Memory(most_values=120, most_bytes=2**27))
 
         def fitted(key: tuple) -> ThresholdFit:
-            return _held.get(key) or _held.setdefault(key, self._fit(runs, key[-1], bootstrap))
+            return _held.get(key) or _held.setdefault(key, self._fit(runs, *key[2:]))
 
-        keys = [(id(runs), self, bootstrap, threshold.value) for threshold in named]
+        keys = [(id(runs), self, bootstrap, t.value, self.peers(named)) for t in named]
         fits = tuple(recent.remember(key, partial(fitted, key)) for key in keys)
         return FragilityModel(dataset, self, bootstrap, named, fits)
+
+    def peers(self, thresholds: tuple[Threshold, ...]) -> tuple[float, ...]:
+        """Those that a curve depends on, besides its own."""
+        return tuple(sorted({threshold.value for threshold in thresholds})) if self.joint else ()
 
     def estimate(
         self, runs: Runs, threshold: float, im: Floats, resamples: Resamples
@@ -67,12 +79,14 @@ class Estimator(Declared, ABC):
             return f"Regression needs measured demands, and these data hold only {held}."
         return None
 
-    def _fit(self, runs: Runs, threshold: float, bootstrap: Bootstrap) -> ThresholdFit:
-        fit = partial(ThresholdFit, runs, self, bootstrap, threshold)
+    def _fit(
+        self, runs: Runs, bootstrap: Bootstrap, threshold: float, peers: tuple[float, ...]
+    ) -> ThresholdFit:
+        fit = partial(ThresholdFit, runs, self, bootstrap, threshold, peers)
         try:
             if reason := self.reason_not_to_apply(runs) or _reason_for_no_curve(runs, threshold):
                 raise NoEstimate(reason)
-            estimate = self.fit_threshold(runs, threshold, resamples_of(runs, bootstrap))
+            estimate = self.fit_among(runs, threshold, peers, resamples_of(runs, bootstrap))
         except NoEstimate as refusal:
             return fit(None, str(refusal))
         return fit(replace(estimate, on_grid=estimate.on_grid or estimate.at(runs.grid)))

@@ -27,7 +27,7 @@ def fit(
         thresholds: In the demand's unit: a number, a list, or numbers by name. By default, those
             that suit the data.
         estimator: A method with its settings, or its key, such as ``"mle"``. By default, the
-            recommended one, which is the kernel density.
+            recommended one, which is the spline.
         bootstrap: How the draws and bands are made.
 
     >>> import fragdash

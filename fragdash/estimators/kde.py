@@ -9,8 +9,14 @@ from scipy.special import ndtr
 from fragdash.arrays import Floats, Integers
 from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, setting
 from fragdash.errors import InputError
-from fragdash.estimators.bootstrap import Resamples
-from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, without_bias
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.estimate import (
+    Estimate,
+    NoEstimate,
+    Probabilities,
+    log_medians,
+    without_bias,
+)
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.kernel import Kernel, select_kernel
 from fragdash.estimators.neighbourhood import Neighbourhood, ratio
@@ -138,7 +144,7 @@ class KernelDensity(Estimator):
         if marginal is not None:
             parameters["marginal_bandwidth"] = float(np.sqrt(marginal))
 
-        def unclipped(im: Floats) -> Probabilities:
+        def unclipped(im: Floats, resamples: Resamples = resamples) -> Probabilities:
             share, effective = self._tail(runs, threshold, im, resamples, matrix, marginal)
             share[(effective < FEWEST_EFFECTIVE_RUNS - 1e-9) | ~runs.covers(im)] = np.nan
             if not resamples.replicates:
@@ -160,9 +166,11 @@ class KernelDensity(Estimator):
         if (highest := np.nanmax(on_grid.plain[:, 0])) > 1 + 1e-9:
             remarks += (f"With the separate marginal bandwidth P reached {highest:.4g}; "
                         "it is clipped to 1.",)  # fmt: skip
+        alone = resamples_of(runs, Bootstrap(0))
         return Estimate(
             lambda im: clipped(unclipped(im)),
             clipped(on_grid),
+            log_medians(runs.grid, on_grid.plain, lambda im: unclipped(im, alone).plain),
             parameters=parameters,
             notes=tuple(Note(text, Code.KERNEL) for text in remarks),
         )

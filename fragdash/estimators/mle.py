@@ -23,7 +23,7 @@ class MaximumLikelihood(Estimator):
 
     key, label, short_label = "mle", "Lognormal, MLE", "MLE"
     summary = "The lognormal curve that makes the runs' failures and survivals most likely."
-    parametric = True
+    parametric = extrapolates = True
 
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         return fit_probit(runs, threshold, resamples)

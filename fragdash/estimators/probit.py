@@ -10,7 +10,7 @@ from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
 from fragdash.estimators.runs import Runs
 
 FLAT = 1e-6  # a slope below this is rounding error, not a trend
-_FALLING = (
+FALLING = (
     "Failures do not become more frequent as the IM rises, so no lognormal curve fits. "
     "Check the IM column."
 )
@@ -18,12 +18,12 @@ _FALLING = (
 
 def fit_probit(runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
     failed = runs.demand >= threshold
-    _require_overlap(runs.intensity[failed], runs.intensity[~failed])
+    require_overlap(runs.intensity[failed], runs.intensity[~failed])
     intercept, slope = fit_outcomes(runs.log_intensity, failed, runs.mass, resamples, probit)
     if np.isnan(slope[0]):
         raise NoEstimate("Failures and survivals overlap too little to fit a curve.")
     if slope[0] <= FLAT:
-        raise NoEstimate(_FALLING)
+        raise NoEstimate(FALLING)
     slope = np.where(slope > FLAT, slope, np.nan)
     return Estimate(
         lambda im: Probabilities(ndtr(intercept + slope * np.log(im)[:, None])),
@@ -32,11 +32,16 @@ def fit_probit(runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
     )
 
 
-def _require_overlap(failures: Floats, survivals: Floats) -> None:
+def require_both_outcomes(failures: Floats, survivals: Floats) -> None:
     if not len(failures):
         raise NoEstimate("No run reaches the threshold. Lower it, or add stronger motions.")
     if not len(survivals):
         raise NoEstimate("Every run reaches the threshold. Raise it, or add weaker motions.")
+
+
+def require_overlap(failures: Floats, survivals: Floats) -> None:
+    """Of their IMs, which are sorted."""
+    require_both_outcomes(failures, survivals)
     if survivals[-1] <= failures[0]:
         low, high = survivals[-1], failures[0]
         where = f"near {low:.4g}" if low == high else f"between {low:.4g} and {high:.4g}"
@@ -45,4 +50,4 @@ def _require_overlap(failures: Floats, survivals: Floats) -> None:
             f"The median lies {where}."
         )
     if failures[-1] <= survivals[0]:
-        raise NoEstimate(_FALLING)
+        raise NoEstimate(FALLING)

@@ -75,7 +75,7 @@ class LinearRegression(Estimator):
 
     key, label, short_label = "lr", "Lognormal, regression", "Regression"
     summary = "The lognormal curve from one straight line through the cloud, in logarithms."
-    parametric = needs_demands = True
+    parametric = extrapolates = needs_demands = True
 
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         slope, intercept, zeta, r2 = runs.remember(

@@ -26,6 +26,7 @@ class ThresholdFit:
     method: Method
     bootstrap: Bootstrap
     threshold: float
+    peers: tuple[float, ...]  # the thresholds that it was fitted with, if they matter
     estimate: Estimate | None
     refusal: str = ""  # why there is none
 
@@ -73,6 +74,10 @@ class ThresholdFit:
         notes = [*estimate.notes, *_cautions(runs, self.threshold, median, log_medians[0])]
         if at is not None and np.isnan(found.plain[pick, 0]).any():
             notes.append(Note(_NO_VALUE, Code.OUTSIDE_DATA))
+        elif not (self.method.parametric or runs.covers(shown).all()):
+            notes.append(
+                Note("A value at an IM outside the data is an extrapolation.", Code.OUTSIDE_DATA)
+            )
 
         remarks, replicates = [], self.bootstrap.replicates
         if len(log_medians) > 1:

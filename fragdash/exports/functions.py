@@ -40,7 +40,7 @@ class Function:
 
 def _is_lognormal(curve: Curve) -> bool:
     return (
-        curve.method in ("mle", "lr")
+        curve.method in ("mle", "lr", "ordinal")
         and curve.median is not None
         and 0 < (curve.beta or 0) <= LARGEST_BETA
         and _distance_from_lognormal(curve) <= LARGE_CHANGE
@@ -88,7 +88,7 @@ def function_of(model: FragilityModel, im: ModelIntensity, tabulated: bool) -> F
             "It does not run from 0 at no shaking to 1 at the strongest, as happens when "
             "collapses or failures hardly depend on the IM."
         )
-    if not model.estimator.parametric:
+    if not model.estimator.extrapolates:
         notes += _filling_notes(model, im)
     levels = np.exp(log_im) * im.factor
     notes.append(_change_note(np.abs(final - fitted), levels, im.unit))

@@ -3,14 +3,16 @@
 from dataclasses import dataclass, replace
 
 from fragdash.errors import InputError
-from fragdash.estimators import Curve, Estimator, FragilityModel
+from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.completion import LARGEST_BETA
 from fragdash.estimators.estimate import NoEstimate
+from fragdash.estimators.registry import RECOMMENDED
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.exports.functions import Function, function_of
 from fragdash.exports.model_options import ModelIntensity
 from fragdash.notes import Code, Note
 from fragdash.studies.analysis import analyse, fit_models, resolved, verdict_on
+from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 from fragdash.thresholds import Threshold
 
@@ -39,7 +41,8 @@ def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
     notes = [*im.notes, *(Note(text, Code.EXPORT_NAMES) for text in texts)]
 
     functions, left_out = [], []
-    for model in fit_models(dataset, replace(settings, thresholds=states)):
+    settings = replace(settings, thresholds=states)
+    for model in fit_models(dataset, settings):
         method, curves = model.estimator.key, model.curves
         try:
             for state, fit, curve in zip(states, model.fits, curves, strict=True):
@@ -51,13 +54,16 @@ def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
             notes.append(Note(left_out[-1], Code.NOT_EXPORTED, warning=True))
             continue
         functions.append(function)
-        own = (*function.notes, *_cautions(model, settings.estimator(method)))
+        own = (*function.notes, *_cautions(model, settings))
         notes += [note.reworded(f"{method}: {note.text}") for note in own]
     if not functions:
         raise InputError(
             "No method has a usable curve at every threshold, so there is no model. "
             + " ".join([*left_out[:1], "Change the thresholds, or turn on another method."])
         )
+    if RECOMMENDED not in settings.methods:
+        text = "The recommended curves are not in this model. For them, choose the spline."
+        notes.append(Note(text, Code.NOT_EXPORTED, settings=[f"method={RECOMMENDED}"]))
     data_notes = analyse(dataset, replace(settings, methods=())).notes
     return ModelFile(states, tuple(functions), tuple(notes), data_notes)
 
@@ -76,13 +82,13 @@ def _reason_to_leave_out(fit: ThresholdFit, curve: Curve) -> str | None:
     return "Failures do not become more frequent as the IM rises." if falling else None
 
 
-def _cautions(model: FragilityModel, estimator: Estimator) -> list[Note]:
+def _cautions(model: FragilityModel, settings: Settings) -> list[Note]:
     """What the page says beside each curve, so that it travels with the file, which has no band."""
     states: dict[Note, list[str]] = {}
     for number, curve in enumerate(model.curves, 1):
         said = [note for note in curve.notes if note.code is not Code.REPLICATES]
-        if estimator.parametric:
-            verdict = verdict_on(model.dataset, estimator, curve.threshold, model.bootstrap)
+        if model.estimator.parametric:
+            verdict = verdict_on(model.dataset, settings, curve.method, curve.threshold)
             said += [Note(verdict.text, Code.DEPARTS)] if verdict.outcome == "departs" else []
         for note in said:
             states.setdefault(note, []).append(str(number))

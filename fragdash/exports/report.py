@@ -23,7 +23,13 @@ from fragdash.plots.cloud import cloud_chart
 from fragdash.plots.markup import STYLESHEET
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.surface_charts import slice_chart
-from fragdash.plots.tables import curve_table, efficiency_table, probability_table, risk_table
+from fragdash.plots.tables import (
+    curve_table,
+    efficiency_table,
+    probability_table,
+    recommended_table,
+    risk_table,
+)
 from fragdash.studies.analysis import analyse
 from fragdash.studies.results import Results, compute_results
 from fragdash.studies.study import Study
@@ -65,6 +71,8 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
         data=data_facts(study),
         notes=analysis.notes,
         runs=_Figure(chart_figure([cloud_chart(analysis)]), "The runs that the curves rest on."),
+        advice=results.advice.text,
+        recommended=recommended_table(results.recommended, results.recommended_risks),
         curves=curves,
         curve_table=curve_table(analysis, results.verdicts),
         probabilities=points and probability_table(analyse(dataset, settings, at=points), points),

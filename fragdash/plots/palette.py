@@ -26,8 +26,10 @@ _METHOD_STYLES = {  # lognormal fits are dashed, the others solid
     "bilinear": Style("#b5539c", DASH_DOT, 2.2),
     "bmcs": Style("#009e73", SOLID, 1.8),
     "kde": Style(INK, SOLID, 2.4),
+    "ordinal": Style("#56b4e9", DASHED, 2.2),
+    "spline": Style("#882255", SOLID, 3.0),
 }
-_SPARE_COLOURS = ("#56b4e9", "#882255", "#999933", "#332288", "#cc6677", "#44aa99")  # mostly Tol's
+_SPARE_COLOURS = ("#999933", "#332288", "#cc6677", "#44aa99")  # mostly Tol's
 
 
 def method_style(key: str, repeat: int = 0) -> Style:

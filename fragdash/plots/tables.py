@@ -11,6 +11,7 @@ from fragdash.estimators.band import FEW_FAILURES
 from fragdash.notes import Code, Note
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
+from fragdash.risk.comparison import RateRatio
 from fragdash.risk.rates import REFERENCE, YEARS, Risk, probability_in_life
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.settings import Settings
@@ -69,9 +70,9 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         Heading(f"Median{unit}", "The IM at which the curve first reaches 50%."),
         Heading(
             f"{level} interval",
-            "The bootstrap's interval for the median. An open end lies beyond the data.",
+            "The interval for the median. An open end lies beyond the data.",
         ),
-        Heading("Log-std", "The standard deviation of ln median over the bootstrap's replicates."),
+        Heading("Log-std", "The standard deviation of ln median over the replicates or draws."),
         Heading("Beta", "The lognormal's dispersion: the standard deviation of ln capacity."),
         Heading(
             "Gap to KDE",
@@ -85,6 +86,24 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
     )
     lognormal = any(METHODS[method].parametric for method in analysis.settings.methods)
     return Grid(headings, tuple(groups), remarks if lognormal else Heading("Cautions"))
+
+
+def recommended_table(analysis: Analysis, risks: Sequence[Risk]) -> Grid:
+    """A row for each threshold of the one recommended method. There may be no `risks`."""
+    dataset, level = analysis.dataset, f"{analysis.settings.bootstrap.level * 100:g}%"
+    rows = []
+    for index, (threshold, (curve,)) in enumerate(analysis.by_threshold()):
+        cells = [number(curve.median), _interval(curve.median_lower, curve.median_upper)]
+        notes = list(curve.notes)
+        if risks:
+            cells += _risk_cells(risks[index])[:2]
+            notes += [note.reworded(f"Rate: {note.text}") for note in risks[index].notes]
+        caution = " ".join(notes) if curve.exists else ""  # else the advice gives the reason
+        rows.append(Row(_title(threshold.label(dataset)), tuple(cells), caution=caution))
+    unit = f" ({dataset.im_unit})" if dataset.im_unit else ""
+    titles = ["Threshold", f"Median{unit}", f"{level} interval"]
+    titles += ["Annual rate", "Return period (yr)"] if risks else []
+    return Grid(tuple(map(Heading, titles)), (Group("Recommended: the spline", tuple(rows)),))
 
 
 def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
@@ -145,7 +164,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         Heading("Method"),
         Heading(
             "Annual rate",
-            f"How often a year the threshold is exceeded, with its {level} bootstrap interval.",
+            f"How often a year the threshold is exceeded, with its {level} interval.",
         ),
         Heading("Return period (yr)", "One over the annual rate, with its interval."),
         Heading(
@@ -153,8 +172,9 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
             f"The chance of exceeding it in {YEARS} years, with its interval.",
         ),
         Heading(
-            "Error",
-            "This rate against the kernel density's. Below zero, the fit understates the risk.",
+            "Against spline",
+            "This rate over the recommended curve's, with its interval. It is called too low or "
+            "too high only where that interval excludes 1.",
         ),
         Heading("Outside", "The share of the rate that comes from intensities outside the data."),
         Heading(
@@ -208,7 +228,15 @@ def _risk_cells(risk: Risk) -> tuple[str, ...]:
         period += f" ({number(1 / risk.upper, 2)} to {longest})"
         life += f" ({_chance(risk.lower)[:-1]} to {_chance(risk.upper)[:-1]})"
     shares = (_percent(share, digits=0) for share in (risk.share_outside, risk.share_filled))
-    return rate, period, life, _percent(risk.error, "+", 0), *shares
+    return rate, period, life, _ratio(risk.ratio), *shares
+
+
+def _ratio(ratio: RateRatio | None) -> str:
+    if ratio is None:
+        return _NONE
+    error = (", too low" if ratio.value < 1 else ", too high") if ratio.is_beyond_chance else ""
+    ends = f" ({number(ratio.lower, 2)} to {number(ratio.upper, 2)})" if ratio.upper else ""
+    return f"{number(ratio.value, 2)}{ends}{error}"
 
 
 def _chance(rate: float) -> str:

@@ -12,6 +12,7 @@ from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.completion import filled
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.notes import Code, Note
+from fragdash.risk.comparison import RateRatio
 from fragdash.risk.hazard import Hazard, fine_hazard
 
 YEARS = 50
@@ -40,6 +41,7 @@ class Risk:
     rate_density: Floats = field(default_factory=lambda: np.empty(0), repr=False)  # dλ/d ln IM
     note: str | None = None  # the notes, joined
     notes: tuple[Note, ...] = field(default=(), repr=False)
+    ratio: RateRatio | None = None  # to the recommended curve's rate
 
     @property
     def return_period(self) -> float | None:
@@ -55,15 +57,21 @@ def probability_in_life(annual_rate: float) -> float:
     return float(-np.expm1(-YEARS * annual_rate))
 
 
-def annual_rates(models: Sequence[FragilityModel], hazard: Hazard) -> list[Risk]:
+def annual_rates(
+    models: Sequence[FragilityModel], hazard: Hazard, recommended: FragilityModel
+) -> list[Risk]:
     """For models of one dataset at the same thresholds, by threshold and then by model."""
-    risks = []
-    for fits in zip(*(model.fits for model in models), strict=True):
-        row = [_risk(fit, *fine_hazard(models[0].dataset, hazard)) for fit in fits]
-        reference = next((risk.annual_rate for risk in row if risk.method == REFERENCE), None)
+    risks, steps = [], fine_hazard(recommended.dataset, hazard)
+    for best_fit, *fits in zip(*(model.fits for model in (recommended, *models)), strict=True):
+        best = _risk(best_fit, *steps)
+        row = [best if fit is best_fit else _risk(fit, *steps) for fit in fits]
+        kernel = next((risk.annual_rate for risk in row if risk.method == REFERENCE), None)
         for risk in row:
-            if reference and risk.annual_rate is not None and risk.method != REFERENCE:
-                risk = replace(risk, error=risk.annual_rate / reference - 1)
+            if kernel and (rate := risk.annual_rate) is not None and risk.method != REFERENCE:
+                risk = replace(risk, error=rate / kernel - 1)
+            if best.annual_rate and (rate := risk.annual_rate) and risk.method != best.method:
+                ratio = RateRatio.of(rate, best.annual_rate, best.lower, best.upper)
+                risk = replace(risk, ratio=ratio)
             risks.append(risk)
     return risks
 

@@ -12,11 +12,13 @@ from fragdash.dataset import Dataset
 from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.diagnostics.verdict import Verdict, judge_fit
 from fragdash.errors import InputError
-from fragdash.estimators import METHODS, Bootstrap, Curve, Estimator, FragilityModel, fit_curve
-from fragdash.estimators.registry import USUAL_METHODS
-from fragdash.estimators.threshold_fit import checked_intensities
+from fragdash.estimators import METHODS, Curve, Estimator, FragilityModel
+from fragdash.estimators.completion import filled
+from fragdash.estimators.registry import RECOMMENDED, USUAL_METHODS
+from fragdash.estimators.threshold_fit import ThresholdFit, checked_intensities
 from fragdash.notes import Note
 from fragdash.ranges import require_type
+from fragdash.risk.comparison import Shaking
 from fragdash.risk.rates import REFERENCE, Risk, annual_rates
 from fragdash.studies.cache import cached
 from fragdash.studies.settings import Settings
@@ -81,10 +83,11 @@ def analyse(
 
     def curve(estimator: Estimator, threshold: float) -> Curve:
         def compute() -> tuple[dict, list]:
-            fitted = fit_curve(dataset, estimator, threshold, at=at, bootstrap=bootstrap)
+            fitted = _fit_at(dataset, settings, estimator, threshold).curve(at)
             return fitted.to_dict(), [note.to_dict() for note in fitted.notes]
 
-        key = "curve", dataset.fingerprint, estimator, threshold, points, bootstrap
+        peers = estimator.peers(settings.thresholds)
+        key = "curve", dataset.fingerprint, estimator, threshold, peers, points, bootstrap
         values, notes = cached(key, compute)
         return replace(Curve.from_dict(values), notes=tuple(Note(**note) for note in notes))
 
@@ -94,7 +97,7 @@ def analyse(
 
 
 def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
-    """Whether each lognormal fit is adequate, by a test of the outcomes' cumulative residuals.
+    """Whether each lognormal fit is adequate, by the outcomes' residuals and by its annual rate.
 
     Args:
         dataset, settings: As for `analyse`. The bootstrap's settings do not change a verdict.
@@ -108,23 +111,27 @@ def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
     """
     settings = resolved(dataset, settings or Settings())
     return [
-        verdict_on(dataset, settings.estimator(method), threshold.value, settings.bootstrap)
+        verdict_on(dataset, settings, method, threshold.value)
         for threshold in settings.thresholds
         for method in settings.methods
         if METHODS[method].parametric
     ]
 
 
-def verdict_on(
-    dataset: Dataset, estimator: Estimator, threshold: float, bootstrap: Bootstrap
-) -> Verdict:
-    def compute() -> dict:
-        (fit,) = estimator.fit(dataset, threshold, bootstrap).fits
-        return asdict(judge_fit(fit, dataset.im_unit))
+def verdict_on(dataset: Dataset, settings: Settings, method: str, threshold: float) -> Verdict:
+    estimator, hazard = settings.estimator(method), settings.hazard
 
-    values = cached(
-        ("verdict", dataset.fingerprint, estimator, threshold, dataset.im_unit), compute
-    )
+    def compute() -> dict:
+        fit, rate = _fit_at(dataset, settings, estimator, threshold), None
+        if fit.estimate:
+            shaking = Shaking.of(dataset, hazard)
+            (reference,) = METHODS[RECOMMENDED]().fit(dataset, threshold).fits
+            rate = shaking.ratio(filled(fit, shaking.u)[0][:, 0], reference)
+        return asdict(judge_fit(fit, dataset.im_unit, rate))
+
+    peers = estimator.peers(settings.thresholds)
+    key = "verdict", dataset.fingerprint, estimator, threshold, peers, dataset.im_unit, hazard
+    values = cached(key, compute)
     return replace(Verdict(**values), im_range=values["im_range"] and tuple(values["im_range"]))
 
 
@@ -141,7 +148,12 @@ def assess_risk(dataset: Dataset, settings: Settings) -> list[Risk]:
     """
     if (hazard := resolved(dataset, settings).hazard) is None:
         raise InputError("Annual rates need a hazard. Load a hazard curve or set a power law.")
-    return annual_rates(fit_models(dataset, settings), hazard)
+    (reference,) = fit_models(dataset, recommended(settings))
+    return annual_rates(fit_models(dataset, settings), hazard, reference)
+
+
+def recommended(settings: Settings) -> Settings:
+    return replace(settings, methods=(RECOMMENDED,))
 
 
 def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
@@ -149,6 +161,14 @@ def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
     settings = resolved(dataset, settings)
     estimators = map(settings.estimator, settings.methods)
     return [e.fit(dataset, settings.thresholds, settings.bootstrap) for e in estimators]
+
+
+def _fit_at(
+    dataset: Dataset, settings: Settings, estimator: Estimator, threshold: float
+) -> ThresholdFit:
+    """Without the other thresholds, unless the method needs them."""
+    thresholds = estimator.peers(settings.thresholds) or (threshold,)
+    return estimator.fit(dataset, thresholds, settings.bootstrap).fits[thresholds.index(threshold)]
 
 
 def resolved(dataset: Dataset, settings: Settings) -> Settings:

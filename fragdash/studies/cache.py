@@ -108,7 +108,7 @@ def _code_version() -> str:
     """Changes whenever the mathematics might have."""
     package = Path(__file__).parents[1]
     digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for part in ("estimators", "diagnostics", "studies"):
-        for source in sorted((package / part).glob("*.py")):
+    for part in ("estimators", "risk", "diagnostics", "studies"):
+        for source in sorted((package / part).rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from fragdash.diagnostics.advice import Advice, advise
 from fragdash.diagnostics.efficiency import Efficiency, rank_intensities
 from fragdash.diagnostics.surface import Surface
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.notes import Note
 from fragdash.risk.matching import damping_warnings, hazard_warnings
 from fragdash.risk.rates import FILLING, Risk
-from fragdash.studies.analysis import Analysis, analyse, assess_risk, judge
+from fragdash.studies.analysis import Analysis, analyse, assess_risk, fit_models, judge, recommended
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 
@@ -23,20 +24,36 @@ class Results:
     risk_notes: list[Note]
     surface: Surface | None  # with a second IM
     ranking: list[Efficiency]  # likewise
+    recommended: Analysis
+    recommended_risks: list[Risk]
+    advice: Advice
+    case: str
 
 
 def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
     dataset = study.dataset
     analysis = analyse(dataset, study.settings, at=at)
     settings = analysis.settings
-    risks, notes, surface, ranking = [], [], None, []
+    best = recommended(settings)
+    risks, best_risks, notes, surface, ranking = [], [], [], None, []
     if settings.hazard is not None:
-        risks = assess_risk(dataset, settings)
+        risks, best_risks = assess_risk(dataset, settings), assess_risk(dataset, best)
         notes = [*risk_warnings(study), FILLING]
     if settings.second_im is not None:
         surface = fit_surface(dataset, settings.second_im, settings.focused.value, settings)
         ranking = rank_intensities(dataset)
-    return Results(analysis, judge(dataset, settings), risks, notes, surface, ranking)
+    return Results(
+        analysis=analysis,
+        verdicts=judge(dataset, settings),
+        risks=risks,
+        risk_notes=notes,
+        surface=surface,
+        ranking=ranking,
+        recommended=analyse(dataset, best, at=at),
+        recommended_risks=best_risks,
+        advice=advise(fit_models(dataset, best)[0], settings.hazard),
+        case=study.source.name,
+    )
 
 
 def risk_warnings(study: Study) -> list[Note]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import holoviews as hv
 
+from fragdash.estimators.registry import RECOMMENDED
 from fragdash.models.hazard import illustration
 from fragdash.models.workspace import Workspace
 from fragdash.plots.risk import risk_charts
@@ -72,6 +73,7 @@ class RiskTab(ResultTab):
     def compute(self, study: Study) -> _Rated:
         dataset, hazard = study.dataset, study.settings.hazard or illustration(study.dataset)
         settings = resolved(dataset, replace(study.settings, hazard=hazard))
+        settings = replace(settings, methods=(*settings.methods, RECOMMENDED))  # the yardstick
         risks = assess_risk(dataset, settings)
         notes = risk_warnings(study) if study.settings.hazard else [_NO_SITE]
         table = risk_table(dataset, settings, risks).to_html()

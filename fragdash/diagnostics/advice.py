@@ -1,0 +1,157 @@
+"""Which curves to use, whether a lognormal will do in their place, and what limits the answer."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fragdash.diagnostics.verdict import TOLERANCE, rounded
+from fragdash.estimators import METHODS, Bootstrap, Curve, FragilityModel
+from fragdash.estimators.band import FEW_FAILURES
+from fragdash.estimators.completion import Lognormal
+from fragdash.estimators.threshold_fit import ThresholdFit
+from fragdash.risk.comparison import USUAL_SLOPE, RateRatio, Shaking
+from fragdash.risk.hazard import Hazard
+from fragdash.thresholds import Threshold
+
+_LOGNORMALS = ("mle", "lr", "ordinal")  # those that are one lognormal at each threshold
+_SETTLED = 0.1  # the half-width of a band that leaves little in doubt
+_FEWEST_DRAWS = 50
+
+
+@dataclass(frozen=True)
+class Advice:
+    text: str
+    lognormal: str | None  # the lognormal method that is nearest to the recommended curves
+    lognormal_will_do: bool
+
+
+class _Match(NamedTuple):
+    """A lognormal against the recommended curve, at one threshold."""
+
+    threshold: Threshold
+    lognormal: Lognormal
+    distance: float  # the mean squared gap in probability, where the curve rises
+    stray: tuple[float, float, float] | None  # the IM where it is worst out, and both values there
+    rate: RateRatio | None
+
+    @property
+    def will_do(self) -> bool:
+        return self.stray is None and not (self.rate and self.rate.matters)
+
+
+def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
+    """`model` is the recommended one. If it has too few draws, it gets the usual number."""
+    dataset, unit = model.dataset, f" {model.dataset.im_unit}".rstrip()
+    if model.bootstrap.replicates < _FEWEST_DRAWS:
+        model = METHODS[model.estimator.key]().fit(dataset, model.thresholds)
+    fitted = {t: fit for t, fit in zip(model.thresholds, model.fits, strict=True) if fit.estimate}
+    gaps = [
+        f"The data give no curve at {threshold.label(dataset)}. {fit.refusal}"
+        for threshold, fit in zip(model.thresholds, model.fits, strict=True)
+        if not fit.estimate
+    ]
+    if not fitted:
+        return Advice(" ".join(dict.fromkeys(gaps)), None, False)
+
+    curves = {threshold: fit.curve() for threshold, fit in fitted.items()}
+    sentences = [f"Use the {model.estimator.label.lower()}.", *gaps]
+    has_bands = all(curve.lower.count() for curve in curves.values())
+    candidates = _candidates(model, fitted, curves, Shaking.of(dataset, hazard))
+    nearest = min(candidates, key=lambda key: _rank(candidates[key]), default=None)
+    will_do = bool(nearest and has_bands and all(match.will_do for match in candidates[nearest]))
+    if nearest is None:
+        sentences.append("No lognormal fits at all of these thresholds.")
+    elif not has_bands:
+        sentences.append("Without a band, the data cannot tell whether a lognormal will do.")
+    else:
+        sentences.append(_about_lognormal(model, nearest, candidates[nearest], hazard, unit))
+    sentences.append(_limits(model, curves, unit) if has_bands else "Add records.")
+    return Advice(" ".join(sentences), nearest, will_do)
+
+
+def _candidates(
+    model: FragilityModel,
+    fitted: dict[Threshold, ThresholdFit],
+    curves: dict[Threshold, Curve],
+    shaking: Shaking,
+) -> dict[str, list[_Match]]:
+    found = {}
+    for key in _LOGNORMALS[: None if len(fitted) > 1 else -1]:  # for one, ordinal is MLE
+        rivals = METHODS[key]().fit(model.dataset, model.thresholds, Bootstrap(0)).curves
+        own = {t: rival for t, rival in zip(model.thresholds, rivals, strict=True) if t in fitted}
+        shapes = {t: Lognormal(c.median, c.beta) for t, c in own.items() if c.median and c.beta}
+        if len(shapes) == len(fitted):
+            found[key] = [_match(t, shapes[t], fitted[t], curves[t], shaking) for t in fitted]
+    return found
+
+
+def _match(
+    threshold: Threshold, lognormal: Lognormal, fit: ThresholdFit, curve: Curve, shaking: Shaking
+) -> _Match:
+    own, theirs = curve.probability.filled(), lognormal.probability(np.log(curve.im))
+    outside = (theirs < curve.lower.filled()) | (theirs > curve.upper.filled())
+    worst = int(np.argmax(gap := np.abs(theirs - own) * outside))
+    stray = (curve.im[worst], theirs[worst], own[worst]) if gap[worst] > TOLERANCE else None
+    distance = np.average((theirs - own) ** 2, weights=np.gradient(own + theirs) + 1e-12)
+    rate = shaking.ratio(lognormal.probability(shaking.u), fit)
+    return _Match(threshold, lognormal, float(distance), stray, rate)
+
+
+def _rank(matches: list[_Match]) -> tuple[int, float]:
+    return sum(not match.will_do for match in matches), sum(match.distance for match in matches)
+
+
+def _about_lognormal(
+    model: FragilityModel, key: str, matches: list[_Match], hazard: Hazard | None, unit: str
+) -> str:
+    name, dataset = f'"{METHODS[key].label}"', model.dataset
+    under = "" if hazard else f" (under a hazard of slope {USUAL_SLOPE:g})"
+    if all(match.will_do for match in matches):
+        numbers = "; ".join(
+            f"at {match.threshold.label(dataset)}, median {match.lognormal.median:.3g}{unit} and "
+            f"beta {match.lognormal.beta:.2f}"
+            for match in matches
+        )
+        return (
+            f"A lognormal will do, as far as these runs can tell: {name} agrees with it in shape "
+            f"and in annual rate{under}. That fit has, {numbers}."
+        )
+    faults = []
+    for match in (match for match in matches if not match.will_do):
+        said = []
+        if match.stray:
+            im, theirs, own = match.stray
+            said.append(f"gives {theirs:.0%} for {own:.0%} near {rounded(im)}{unit}")
+        if match.rate and match.rate.matters:
+            said.append(f"gives {match.rate.value:.2g} times the annual rate{under}")
+            under = ""
+        faults.append(f"at {match.threshold.label(dataset)} it {', and '.join(said)}")
+    return f"A lognormal will not do. The nearest is {name}, but {'; '.join(faults)}."
+
+
+def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) -> str:
+    """What the least certain curve lacks, and the runs that would mend it."""
+
+    def half_widths(curve: Curve) -> np.ndarray:
+        return (curve.upper - curve.lower).filled() / 2
+
+    threshold, curve = max(curves.items(), key=lambda item: half_widths(item[1]).max())
+    dataset, name, half = model.dataset, threshold.label(model.dataset), half_widths(curve)
+    unseen = [t for t, c in curves.items() if not c.probability[0] < 0.5 < c.probability[-1]]
+    if unseen:
+        curve, name = curves[unseen[0]], unseen[0].label(dataset)
+        side, im = ("below", curve.im[0]) if curve.probability[0] > 0.5 else ("above", curve.im[-1])
+        return (
+            f"The median at {name} lies outside the data, so it is an extrapolation: add runs "
+            f"{side} {rounded(im)}{unit}."
+        )
+    if half.max() <= _SETTLED:
+        return f"The runs settle every curve to within ±{max(half.max(), 0.01):.2f} in probability."
+    low, high = curve.im[half >= max(_SETTLED, 0.7 * half.max())][[0, -1]]
+    few = f", which only {curve.failures} runs reach" if curve.failures < FEW_FAILURES else ""
+    more = "runs" if dataset.record is None else "records"
+    return (
+        f"The least certain curve is at {name}{few}: ±{half.max():.2f} in probability. About four "
+        f"times the {more} from {rounded(low)} to {rounded(high)}{unit} would halve that."
+    )

@@ -1,0 +1,87 @@
+"""The spline: a curve that starts from the lognormal, and bends only as far as the runs demand."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, log_crossing
+from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.runs import Runs
+from fragdash.estimators.spline.correction import corrected
+from fragdash.estimators.spline.evidence import demands_can_speak, require_evidence
+from fragdash.estimators.spline.first_stage import FirstStage
+from fragdash.estimators.spline.probits import Probits, in_order
+from fragdash.estimators.spline.sample import Sample
+
+
+@dataclass(frozen=True)
+class Spline(Estimator):
+    """Smooth, rising curves that never cross, and are lognormal until the runs say otherwise.
+
+    A penalised model of the demand gives a first curve, which each threshold's outcomes then
+    correct. Its draws are from the posterior; the bootstrap's settings give their number and seed.
+    It has no settings of its own. "The spline" in docs/methods.md cites its sources.
+
+    >>> import fragdash
+    >>> model = fragdash.fit(fragdash.known_truth(), [0.7, 1.5], fragdash.Spline())
+    >>> model.predict(0.5).round(1).tolist(), fragdash.true_probability(0.5, 0.7).round(1).tolist()
+    ([[0.6], [0.0]], 0.6)
+    """
+
+    key, label, short_label = "spline", "Spline", "Spline"
+    summary = "The recommended curve: lognormal until the runs say otherwise, and never crossing."
+    extrapolates = joint = True
+
+    def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
+        return _estimate(_curve(runs, threshold, resamples))
+
+    def fit_among(
+        self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
+    ) -> Estimate:
+        def ordered() -> _ByThreshold:
+            curves = {}
+            for each in thresholds:
+                with suppress(NoEstimate):
+                    curves[each] = _curve(runs, each, resamples)
+            return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
+
+        _curve(runs, threshold, resamples)  # for its reason, if it has none
+        return _estimate(runs.remember(("splines", thresholds, resamples.key), ordered)[threshold])
+
+
+class _ByThreshold(dict[float, Probits]):
+    @property
+    def nbytes(self) -> int:
+        return sum(curve.nbytes for curve in self.values())
+
+
+def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
+    def fitted() -> Probits:
+        sample, (draws, seed) = (
+            runs.remember("spline's sample", lambda: Sample.of(runs)),
+            resamples.key,
+        )
+        outcomes = sample._replace(y=(runs.demand >= threshold).astype(float))
+        with_demands = demands_can_speak(runs, threshold)
+        require_evidence(runs, outcomes, with_demands=with_demands)
+        if with_demands:
+            first = runs.remember("spline's first stage", lambda: FirstStage.of_demands(sample))
+        else:
+            first = FirstStage.of_outcomes(outcomes)
+        curve = corrected(first.curve(threshold, draws, seed), outcomes, seed)
+        return curve.with_lognormal_tails(sample.u[0], sample.u[-1])
+
+    try:
+        return runs.remember(("spline", threshold, resamples.key), fitted)
+    except np.linalg.LinAlgError:
+        raise NoEstimate("These runs are too few or too alike to fit a spline.") from None
+
+
+def _estimate(curve: Probits) -> Estimate:
+    return Estimate(
+        lambda im: Probabilities(ndtr(curve.at(np.log(im)))),
+        log_median=log_crossing(np.exp(curve.u), curve.z, level=0),
+    )

@@ -1,0 +1,51 @@
+"""When the runs cannot give a spline, although its priors alone would still draw one."""
+
+import numpy as np
+
+from fragdash.estimators.estimate import NoEstimate
+from fragdash.estimators.probit import require_both_outcomes, require_overlap
+from fragdash.estimators.runs import Runs
+from fragdash.estimators.spline.sample import Sample
+
+_FEWEST_DEMANDS = 8
+_FARTHEST_THRESHOLD = 2.0  # times the largest measured demand; beyond it, only collapses speak
+_CLEAR_TREND = 2.0  # standard errors
+
+
+def demands_can_speak(runs: Runs, threshold: float) -> bool:
+    """Whether the measured demands say anything about this threshold."""
+    if not runs.has_demands or runs.count[runs.measured].sum() < _FEWEST_DEMANDS:
+        return False
+    demands = runs.demand[runs.measured]
+    varied = np.ptp(runs.log_intensity[runs.measured]) > 1e-6 and np.ptp(demands) > 0
+    near = demands.min() / _FARTHEST_THRESHOLD < threshold < demands.max() * _FARTHEST_THRESHOLD
+    return bool(varied and near)
+
+
+def require_evidence(runs: Runs, outcomes: Sample, *, with_demands: bool) -> None:
+    failed = outcomes.y > 0.5
+    (require_both_outcomes if with_demands else require_overlap)(
+        runs.intensity[failed], runs.intensity[~failed]
+    )
+    if with_demands:
+        trend = runs.remember("trend", lambda: _trend(outcomes, _ranks(runs.demand, outcomes.mass)))
+    else:
+        trend = _trend(outcomes, outcomes.y)
+    if not trend > _CLEAR_TREND:
+        raise NoEstimate(
+            f"The runs do not show that {'the demand' if with_demands else 'failure'} rises with "
+            "the IM. Check the IM column, or add runs over a wider range of it."
+        )
+
+
+def _ranks(values: np.ndarray, mass: np.ndarray) -> np.ndarray:
+    level = np.unique(values, return_inverse=True)[1]
+    tied = np.bincount(level, mass)
+    return (np.cumsum(tied) - tied / 2)[level]
+
+
+def _trend(sample: Sample, values: np.ndarray) -> float:
+    """Student's t of the correlation with ln IM."""
+    u, y = sample.u - sample.mean(sample.u), values - sample.mean(values)
+    r = sample.mean(u * y) / np.sqrt(sample.mean(u * u) * sample.mean(y * y))
+    return float(r * np.sqrt(max(sample.mass.sum() - 2, 0) / max(1 - r * r, 1e-12)))
