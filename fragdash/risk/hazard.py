@@ -12,7 +12,8 @@ from fragdash.dataset import Dataset
 from fragdash.declared import Declared, Number, setting
 from fragdash.errors import InputError
 from fragdash.notes import Note
-from fragdash.quantities import conversion
+from fragdash.quantities import Quantity, conversion
+from fragdash.ranges import require_number, require_type
 
 _STEPS = 1500
 _POWER_LAW_REACH = 8.0  # in ln IM beyond the data, on each side
@@ -26,6 +27,8 @@ class HazardCurve:
         site, im, unit: Such as "Oakland", "SA(0.2)" and "g". Each may be empty.
         levels, rates: The rising levels of the IM, and how often a year each is exceeded.
         notes: On how it was read.
+        years: The time of the file's probabilities, if the user gave it. The rates are annual.
+        data_im: What the user said that a column of the data is, over and above its heading.
 
     >>> HazardCurve("Site", "PGA", "g", levels=[0.1, 0.4], rates=[1e-2, 4e-4])
     HazardCurve(site='Site', im='PGA', unit='g')
@@ -37,6 +40,8 @@ class HazardCurve:
     levels: tuple[float, ...] = field(repr=False)
     rates: tuple[float, ...] = field(repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    years: float | None = field(default=None, repr=False, kw_only=True)
+    data_im: Quantity | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         try:
@@ -55,6 +60,16 @@ class HazardCurve:
             raise InputError("A hazard curve needs levels that rise strictly.")
         if any(a < b for a, b in pairwise(self.rates)):
             raise InputError("A hazard curve needs rates that never rise with the level.")
+        if self.years is not None:
+            require_number("A hazard curve's years", self.years, 0, math.inf)
+        if self.data_im is not None:
+            require_type("data_im", self.data_im, Quantity, "Leave it out.")
+
+    def im_of(self, dataset: Dataset) -> Quantity:
+        """The data's IM, to whose unit the levels are converted."""
+        if self.data_im is not None and self.data_im.name == dataset.im_name:
+            return self.data_im
+        return dataset.im_quantity
 
 
 @dataclass(frozen=True)
@@ -81,14 +96,19 @@ Hazard: TypeAlias = HazardCurve | PowerLaw
 def hazard_to_dict(hazard: Hazard | None) -> dict[str, Any] | None:
     if not isinstance(hazard, HazardCurve):
         return None if hazard is None else asdict(hazard)
-    return vars(hazard) | {"notes": [Note.of(note).to_dict() for note in hazard.notes]}
+    values = vars(hazard) | {
+        "notes": [Note.of(note).to_dict() for note in hazard.notes],
+        "data_im": hazard.data_im and asdict(hazard.data_im),
+    }
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def hazard_from_dict(values: Any) -> Hazard | None:
     if values is None or "k0" in values:
         return PowerLaw(**values) if values else None
     notes = [note if isinstance(note, str) else Note(**note) for note in values["notes"]]
-    return HazardCurve(**values | {"notes": notes})
+    data_im = Quantity(**values["data_im"]) if values.get("data_im") else None
+    return HazardCurve(**values | {"notes": notes, "data_im": data_im})
 
 
 def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:
@@ -97,6 +117,7 @@ def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:
         ends = np.log([dataset.intensity.min(), dataset.intensity.max()])
         u = np.linspace(ends[0] - _POWER_LAW_REACH, ends[1] + _POWER_LAW_REACH, 2 * _STEPS)
         return u, hazard.k0 * np.exp(np.minimum(-hazard.k * u, 400))
-    levels = np.log(np.array(hazard.levels) * (conversion(hazard.unit, dataset.im_unit) or 1))
+    factor = conversion(hazard.unit, hazard.im_of(dataset).unit) or 1
+    levels = np.log(np.array(hazard.levels) * factor)
     u = np.linspace(levels[0], levels[-1], _STEPS)
     return u, np.exp(np.interp(u, levels, np.log(hazard.rates)))

@@ -1,13 +1,73 @@
 """Whether a hazard curve speaks of the same IM as the data, and which of a file's curves does."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.quantities import Quantity, conversion, parse_quantity
 from fragdash.risk.hazard import Hazard, HazardCurve, PowerLaw
+
+_SAME_PERIOD = 0.05  # the share by which two periods may differ
+_RANGE = re.compile(
+    r"(?<![\d.])(\d*\.?\d+)\s*(?:s|sec|[*×]?\s*t_?1?)?\s*(?:[-–—~:]|\.\.+|to)\s*"
+    r"(\d*\.?\d+)\s*([*×]?\s*t(?![a-z]|\s*=))?"
+)
+
+
+class _Range(NamedTuple):
+    """The periods over which a spectral acceleration is averaged."""
+
+    low: float
+    high: float
+    unit: str  # "s", or "T" for multiples of the structure's period
+
+
+def im_label(im: Quantity) -> str:
+    """Its symbol, with the range of an average.
+
+    >>> [im_label(parse_quantity(name)) for name in ("Sa avg 0.2-3 s (g)", "AvgSA(1.0)")]
+    ['AVGSA(0.2-3 s)', 'AVGSA(1)']
+    """
+    span = _range(im)
+    return f"{im.kind}({span.low:g}-{span.high:g} {span.unit})" if span else im.symbol
+
+
+def _range(im: Quantity) -> _Range | None:
+    text = re.sub(r"(?<=\d),(?=\d)", ".", im.name[:200].lower())
+    match = _RANGE.search(text) if im.kind == "AVGSA" else None
+    if not match or not 0 < float(match[1]) < float(match[2]):
+        return None
+    low, high = float(match[1]), float(match[2])
+    if match[3] and im.period:
+        return _Range(low * im.period, high * im.period, "s")
+    return _Range(low, high, "T" if match[3] else "s")
+
+
+def _same_measure(ours: Quantity, theirs: Quantity) -> bool | None:
+    """None if their names do not tell."""
+    if not (ours.kind and theirs.kind):
+        return None
+    if ours.kind != theirs.kind or not ours.is_spectral:
+        return ours.kind == theirs.kind
+    one, other = _range(ours), _range(theirs)
+    if one and other and one.unit == other.unit == "s":
+        return _close(one.low, other.low) and _close(one.high, other.high)
+    if one or other:  # a single period does not say what range is averaged about it
+        return None
+    if not (ours.period and theirs.period):
+        return None
+    if not _close(ours.period, theirs.period):
+        return False
+    # A campaign gives its structure's period, and averages over a range of its own about that.
+    return None if ours.kind == "AVGSA" and parse_quantity(ours.name).period is None else True
+
+
+def _close(period: float, other: float) -> bool:
+    return abs(period / other - 1) <= _SAME_PERIOD
 
 
 def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = None) -> list[Note]:
@@ -24,21 +84,24 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
     """
     if isinstance(hazard, PowerLaw):
         return []
-    ours, theirs = dataset.im_quantity, parse_quantity(hazard.im)
+    ours, theirs = hazard.im_of(dataset), parse_quantity(hazard.im)
     if ours.is_spectral and ours.period is None:
         ours = replace(ours, period=period)
-    doubts, lacks_period = {}, ours.is_spectral and None in (ours.period, theirs.period)
-    if not (ours.kind and theirs.kind) or (ours.kind == theirs.kind and lacks_period):
+    doubts, same = {}, _same_measure(ours, theirs)
+    if same is None and ours.kind == theirs.kind == "AVGSA":
+        doubts[Code.HAZARD_IM] = (
+            f"the hazard is for {im_label(theirs)} and the data are for {im_label(ours)}. Unless "
+            "both are averaged over the same periods, the rates mean nothing."
+        )
+    elif same is None:
         doubts[Code.HAZARD_IM] = (
             f"nothing confirms that the hazard ({hazard.im or 'IM not stated'}) is for the "
             f'data\'s IM, "{dataset.im_name}". If it is not, the rates mean nothing.'
         )
-    elif ours.kind != theirs.kind or (
-        ours.period and theirs.period and abs(ours.period / theirs.period - 1) > 0.05
-    ):
+    elif not same:
         doubts[Code.HAZARD_IM] = (
-            f"the hazard is for {theirs.symbol} but the data are for {ours.symbol}, so these "
-            "rates mean nothing. Choose the same IM for both."
+            f"the hazard is for {im_label(theirs)} but the data are for {im_label(ours)}, so "
+            "these rates mean nothing. Choose the same IM for both."
         )
     factor = conversion(hazard.unit, ours.unit)
     if factor is None:
@@ -50,8 +113,10 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
         doubts[Code.HAZARD_UNIT] = (
             f"the hazard is in {hazard.unit} and was converted to the data's unit, {ours.unit}."
         )
+    remedies = {Code.HAZARD_UNIT: ["im-unit"]} if hazard.unit and not ours.unit else {}
     warnings = [
-        Note(text, code, warning=True, columns=[ours.name]) for code, text in doubts.items()
+        Note(text, code, warning=True, columns=[ours.name], settings=remedies.get(code, ()))
+        for code, text in doubts.items()
     ]
     return [*warnings, *map(Note.of, hazard.notes)]
 
@@ -102,6 +167,7 @@ def _named(names: list[str], wanted: str, what: str) -> str:
     return found[0]
 
 
-def _distance(ours: Quantity, name: str) -> tuple[bool, float]:
+def _distance(ours: Quantity, name: str) -> tuple[bool, bool, float]:
     theirs = parse_quantity(name)
-    return theirs.kind != ours.kind, abs((theirs.period or 0) - (ours.period or 0))
+    apart = abs((theirs.period or 0) - (ours.period or 0))
+    return theirs.kind != ours.kind, not _same_measure(ours, theirs), apart
