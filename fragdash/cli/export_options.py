@@ -10,6 +10,7 @@ from fragdash.errors import InputError
 from fragdash.exports import FORMATS, ModelOptions, ending_of, render
 from fragdash.exports.model_options import model_intensity
 from fragdash.files import write_atomically
+from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.study import Study
 
@@ -25,9 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add_flag(group, declared.key, declared)
 
 
+def options_from(arguments: argparse.Namespace) -> ModelOptions:
+    return ModelOptions(**given_values(arguments, ModelOptions))
+
+
 def check(study: Study, arguments: argparse.Namespace) -> None:
     """Refuse what can be refused before any curve is fitted."""
-    options = ModelOptions(**given_values(arguments, ModelOptions))
+    options = options_from(arguments)
     for path in arguments.export:
         if FORMATS[ending_of(path)].needs_model_options:
             model_intensity(study.dataset, options)
@@ -37,7 +42,7 @@ def check(study: Study, arguments: argparse.Namespace) -> None:
 def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     """Write each file, and return the notes made on the way. If one is refused, none is written."""
     check(study, arguments)
-    options = ModelOptions(**given_values(arguments, ModelOptions))
+    options = options_from(arguments)
     endings = {path: ending_of(path) for path in arguments.export}
     wanted = dict.fromkeys(endings.values())
     files = {ending: render(study, ending, options, at=arguments.at) for ending in wanted}
@@ -48,7 +53,15 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
         for note in files[ending].notes:
             files_of_note.setdefault(with_flags(note), []).append(path.name)
     notes = [f"{note} [{', '.join(names)}]" for note, names in files_of_note.items()]
-    if options != ModelOptions() and not any(FORMATS[e].needs_model_options for e in wanted):
+    if any(FORMATS[ending].needs_model_options for ending in wanted):
+        return notes
+    if isinstance(study.settings.hazard, HazardCurve):  # which uses what is said of the IM
+        if options.name or options.tabulated:
+            notes.append(
+                "--model-name and --tabulated are not used: they shape only an export to .xml or "
+                ".pelicun.csv."
+            )
+    elif options != ModelOptions():
         notes.append(
             "--im-type, --period, --im-unit, --model-name and --tabulated are not used: they "
             "shape only an export to .xml or .pelicun.csv."

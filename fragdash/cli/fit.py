@@ -12,8 +12,10 @@ from fragdash.cli import data_options, export_options
 from fragdash.cli.fit_output import as_json, as_text
 from fragdash.cli.flags import add_flag, texts_of
 from fragdash.errors import InputError
+from fragdash.exports import ModelOptions
 from fragdash.files import read_whole
 from fragdash.readers.hazard import read_hazard
+from fragdash.risk.hazard import HazardCurve
 from fragdash.risk.matching import choose_hazard
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
 from fragdash.studies.opening import is_stored, open_study, with_columns
@@ -49,6 +51,10 @@ def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = N
     group.add_argument("--site", help="in the hazard file, by name or by position from 1")
     group.add_argument("--hazard-im", metavar="IM", help="in the hazard file, such as SA(0.2)")
     group.add_argument(
+        "--hazard-years", type=float, metavar="T",
+        help="the hazard file's values are probabilities of exceedance in T years",
+    )  # fmt: skip
+    group.add_argument(
         "--runs", type=int, metavar="N", help=f"of known-truth; default {TRUTH_RUNS}"
     )
     group.add_argument("--draw", type=int, metavar="S", help="which sample of known-truth")
@@ -56,7 +62,7 @@ def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = N
 
 def run(arguments: argparse.Namespace) -> None:
     with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
-        study = study_from(arguments)
+        study = study_from(arguments, export_options.options_from(arguments))
         export_options.check(study, arguments)
         results = compute_results(study, at=arguments.at)
         notes = [*study.notes, *export_options.write_exports(study, arguments)]
@@ -67,23 +73,27 @@ def run(arguments: argparse.Namespace) -> None:
         print(as_text(results, notes, arguments.at).encode(encoding, "replace").decode(encoding))
 
 
-def study_from(arguments: argparse.Namespace) -> Study:
+def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptions()) -> Study:
+    """What `options` say of the IM holds for a hazard curve too."""
     study = _open(arguments)
     given = {option.name: texts_of(arguments, option.name) for option in OPTIONS}
     settings = apply_options(study.settings, given)
     if arguments.second_im and settings.second_im:
         settings = replace(settings, second_im=study.source.table.find(settings.second_im))
+    im = options.applied_to(study.dataset.im_quantity)
     if arguments.hazard:
         if arguments.power_law:
             raise InputError("Give --hazard or --power-law, not both.")
         name = Path(arguments.hazard).name
-        curves = read_hazard(read_whole(arguments.hazard), name)
-        hazard = choose_hazard(
-            curves, study.source.dataset.im_quantity, arguments.site, arguments.hazard_im
-        )
+        curves = read_hazard(read_whole(arguments.hazard), name, years=arguments.hazard_years)
+        hazard = choose_hazard(curves, im, arguments.site, arguments.hazard_im)
         settings = replace(settings, hazard=hazard, hazard_file=name)
     elif arguments.site or arguments.hazard_im:
         raise InputError("--site and --hazard-im choose from a hazard file. Give --hazard too.")
+    elif arguments.hazard_years is not None:
+        raise InputError("--hazard-years says what a hazard file holds. Give --hazard too.")
+    if isinstance(settings.hazard, HazardCurve) and im != study.dataset.im_quantity:
+        settings = replace(settings, hazard=replace(settings.hazard, data_im=im))
     return study.with_settings(settings)
 
 

@@ -6,7 +6,7 @@ from fragdash.declared import Switch
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS, Layout, Roles, key_of
 from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
-from fragdash.studies.options import to_options
+from fragdash.studies.options import to_options, to_text
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 
@@ -34,6 +34,11 @@ def command_of(study: Study) -> list[str]:
         words += ["--hazard", settings.hazard_file]
         words += [f"--site={hazard.site}"] if hazard.site else []
         words += [f"--hazard-im={hazard.im}"] if hazard.im else []
+        words += ["--hazard-years", to_text(hazard.years)] if hazard.years else []
+        said, headed = hazard.im_of(study.dataset), study.dataset.im_quantity
+        for flag, name in (("--im-type", "kind"), ("--period", "period"), ("--im-unit", "unit")):
+            if (value := getattr(said, name)) and value != getattr(headed, name):
+                words += [flag, to_text(value)]
     return words
 
 

@@ -8,7 +8,7 @@ from fragdash.dataset import Dataset
 from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
-from fragdash.quantities import ACCELERATIONS, VELOCITIES, conversion
+from fragdash.quantities import ACCELERATIONS, VELOCITIES, Quantity, conversion
 from fragdash.risk.matching import damping_warnings
 from fragdash.studies.case import Case
 
@@ -52,7 +52,7 @@ class ModelOptions(Declared):
         step=0.01, key="period", unset="as named",
     ))  # fmt: skip
     im_unit: str | None = setting(None, _Unit(
-        "Unit of the IM column", "That of your data, which are converted for the model.",
+        "Unit of the IM column", "That of your data, for a model file or a hazard curve.",
         {unit: unit for unit in (*ACCELERATIONS, *VELOCITIES)}, key="im-unit", unset="as named",
     ))  # fmt: skip
     name: str | None = setting(None, Text(
@@ -62,6 +62,13 @@ class ModelOptions(Declared):
     tabulated: bool = setting(False, Switch(
         "Tabulate every curve", "Write the lognormal fits as tables too.", key="tabulated"
     ))  # fmt: skip
+
+    def applied_to(self, stated: Quantity) -> Quantity:
+        """The IM of a heading, with what these options say instead."""
+        kind: Any = self.im_type or stated.kind
+        im = replace(stated, kind=kind, unit=self.im_unit or stated.unit)
+        own_period = stated.period if im.kind == stated.kind else None
+        return replace(im, period=(self.period or own_period) if im.is_spectral else None)
 
     def name_for(self, source: Case) -> str:
         return self.name or PurePath(source.words[0] if source.words else "").stem[:_LONGEST_NAME]
@@ -79,10 +86,8 @@ class ModelIntensity(NamedTuple):
 
 def model_intensity(dataset: Dataset, options: ModelOptions) -> ModelIntensity:
     """Join the options to what the data say, or raise `InputError` for all that is missing."""
-    stated: Any = dataset.im_quantity
-    im = replace(stated, kind=options.im_type or stated.kind, unit=options.im_unit or stated.unit)
-    own_period = stated.period if im.kind == stated.kind else None
-    im = replace(im, period=(options.period or own_period) if im.is_spectral else None)
+    stated = dataset.im_quantity
+    im = options.applied_to(stated)
     missing = {}
     if not im.kind:
         missing["im-type"] = f"the IM type ({', '.join(_IM_TYPES)})"

@@ -6,12 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 import holoviews as hv
+import panel as pn
 
+from fragdash.errors import InputError
 from fragdash.models.hazard import illustration
 from fragdash.models.workspace import Workspace
+from fragdash.notes import Note
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.tables import risk_table
-from fragdash.readers.hazard import read_hazard
+from fragdash.readers.hazard import YEARS_SETTING, read_hazard
 from fragdash.risk.hazard import HazardCurve
 from fragdash.risk.rates import FILLING
 from fragdash.server.pools import SLOW
@@ -20,7 +23,7 @@ from fragdash.studies.results import risk_warnings
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import line
-from fragdash.ui.inputs import control
+from fragdash.ui.inputs import Input, control
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.picker import FilePicker, Upload
 from fragdash.ui.tab import ResultTab
@@ -43,7 +46,8 @@ class RiskTab(ResultTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         hazard, refuse = workspace.hazard, workspace.refuse
-        self._reading = JobRunner(refuse)
+        self._reading = JobRunner(self._refused)
+        self._upload: Upload | None = None  # kept while it may have to be read with a time
         picker = FilePicker(
             self._read,
             workspace.refuse,
@@ -51,13 +55,24 @@ class RiskTab(ResultTab):
             align="end",
             width=180,
             tip="OpenQuake CSV, USGS CSV or JSON, or two columns: "
-            "level, then annual rate or return period.",
+            "level, then annual rate, return period or probability.",
         )
         self._site = control(hazard, "site", refuse, width=200)
         self._im = control(hazard, "im", refuse, width=130)
+        years = pn.widgets.FloatInput(
+            label="Probability in (years)",
+            description="The time in which the file's values are probabilities of exceedance.",
+            value=None,
+            placeholder="Such as 50",
+            step=1,
+            visible=False,
+            width=160,
+            margin=0,
+        )
+        self._years = Input(years, self._read_in)
         self._law = [control(hazard.law, name, refuse, width=110) for name in ("k0", "k")]
         kind = control(hazard, "from_file", refuse, width=180)
-        controls = (picker, kind, self._site, self._im, *self._law, self.threshold_select())
+        controls = (picker, years, kind, self._site, self._im, *self._law, self.threshold_select())
         self.toolbar.append(line(*controls, gap=12, styles={"flex-wrap": "wrap"}))
         self.while_shown(self._follow)
 
@@ -91,9 +106,28 @@ class RiskTab(ResultTab):
             box.visible = not hazard.from_file
 
     def _read(self, files: list[Upload]) -> None:
-        name, content = files[0]
+        self._upload = files[0]
+        self._years.show(None, visible=False)
+        self._read_in(None)
+
+    def _refused(self, error: InputError) -> None:
+        self._offer_years(error.settings)
+        self.workspace.refuse(error)
+
+    def _offer_years(self, remedies: Sequence[str]) -> None:
+        if YEARS_SETTING in remedies:
+            self._years.widget.visible = True
+
+    def _read_in(self, years: float | None) -> None:
+        if self._upload is None:
+            return
+        name, content = self._upload
 
         def loaded(curves: tuple[HazardCurve, ...]) -> None:
+            self._offer_years([key for note in curves[0].notes for key in Note.of(note).settings])
+            if not self._years.widget.visible:
+                self._upload = None  # it will not be read again
+            self.workspace.message = ""
             sites = list(dict.fromkeys(curve.site for curve in curves))
             kept = set(sites[:_MOST_SITES])
             self.workspace.hazard.open_file(name, tuple(c for c in curves if c.site in kept))
@@ -103,4 +137,4 @@ class RiskTab(ResultTab):
                     f"{_MOST_SITES:,}. For another, cut the file down to that site's row."
                 )
 
-        self._reading.submit(partial(read_hazard, content, name), loaded, SLOW)
+        self._reading.submit(partial(read_hazard, content, name, years=years), loaded, SLOW)

@@ -79,7 +79,7 @@ def test_the_reports_command_gives_its_numbers(tmp_path, monkeypatch, capsys, ki
         shown += [f"{again['annual_rate']:.2e}"] if results.risks else []
         assert all(text in page.text for text in shown)
     for text in (*printed["notes"], *(verdict["text"] for verdict in printed["verdicts"])):
-        assert text in page.text
+        assert text.partition(" (--")[0] in page.text  # only the command line adds flags
 
 
 def test_data_that_were_never_a_file_are_reproduced_from_the_study(tmp_path, monkeypatch, capsys):

@@ -6,7 +6,8 @@ from contextlib import suppress
 import pytest
 
 from fragdash.errors import InputError
-from fragdash.readers.hazard import HazardCurve, read_hazard
+from fragdash.readers.hazard import read_hazard
+from fragdash.risk.hazard import HazardCurve
 
 OPENQUAKE = """#,,,,,,"kind='mean', investigation_time=50.0, imt='SA(0.2)'"
 lon,lat,depth,poe-0.01,poe-0.1,poe-0.4,poe-2.0
@@ -32,8 +33,8 @@ SERVICE = json.dumps(
 )
 
 
-def read(text):
-    return read_hazard(text.encode(), "hazard.csv")
+def read(text, years=None):
+    return read_hazard(text.encode(), "hazard.csv", years=years)
 
 
 def test_openquake_probabilities_become_annual_rates():
@@ -76,6 +77,103 @@ def test_two_columns_however_stated(text):
     assert curve.rates == pytest.approx((0.01, 0.0004))
 
 
+RATES = (0.01, 0.0004)
+IN_50 = tuple(-math.expm1(-50 * rate) for rate in RATES)
+
+
+def headed(heading, values, factor=1):
+    return f'PGA (g),"{heading}"\n0.1,{values[0] * factor!r}\n0.4,{values[1] * factor!r}\n'
+
+
+@pytest.mark.parametrize(
+    ("headings", "values", "factor"),
+    [
+        ("PoE_50yr|PoE50yr|Exceedance in 50 years|P(PGA > x) in 50 yrs|50-year PoE", IN_50, 1),
+        ("Probability (T=50)|Probabilité en 50 ans|ProbExceed50y", IN_50, 1),
+        ("PoE in 50 years (%)|% exceedance in 50 y|Percent chance in 50 years", IN_50, 100),
+        ("PoE 50 yr [%]|PoE_50yr_pct|Probability in 50 years", IN_50, 100),
+        ("Annual exceedance|MAFE|AnnualRate|λ (1/yr)|Hazard (yr^-1)|1/Tr|Rate 84%", RATES, 1),
+        ("Annual Frequency of Exceedence|Rate, site 100|Rate Vs30=760|Exceedances/year", RATES, 1),
+        ("Annual rate (x10^-4)|Rate x 1e-4|MAFE (×10⁻⁴)|Rate [10-4/yr]|Rate (E-04)", RATES, 1e4),
+        ("Rate × 10^4|Rate*10000|Rate (x 0.0001)|Rate per 10,000 years", RATES, 1e4),
+        ("Annual rate (%)", RATES, 100),
+        ("Annual rate of Sa(T=0.2)", RATES, 1),
+        ("Return period|RP (yr)|Years|T (years)|Mean recurrence interval", (100, 2500), 1),
+        ("Return period (x1000 years)|Return period (10^3 yr)", (100, 2500), 1e-3),
+    ],
+)
+def test_every_way_to_head_one_hazard_gives_its_rates(headings, values, factor):
+    for heading in headings.split("|"):
+        assert read(headed(heading, values, factor))[0].rates == pytest.approx(RATES), heading
+
+
+@pytest.mark.parametrize(
+    "heading", ["Hazard", "Exceedance", "PoE50", "Probability in fifty years", "Rate in 50 years"]
+)
+def test_a_heading_without_a_meaning_or_a_time_needs_the_years(heading):
+    with pytest.raises(InputError) as error:
+        read(headed(heading, IN_50))
+    assert error.value.settings == ("hazard-years",)
+    (curve,) = read(headed(heading, IN_50), 50)
+    assert (curve.rates, curve.years) == (pytest.approx(RATES), 50)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("log10 rate", "Rate (x 5)", "Rate per million", "Rate (2.5e-4)", "Frequency (Hz)"),
+        *("Return period (months)", "Non-exceedance in 50 years", "Rate per 1000"),
+    ],
+)
+def test_a_factor_or_transform_that_is_not_read_is_refused(heading):
+    with pytest.raises(InputError, match="not understood"):
+        read(headed(heading, RATES))
+
+
+@pytest.mark.parametrize(
+    "text", [headed("Annual rate", RATES), headed("PoE in 50 years", IN_50), OPENQUAKE]
+)
+def test_years_that_contradict_the_file_are_refused(text):
+    with pytest.raises(InputError, match="not probabilities in 30 years"):
+        read(text, 30)
+
+
+@pytest.mark.parametrize("years", [0, -1, math.nan, "50"])
+def test_years_are_a_number_above_zero(years):
+    with pytest.raises(InputError, match="time in years"):
+        read(headed("PoE", IN_50), years)
+
+
+def test_without_headings_rates_get_a_warning_and_near_certainties_are_refused():
+    (note,) = (note for note in read("0.1,0.01\n0.4,0.0004")[0].notes if note.is_warning)
+    assert note.settings == ("hazard-years",)
+    text = f"0.01,0.999\n0.1,{IN_50[0]}\n0.4,{IN_50[1]}"
+    with pytest.raises(InputError, match="look like probabilities"):
+        read(text)
+    assert read(text, 50)[0].rates[1:] == pytest.approx(RATES)
+
+
+def test_a_row_per_site_takes_its_time_from_the_title_or_the_user():
+    assert read(OPENQUAKE.split("\n", 1)[1], 50)[0].rates == read(OPENQUAKE)[0].rates
+    rows = f"lon,lat,0.1,0.4\n10,40,{IN_50[0]},{IN_50[1]}\n"
+    assert read(rows, 50)[0].rates == pytest.approx(RATES)
+    assert read(f"Probability in 50 years\n{rows}")[0].rates == pytest.approx(RATES)
+
+
+def test_the_static_and_the_current_service_are_read():
+    place, levels = {"longitude": -80, "latitude": 33}, [0.1, 0.4]
+    about = place | {"imt": {"value": "PGV"}, "xvals": levels}
+    static = {"response": [{"metadata": about, "data": [{"yvals": RATES}]}]}
+    parts = [
+        {"component": "Grid", "values": {"xs": levels, "ys": [1e-3, 1e-5]}},
+        {"component": "Total", "values": {"xs": levels, "ys": RATES}},
+    ]
+    curves = [{"imt": {"value": "PGV"}, "data": parts}]
+    response = {"metadata": {"xlabel": "Ground Motion (g)"}, "hazardCurves": curves}
+    for answer in (static, {"request": place, "response": response}):
+        assert read(json.dumps(answer)) == (HazardCurve("-80, 33", "PGV", "cm/s", levels, RATES),)
+
+
 def test_a_small_rise_is_levelled_with_a_note():
     (curve,) = read("PGA,Rate\n0.1,0.01\n0.2,0.0105\n0.4,0.001")
     assert curve.rates == (0.01, 0.01, 0.001)
@@ -86,6 +184,8 @@ def test_a_small_rise_is_levelled_with_a_note():
     ("text", "message"),
     [
         ("PGA,Rate\n0.1,0.01\n0.2,0.1\n0.4,0.001", "rises at the level 0.2"),
+        ("Sa,PoE (T=1.0)\n0.1,0.4\n0.4,0.02", "in what time"),
+        ("PGA,Rate\n0.1,\n0.4,", "only one column"),
         ("PGA,PoE\n0.1,0.4\n0.4,0.02", "in what time"),
         ("0.1,0.05\n0.4,0.5\n0.8,0.9", "Head the columns"),
         ("0.01,0.1\n0.0004,0.4", "Head the columns"),
