@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_ndtr
 
 from fragdash.arrays import Floats
 from fragdash.estimators.binary import fit_outcomes, logit
@@ -13,6 +13,8 @@ from fragdash.estimators.runs import Runs
 from fragdash.notes import Code, Note
 
 _REACH = 3.0  # in ln IM: how far past the data the combined curve's median is sought
+_LOGIT_PER_PROBIT = 1.668  # the logit of Φ(1): a logistic curve's beta is this over its slope
+_FLATTEST_TAIL = 5.0  # the beta of the tail, where collapses hardly rise with the IM or fall
 
 
 def with_collapses(standing: Estimate, runs: Runs, resamples: Resamples) -> Estimate:
@@ -25,7 +27,7 @@ def with_collapses(standing: Estimate, runs: Runs, resamples: Resamples) -> Esti
     intercept, slope = runs.remember(("collapse", resamples.key), lambda: _fit(runs, resamples))
 
     def combined(at: Floats) -> Floats:
-        collapse = expit(intercept + slope * np.log(at)[:, None])
+        collapse = _collapse_probability(np.log(at), intercept, slope, runs.log_intensity[0])
         return collapse + (1 - collapse) * standing.at(at).plain
 
     # Coarsely over all that is in reach, then finely where the data's own curve rises.
@@ -47,6 +49,30 @@ def with_collapses(standing: Estimate, runs: Runs, resamples: Resamples) -> Esti
         | {"collapse_intercept": float(intercept[0]), "collapse_slope": float(slope[0])},
         notes=(*standing.notes, Note(note, Code.COLLAPSES_ADDED)),
     )
+
+
+def collapses_without_shaking(estimate: Estimate, runs: Runs, chance: float) -> bool:
+    """Whether over this `chance` of collapse is left at the weakest run, and hardly falls there."""
+    if (slope := estimate.parameters.get("collapse_slope")) is None:
+        return False
+    there = expit(estimate.parameters["collapse_intercept"] + slope * runs.log_intensity[0])
+    return bool(there > chance and slope < _LOGIT_PER_PROBIT / _FLATTEST_TAIL)
+
+
+def _collapse_probability(u: Floats, intercept: Floats, slope: Floats, weakest: float) -> Floats:
+    """Logistic from the weakest run up. Below it, in proportion to the matching lognormal.
+
+    A logistic tail falls only as IM^slope, so under a steeper hazard the annual rate would have
+    no limit. The lognormal has the logistic's median and its 16% and 84% points.
+    """
+    probability = expit(intercept + slope * u[:, None])
+    if (below := u < weakest).any():
+        logit_there = intercept + slope * weakest
+        z = logit_there / _LOGIT_PER_PROBIT
+        steepness = np.maximum(slope / _LOGIT_PER_PROBIT, 1 / _FLATTEST_TAIL)
+        fall = log_ndtr(z + steepness * (u[below, None] - weakest)) - log_ndtr(z)
+        probability[below] = expit(logit_there) * np.exp(fall)
+    return probability
 
 
 def _fit(runs: Runs, resamples: Resamples) -> Floats:

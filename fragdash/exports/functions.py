@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from fragdash.arrays import Floats
 from fragdash.estimators import Curve, FragilityModel
+from fragdash.estimators.collapses import collapses_without_shaking
 from fragdash.estimators.completion import LARGEST_BETA, TAIL, Lognormal, complete, tail_shape
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.exports.levels import needed_levels
@@ -83,7 +84,9 @@ def function_of(model: FragilityModel, im: ModelIntensity, tabulated: bool) -> F
         notes.append(Note(text, Code.EXPORT_FORM))
 
     log_im, fitted, final = complete(model.fits)
-    if fitted[:, 0].max() > _NEAR_AN_END or fitted[:, -1].min() < 1 - _NEAR_AN_END:
+    first = model.fits[0]
+    level = first.estimate and collapses_without_shaking(first.estimate, first.runs, _NEAR_AN_END)
+    if level or fitted[:, 0].max() > _NEAR_AN_END or fitted[:, -1].min() < 1 - _NEAR_AN_END:
         raise NoEstimate(
             "It does not run from 0 at no shaking to 1 at the strongest, as happens when "
             "collapses or failures hardly depend on the IM."
