@@ -23,6 +23,9 @@ FILLING = Note(
     Code.COMPLETION,
 )
 
+_RAREST, _COMMONEST = 1e-9, 10.0  # a year: beyond these a rate says nothing about a structure
+_PARTLY, _MOSTLY = 0.2, 0.5  # shares from outside the data that get a note, and a warning
+
 
 @dataclass(frozen=True)
 class Risk:
@@ -85,30 +88,56 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         return without_rate("No run reaches the threshold, so the data cannot give a rate.")
     if is_zero:
         return without_rate("The curve is zero wherever the hazard curve has shaking.")
+    outside = float(parts[~fit.runs.covers(np.exp(at))].sum() / rates[0])
+    unseen = float(rate[-1] * (1 - curves[-1, 0]))  # the most that stronger shaking could add
+    if not _RAREST <= rates[0] <= _COMMONEST:
+        weaker = parts[at < fit.runs.log_intensity[0]].sum() / rates[0]
+        return without_rate(_reason_for_extreme(rates[0], weaker, unseen))
 
     notes = []
     if failures < FEW_FAILURES:
         notes.append(Note(f"It rests on {failures} runs that reach the threshold.", Code.FEW_RUNS))
-    outside = float(parts[~fit.runs.covers(np.exp(at))].sum() / rates[0])
-    if outside > 0.2:
+    if outside > _MOSTLY:
+        text = (
+            f"{outside:.0%} of it comes from intensities outside the data, where the curve is "
+            "extrapolated. Add runs there before relying on it."
+        )
+        notes.append(Note(text, Code.OUTSIDE_DATA, warning=True))
+    elif outside > _PARTLY:
         text = f"{outside:.0%} of it comes from intensities outside the data."
         notes.append(Note(text, Code.OUTSIDE_DATA))
+    if outside <= _MOSTLY and "collapse_slope" in fit.estimate.parameters:
+        weakest_failure = fit.runs.log_intensity[fit.runs.demand >= fit.threshold][0]
+        if (unobserved := parts[at < weakest_failure].sum() / rates[0]) > _MOSTLY:
+            text = (
+                f"{unobserved:.0%} of it comes from shaking weaker than any run that failed, where "
+                "the logistic collapse curve can be far too high. Compare it with the MLE's."
+            )
+            notes.append(Note(text, Code.COLLAPSES_ADDED, warning=True))
     if parts[0] > 0.05 * parts[:-1].max():
         text = (
             "Shaking weaker than the hazard's lowest level would add to it, so it is a lower bound."
         )
         notes.append(Note(text, Code.LOWER_BOUND))
-    if (unseen := rate[-1] * (1 - curves[-1, 0]) / rates[0]) > 0.05:
+    if (share := unseen / rates[0]) > 0.05:
+        effect = f"add up to {share:.0%}" if share < 10 else "multiply it many times"
         text = (
             "The hazard curve ends before this curve has risen, so the rate is a lower bound: "
-            f"stronger shaking could add up to {unseen:,.0%}."
+            f"stronger shaking could {effect}."
         )
         notes.append(Note(text, Code.LOWER_BOUND))
     lower = upper = None
     if len(rates) > 1:
         low, high = quantiles(rates[1:], [fit.bootstrap.tail, 1 - fit.bootstrap.tail])
-        if not np.isnan(low):
-            lower, upper = float(min(low, rates[0])), float(max(high, rates[0]))
+        if high > _COMMONEST:
+            text = (
+                "the data set no upper limit to it, so it has no interval: some resampled curves "
+                "hardly fall at weak shaking."
+            )
+            notes.append(Note(text, Code.REPLICATES, warning=True))
+        elif not np.isnan(low):
+            lower = float(min(low, rates[0])) if low >= _RAREST else 0.0
+            upper = float(max(high, rates[0]))
     return Risk(
         fit.method.key,
         fit.threshold,
@@ -118,7 +147,50 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         share_outside=outside,
         share_filled=float(parts[was_filled].sum() / rates[0]),
         im=np.exp(at[:-1]),
-        rate_density=parts[:-1] / np.diff(u),
+        rate_density=_smooth_density(u, rate, curves[:-1, 0]),
         note=" ".join(notes) or None,
         notes=tuple(notes),
     )
+
+
+def _reason_for_extreme(rate: float, share_weaker: float, unseen: float) -> str:
+    """Why there is no rate, in place of one that means nothing."""
+    if rate < _RAREST:
+        if unseen > _RAREST:
+            return (
+                "The hazard curve ends before this curve has risen, so it cannot give a rate. "
+                "Give one that reaches stronger shaking, and check its unit."
+            )
+        return (
+            "The rate is under once in a billion years, which is too small to estimate. Check "
+            "the threshold, and that the hazard is in the data's unit."
+        )
+    if share_weaker > _MOSTLY:
+        return (
+            "Shaking weaker than any run would set the rate, at many times a year, so the data "
+            "cannot give one. Add weaker runs, or use a hazard curve that levels off."
+        )
+    return (
+        f"The hazard has the threshold exceeded over {_COMMONEST:g} times a year, which is not "
+        "credible. Check that it holds annual rates, in the data's unit."
+    )
+
+
+def _smooth_density(u: Floats, rate: Floats, probability: Floats) -> Floats:
+    """dλ/d ln IM in each step, for drawing. Its area is that of the steps themselves.
+
+    The hazard's slope in log-log jumps at each of a file's points, which would draw a saw. Here
+    it changes evenly from the middle of one straight stretch to the middle of the next.
+    """
+    steps, log_rate = np.diff(u), np.log(np.maximum(rate, 1e-300))
+    slope = -np.diff(log_rate) / steps
+    bends = np.flatnonzero(~np.isclose(slope[1:], slope[:-1], rtol=1e-6, atol=1e-9)) + 1
+    starts, ends = np.append(0, bends), np.append(bends, len(slope))
+    long = np.pad(ends - starts > 1, 1)
+    kept = long[1:-1] | ~(long[:-2] | long[2:])  # not the one step that holds a point
+    middles = (u[starts] + u[ends])[kept] / 2
+    slope = np.interp(u[:-1] + steps / 2, middles, slope[starts[kept]])
+    fall = slope * steps
+    density = probability * slope * np.exp(log_rate[0] - np.cumsum(fall) + fall / 2)
+    area = density @ steps
+    return density * (probability @ -np.diff(rate) / area) if area > 0 else density

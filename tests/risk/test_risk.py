@@ -96,6 +96,93 @@ def test_a_hazard_in_another_unit_is_converted():
     assert in_gal == pytest.approx(in_g)
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs", "warned"),
+    [
+        ("Sa avg 0.2-3 s (g)", "AvgSA(1.0)", "same periods"),
+        ("Sa avg 0.2-3 s (g)", "AVGSA(0.1-2 s)", "rates mean nothing. Choose"),
+        ("AvgSA(2.0) (g)", "AvgSA(1.0)", "rates mean nothing. Choose"),
+        ("Sa avg (g)", "AvgSA(1.0)", "same periods"),
+        ("Sa avg (0.2 s to 3 s) (g)", "AVGSA(0.2-3 s)", None),
+        ("AvgSA(1.0) (g)", "AvgSA(1.0)", None),
+    ],
+)
+def test_an_average_must_be_over_the_same_periods(ours, theirs, warned):
+    dataset = Dataset([0.1, 0.2], [1, 2], im_name=ours, period=1.0)
+    notes = hazard_warnings(dataset, hazard(im=theirs))
+    assert [warned in note for note in notes] == ([True] if warned else [])
+
+
+@pytest.mark.parametrize(("k0", "reason"), [(1e-40, "too small"), (1e4, "not credible")])
+def test_a_rate_that_makes_no_sense_gives_way_to_its_reason(k0, reason):
+    (risk,) = assess_risk(known_truth(), Settings((1,), ("mle",), hazard=PowerLaw(k0, 2)))
+    assert (risk.annual_rate, risk.return_period) == (None, None)
+    assert reason in risk.note
+
+
+def test_a_rate_mostly_from_outside_the_data_gets_a_warning():
+    whole = known_truth()
+    strong = whole.intensity > 0.5
+    dataset = Dataset(whole.intensity[strong], whole.demand[strong])
+    (risk,) = assess_risk(dataset, Settings((0.7,), ("lr",), hazard=PowerLaw(1e-4, 3)))
+    assert risk.share_outside > 0.5
+    assert any(note.is_warning and "outside the data" in note for note in risk.notes)
+
+
+def test_the_density_under_a_coarse_hazard_is_smooth_and_keeps_the_rate():
+    def exceeded(im):
+        return 1e-4 * np.exp(-2.5 * np.log(im) - 0.2 * np.log(im) ** 2)
+
+    levels = np.geomspace(0.01, 10, 11)
+    coarse = HazardCurve("", "", "", levels, exceeded(levels))
+    settings = Settings((1.5,), ("mle",), hazard=coarse)
+    (risk,), (curve,) = (
+        assess_risk(known_truth(), settings),
+        analyse(known_truth(), settings).curves,
+    )
+    u, density = np.log(risk.im), risk.rate_density
+    exact = norm.cdf(u, np.log(curve.median), curve.beta) * exceeded(risk.im) * (2.5 + 0.4 * u)
+    assert density / density.max() == pytest.approx(exact / exact.max(), abs=0.01)
+    assert trapezoid(density, u) == pytest.approx(risk.annual_rate - exceeded(10), rel=1e-4)
+
+
+def cloud_with_collapses():
+    rng = np.random.default_rng(0)
+    im = rng.lognormal(-0.7, 0.7, 300)
+    demand = 1.5 * im * rng.lognormal(0, 0.3, 300)
+    return Dataset(im, np.where(im > rng.lognormal(0.2, 0.5, 300), np.inf, demand))
+
+
+def test_the_collapse_curve_is_logistic_within_the_data_and_lognormal_below():
+    dataset = cloud_with_collapses()
+    im = dataset.intensity.min() * np.array([0.1, 0.5, 1, 3, 10])
+    (curve,) = analyse(dataset, Settings((1e6,), ("lr",)), at=im).curves
+    logit = curve.parameters["collapse_intercept"] + curve.parameters["collapse_slope"] * np.log(im)
+    exact, shape = 1 / (1 + np.exp(-logit)), norm.cdf(logit / 1.668)
+    exact[:2] = exact[2] * shape[:2] / shape[2]
+    assert np.asarray(curve.probability) == pytest.approx(exact, rel=1e-6, abs=0)
+
+
+def test_with_collapses_a_steep_power_law_gives_the_rate_of_its_part_near_the_data():
+    rates = [
+        assess_risk(cloud_with_collapses(), Settings((2,), ("lr",), hazard=site))[0].annual_rate
+        for site in (PowerLaw(1e-4, 4), hazard(4))
+    ]
+    assert rates[0] == pytest.approx(rates[1], rel=0.01)
+
+
+def test_a_rate_from_the_logistic_tail_within_the_data_gets_a_warning():
+    rng = np.random.default_rng(0)
+    im = np.geomspace(0.05, 3, 300)
+    demand = np.where(im > rng.lognormal(0, 0.4, 300), np.inf, im * rng.lognormal(0, 0.3, 300))
+    steep, gentle = (
+        assess_risk(Dataset(im, demand), Settings((9,), ("lr",), hazard=PowerLaw(1e-4, k)))[0]
+        for k in (4.5, 1)
+    )
+    assert any(note.is_warning and "any run that failed" in note for note in steep.notes)
+    assert not any(note.is_warning for note in gentle.notes)
+
+
 def test_rates_need_a_hazard():
     with pytest.raises(InputError, match="need a hazard"):
         assess_risk(known_truth(100), Settings())
