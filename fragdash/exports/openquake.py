@@ -18,7 +18,11 @@ from fragdash.thresholds import Threshold
 
 _NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 _IN_TAXONOMY = "/+:.-"
-_Z_RANGE = (-5.2, 4.0)  # OpenQuake holds a curve level past its range: here 1e-7 and 0.99997
+_Z_CUT = 3.1  # OpenQuake holds a curve level past its range: here within 0.001 of 0 and of 1
+_Z_LOWEST = -5.2  # a probability of 1e-7
+_STEEP_HAZARD, _USUAL_HAZARD = 3.0, 2.5  # slopes in log-log
+_SAMPLED_LEVELS = 20  # OpenQuake's default continuous_fragility_discretization
+_LARGE_ERROR = 0.2  # in an annual rate; past it, the note is a warning
 
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
@@ -32,7 +36,12 @@ def openquake_model(study: Study, options: ModelOptions) -> Exported:
         f"In OpenQuake the limit states are {', '.join(states)}. An asset's taxonomy must be "
         f"the id of one function: {', '.join(ids)}."
     )
-    notes = (*model.notes, Note(naming, Code.EXPORT_NAMES))
+    sampling = [
+        _sampling_note(function.method, function.form)
+        for function in model.functions
+        if not isinstance(function.form, Tabulated)
+    ]
+    notes = (*model.notes, *sampling, Note(naming, Code.EXPORT_NAMES))
 
     root = Element("nrml", xmlns=_NAMESPACE)
     body = SubElement(
@@ -69,13 +78,45 @@ def _add_lognormals(
 ) -> None:
     """`mean` and `stddev` are those of the capacity itself, and not of its logarithm."""
     function.attrib |= {"format": "continuous", "shape": "logncdf"}
-    ends = np.exp([[state.log_im_at(z) for z in _Z_RANGE] for state in states])
-    low, high = _numbers([ends.min()]), _numbers([ends.max()])
+    low, high = (_numbers([end]) for end in _level_range(states))
     SubElement(function, "imls", imt=imt, noDamageLimit=low, minIML=low, maxIML=high)
     for name, (median, beta) in zip(names, states, strict=True):
         mean = median * np.exp(beta**2 / 2)
         deviation = mean * np.sqrt(np.expm1(beta**2))
         SubElement(function, "params", ls=name, mean=_numbers([mean]), stddev=_numbers([deviation]))
+
+
+def _level_range(states: Sequence[Lognormal]) -> tuple[float, float]:
+    """`minIML` and `maxIML`: as close as they can be, since OpenQuake may sample between them.
+
+    No probability is cut by over 0.001. Under a hazard of slope k the rate comes from about
+    z = −kβ, so starting 2 below that loses about 1% of it.
+    """
+    starts = [np.clip(-2 - _STEEP_HAZARD * state.beta, _Z_LOWEST, -_Z_CUT) for state in states]
+    low = min(state.log_im_at(z) for state, z in zip(states, starts, strict=True))
+    return float(np.exp(low)), float(np.exp(max(state.log_im_at(_Z_CUT) for state in states)))
+
+
+def _sampling_note(method: str, states: Sequence[Lognormal]) -> Note:
+    """What OpenQuake's even levels do to the rates under a power law, against the closed form."""
+    levels = np.linspace(*_level_range(states), _SAMPLED_LEVELS)
+    exceeded = np.pad(levels**-_USUAL_HAZARD, 1, mode="edge")
+    occurs = (exceeded[:-2] - exceeded[2:]) / 2  # each level takes half of the step on each side
+    occurs[0] = 0  # the first level is the noDamageLimit
+    ratios = []
+    for state in states:
+        exact = state.median**-_USUAL_HAZARD * np.exp((_USUAL_HAZARD * state.beta) ** 2 / 2)
+        ratios.append(float(occurs @ state.probability(np.log(levels)) / exact))
+    worst = max(ratios, key=lambda ratio: abs(ratio - 1))
+    size = f"{worst:,.0f}" if worst >= 10 else f"{worst:.2f}"
+    text = (
+        f"{method}: with steps_per_interval above 1, OpenQuake's classical damage samples these "
+        f"lognormals at only {_SAMPLED_LEVELS} levels. Under a hazard of slope {_USUAL_HAZARD:g}, "
+        f"limit state {ratios.index(worst) + 1} then gets {size} times its true annual rate. "
+        "For such a calculation, export tables instead."
+    )
+    large = abs(worst - 1) > _LARGE_ERROR
+    return Note(text, Code.EXPORT_FORM, warning=large, settings=["tabulated"])
 
 
 def _add_table(function: Element, imt: str, names: Sequence[str], table: Tabulated) -> None:

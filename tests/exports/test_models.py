@@ -49,7 +49,7 @@ def test_every_kind_of_data_gives_the_fitted_curves_within_the_reported_change(k
         curves = [curve for curve in analysis.curves if curve.method == method]
         fitted = np.ma.array([curve.probability for curve in curves])
         moved = np.abs(nrml_probability(function, curves[0].im) - fitted).max()
-        reported = largest_change(notes, method) if function.get("format") == "discrete" else 0
+        reported = largest_change(notes, method) if function.get("format") == "discrete" else 7e-4
         assert moved <= 1.05 * reported + 3e-4
         if method in ("bmcs", "kde") and kind == "cloud":
             assert moved == pytest.approx(reported, rel=0.05, abs=3e-4)
@@ -67,7 +67,29 @@ def test_every_function_is_near_the_truth_and_runs_from_zero_to_one(tmp_path):
         written = nrml_probability(function, im)
         assert written == pytest.approx(truth, abs=0.06)
         assert written[:, 0].tolist() == [0, 0]
-        assert written[:, -1] == pytest.approx(1, abs=1e-4)
+        assert written[:, -1] == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("thresholds", [(1,), (0.5, 1, 4)])
+def test_the_note_gives_the_error_of_openquakes_twenty_levels(thresholds, tmp_path):
+    flags = [word for threshold in thresholds for word in ("--threshold", threshold)]
+    study = cloud_study(tmp_path, cloud(400), "--method", "lr", *flags)
+    content, notes = render(study, ".xml")
+    function, curves = nrml_functions(content)["lr"], analyse(study.dataset, study.settings).curves
+    ends = [float(function[0].get(key)) for key in ("minIML", "maxIML")]
+    exact = np.array([c.median**-2.5 * np.exp((2.5 * c.beta) ** 2 / 2) for c in curves])
+
+    def ratios(levels):
+        between = np.convolve(np.pad(levels**-2.5, 1, mode="edge"), [0.5, 0.5], "valid")
+        return nrml_probability(function, levels) @ -np.diff(between) / exact
+
+    assert ratios(np.geomspace(1e-3, 1e3, 5000)) == pytest.approx(1, abs=0.01)
+    worst = ratios(np.linspace(*ends, 20)).max()
+    (note,) = (note for note in notes if "steps_per_interval" in note)
+    assert float(note.split(" times")[0].split()[-1]) == pytest.approx(worst, rel=0.04)
+    assert (note.is_warning, note.settings) == (worst > 1.2, ("tabulated",))
+    tables = render(study, ".xml", ModelOptions(tabulated=True))
+    assert not any("steps_per_interval" in note for note in tables.notes)
 
 
 def test_a_tabulated_lognormal_keeps_its_lower_tail(tmp_path):
