@@ -135,9 +135,10 @@ def _local_probit(u, failed):
         mass = stats.norm.pdf(u[near], centre, width)[:, None]
         return maximise(design, failed[near], mass, np.zeros(2), probit)[:, 0]
 
-    mixed = np.linspace(u[failed].min(), u[~failed].max(), 40)
+    mixed = np.linspace(u[failed].min(), u[~failed].max(), 80)
     slope = line_through(mixed.mean(), 1e3)[1]
-    z = np.maximum.accumulate([line_through(centre, 0.5 / slope)[0] for centre in mixed])
+    width = 0.5 / slope * (200 / failed.sum()) ** 0.5  # more failures resolve a sharper knee
+    z = np.maximum.accumulate([line_through(centre, width)[0] for centre in mixed])
     return [mixed[0] - 9, *mixed, mixed[-1] + 9], [z[0] - 9 * slope, *z, z[-1] + 9 * slope]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from fragdash.arrays import Floats
+from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.spline.correction import progress
 from fragdash.estimators.spline.demand import DemandModel
 from fragdash.estimators.spline.probits import Probits, either
@@ -65,9 +66,11 @@ class FirstStage(NamedTuple):
             effects = widening * gradient @ part.posterior.root()
             own = random.normal(size=(gradient.shape[1], of_records.shape[1]))
             change = effects @ np.vstack([of_records, own])
-            # Each comes with its opposite and is scaled to the exact variance, so that few suffice.
-            change *= np.sqrt((effects**2).sum(1) / (change**2).mean(1))[:, None]
-            return _to_first_order(z, np.hstack([change, -change])[:, :draws])
+            change = np.hstack([change, -change])
+            # Each has its opposite, and all are scaled to span the exact 95% range, so few suffice.
+            exact = ndtri(0.975) * np.linalg.norm(effects, axis=1)
+            change *= (exact / quantiles(change, [0.975])[0])[:, None]
+            return _to_first_order(z, change[:, :draws])
 
         z = None
         if self.demand:

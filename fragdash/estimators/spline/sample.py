@@ -50,7 +50,7 @@ class Sample(NamedTuple):
         """How many of these runs tell as much as one would if no two shared a record (Kish)."""
         if (sums := self.record_sums(residuals)) is None:
             return 1.0
-        effect = sums @ sums / max(self.mass @ residuals**2, 1e-9)
+        effect = sums @ sums / (self.mass @ residuals**2 + 1e-9)
         return float(np.clip(effect, 1, max(1, self.of_records.sum(axis=1).max())))
 
     def with_outcomes_pooled(self) -> "Sample":
