@@ -8,11 +8,9 @@ import sys
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fragdash import Dataset
+from fragdash import Bootstrap, Dataset, fit
 from fragdash.diagnostics.misfit import measure_misfit
-from fragdash.estimators import METHODS
 from fragdash.estimators.estimate import NoEstimate
-from fragdash.estimators.runs import runs_of
 
 THRESHOLD = 1.0  # about a third of the runs fail
 FITS = ("mle", "lr", "bilinear")
@@ -26,7 +24,9 @@ def lognormal(runs, seed):
 
 def p_value(dataset, method):
     try:
-        return measure_misfit(runs_of(dataset), METHODS[method](), THRESHOLD).p_value
+        return measure_misfit(
+            fit(dataset, THRESHOLD, method, bootstrap=Bootstrap(0)).fits[0]
+        ).p_value
     except NoEstimate:
         return None
 

@@ -56,7 +56,7 @@ def test_three_lines_give_an_openquake_file_of_the_models_own_curves(data, tmp_p
     fragdash.export(model, tmp_path / "frame.xml")
     content = (tmp_path / "frame.xml").read_bytes()
     (function,) = nrml_functions(content).values()
-    assert isinstance(model.estimator, KernelDensity)
+    assert model.estimator == fragdash.Spline()
     assert b'imt="SA(1.2)"' in content
     assert nrml_probability(function, AT) == pytest.approx(
         model.predict(AT, completed=True), abs=0.005

@@ -61,7 +61,8 @@ def judge_fit(fit: ThresholdFit, im_unit: str, rate: RateRatio | None) -> Verdic
     side = _side(rate.value - 1)
     about_rate = f"annual rate is {rate.value:.2g} times the spline's, an error on the {side} side."
     if verdict.outcome == "adequate":
-        text = f"Departs in its lower tail: the shape is close ({_p(verdict.p_value)}), but its "
+        close = f"within {abs(verdict.gap or 0):.2f} of the runs in probability"
+        text = f"Departs in its lower tail: it is {close}, but its "
         return replace(verdict, outcome="departs", text=text + about_rate, direction=side)
     direction = verdict.direction and ("unsafe" if side == "unsafe" else verdict.direction)
     return replace(verdict, text=f"{verdict.text} Its {about_rate}", direction=direction)
@@ -85,7 +86,7 @@ def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     if (p_value := misfit.p_value) is None:
         return undecided("there are too few distinct runs to test the fit.")
     gaps, detected = _gaps(misfit), p_value <= SIGNIFICANCE
-    test = _p(p_value)
+    test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
     failures = runs.failures(threshold)
     rarer = min(failures, runs.total - failures)
     expected = min(misfit.expected_failures, runs.total - misfit.expected_failures)
@@ -142,10 +143,6 @@ def _departures(gaps: _Gaps) -> list[int]:
     # summed up what no one point can show.
     many = (gaps.seen & (gaps.margin < TOLERANCE) & (np.abs(gaps.middle - 0.5) < 0.2)).any()
     return [] if many or not large.any() else [int(np.where(large, size / gaps.margin, 0).argmax())]
-
-
-def _p(value: Any) -> str:
-    return f"p = {value:.2g}" if value > 0.0051 else "p ≤ 0.005"
 
 
 def _side(gap: float) -> Literal["safe", "unsafe"]:

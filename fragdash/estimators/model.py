@@ -26,7 +26,7 @@ _COLUMNS = ("median", "median_lower", "median_upper", "beta")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FragilityModel:
-    """One method's curves at every threshold, with their bootstrap draws. `fit` makes it.
+    """One method's curves at every threshold, with their draws. `fit` makes it.
 
     Args:
         dataset, estimator, bootstrap: What was fitted, and how.
@@ -68,9 +68,9 @@ class FragilityModel:
         return np.array([np.interp(at, log_im, final[row]) for row in rank])
 
     def draws(self, im: ArrayLike) -> Floats:
-        """The probability in each bootstrap replicate, as (threshold, IM, draw).
+        """The probability in each posterior draw or bootstrap replicate, as (threshold, IM, draw).
 
-        A draw is one resampling of the runs at every threshold. It is NaN where it has no fit.
+        A draw is the same one at every threshold. It is NaN where it has no fit.
         """
         return self._columns(im, slice(1, None))
 

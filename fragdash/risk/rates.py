@@ -18,7 +18,7 @@ from fragdash.risk.hazard import Hazard, fine_hazard
 YEARS = 50
 REFERENCE = "kde"  # the method that the others are measured against
 FILLING = Note(
-    "Where a non-parametric curve has a gap, it is interpolated in ln IM. Beyond its ends it "
+    "Where a binned or kernel curve has a gap, it is interpolated in ln IM. Beyond its ends it "
     "follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 below "
     "and level above. Shaking above the hazard curve's last level counts as that level.",
     Code.COMPLETION,

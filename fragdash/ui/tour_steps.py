@@ -65,8 +65,8 @@ STEPS = (
     ),
     Step(
         "What the assumption costs",
-        "Under a hazard, each curve becomes an annual rate. The Error column sets each "
-        "lognormal against the kernel density. This power law is only an example.",
+        "Under a hazard, each curve becomes an annual rate. The table sets each against the "
+        "spline's, which is the one to use. This power law is only an example.",
         "risk",
         f"{_FRAME}&focus=2&power-law=1e-4,2.5",
     ),

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fragdash.dataset import Dataset
+from fragdash import Dataset, Roles, fit, open_study
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, KernelDensity, fit_curve
 
 FEW = Bootstrap(20)
@@ -107,3 +107,17 @@ def test_a_weight_of_two_moves_the_estimate_as_a_doubled_row_does(estimator, clo
     )
     assert np.all(np.abs(one.probability - other.probability).compressed() < 1e-6)
     assert one.exists == other.exists
+
+
+@pytest.mark.parametrize("method", ["bmcs", "kde"])
+@given(clouds(30), thresholds)
+def test_a_corrected_band_never_falls(method, cloud, threshold):
+    curve = fit_curve(Dataset(*cloud), METHODS[method](), threshold, bootstrap=FEW)
+    for limit in (curve.lower, curve.upper):
+        assert np.diff(limit.compressed()).min(initial=0) >= 0
+
+
+@pytest.mark.parametrize("method", ["kde", "spline"])
+def test_a_median_is_where_the_curve_itself_is_one_half(method):
+    model = fit(open_study("steel-frame", Roles(im="Sa")).dataset, 0.7, method)
+    assert model.predict(model.curves[0].median).item() == pytest.approx(0.5, abs=2e-4)
