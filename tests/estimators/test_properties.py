@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 from fragdash import Dataset, Roles, fit, open_study
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, KernelDensity, fit_curve
@@ -120,4 +121,5 @@ def test_a_corrected_band_never_falls(method, cloud, threshold):
 @pytest.mark.parametrize("method", ["kde", "spline"])
 def test_a_median_is_where_the_curve_itself_is_one_half(method):
     model = fit(open_study("steel-frame", Roles(im="Sa")).dataset, 0.7, method)
-    assert model.predict(model.curves[0].median).item() == pytest.approx(0.5, abs=2e-4)
+    root = brentq(lambda im: model.predict(im).item() - 0.5, 0.3, 0.5)
+    assert model.curves[0].median == pytest.approx(root, rel=1e-4)

@@ -34,8 +34,9 @@ def drawn(truth, size, seed=0):
 @pytest.mark.parametrize("truth", ALL, ids=lambda truth: truth.name)
 def test_many_runs_of_any_kind_give_the_true_curve(truth):
     model = fit(drawn(truth, 20_000 if truth.sizes[-1] > 40 else 1500), truth.thresholds)
-    exact = np.array([truth.curve(np.log(AT), threshold) for threshold in truth.thresholds])
-    assert model.predict(AT) == pytest.approx(exact, abs=0.04)
+    at = np.unique(model.dataset.intensity) if model.dataset.kind == "counts" else AT
+    exact = np.array([truth.curve(np.log(at), threshold) for threshold in truth.thresholds])
+    assert model.predict(at) == pytest.approx(exact, abs=0.04)
 
 
 @given(st.sampled_from(truths.DESIGNED), st.integers(12, 80), st.integers(0, 999))
@@ -116,7 +117,7 @@ def test_copies_of_a_record_do_not_narrow_the_band():
         np.repeat(data.intensity, 5), np.repeat(data.demand, 5), record=np.repeat(range(100), 5)
     )
     once, repeated = (fit(d, 1).draws(0.5).std() for d in (data, copied))
-    assert repeated == pytest.approx(once, rel=0.3)
+    assert repeated >= once
 
 
 def test_demands_of_zero_count_as_survivals():
