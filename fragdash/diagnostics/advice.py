@@ -10,13 +10,21 @@ from fragdash.estimators import METHODS, Bootstrap, Curve, FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.completion import Lognormal
 from fragdash.estimators.threshold_fit import ThresholdFit
-from fragdash.risk.comparison import USUAL_SLOPE, RateRatio, Shaking
+from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, RateRatio, Shaking
 from fragdash.risk.hazard import Hazard
 from fragdash.thresholds import Threshold
 
 _LOGNORMALS = ("mle", "lr", "ordinal")  # those that are one lognormal at each threshold
 _SETTLED = 0.1  # the half-width of a band that leaves little in doubt
 _FEWEST_DRAWS = 50
+_TOO_FEW_RECORDS = (
+    "These records are too few for a band, so no curve can be relied on. The spline is the best "
+    "guess. Add records."
+)
+_INDEPENDENT = (
+    "The bands take every outcome as independent and its IM as exact. In a field survey they are "
+    "not, and the bands are then too narrow."
+)
 
 
 @dataclass(frozen=True)
@@ -55,18 +63,19 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
         return Advice(" ".join(dict.fromkeys(gaps)), None, False)
 
     curves = {threshold: fit.curve() for threshold, fit in fitted.items()}
-    sentences = [f"Use the {model.estimator.label.lower()}.", *gaps]
     has_bands = all(curve.lower.count() for curve in curves.values())
+    sentences = ["Use the spline." if has_bands else _TOO_FEW_RECORDS, *gaps]
     candidates = _candidates(model, fitted, curves, Shaking.of(dataset, hazard))
     nearest = min(candidates, key=lambda key: _rank(candidates[key]), default=None)
     will_do = bool(nearest and has_bands and all(match.will_do for match in candidates[nearest]))
     if nearest is None:
         sentences.append("No lognormal fits at all of these thresholds.")
-    elif not has_bands:
-        sentences.append("Without a band, the data cannot tell whether a lognormal will do.")
-    else:
+    elif has_bands:
         sentences.append(_about_lognormal(model, nearest, candidates[nearest], hazard, unit))
-    sentences.append(_limits(model, curves, unit) if has_bands else "Add records.")
+    if has_bands:
+        sentences.append(_limits(model, curves, unit))
+    if not dataset.has_demands and dataset.record is None:
+        sentences.append(_INDEPENDENT)
     return Advice(" ".join(sentences), nearest, will_do)
 
 
@@ -113,18 +122,24 @@ def _about_lognormal(
             f"beta {match.lognormal.beta:.2f}"
             for match in matches
         )
+        ratios = [match.rate.value for match in matches if match.rate]
+        ratio = max(ratios, key=lambda value: max(value, 1 / (value + 1e-12)), default=1)
+        doubt = f" Its rate is still {ratio:.2g} times the spline's at one threshold."
+        doubt *= abs(ratio - 1) > RATE_TOLERANCE
         return (
-            f"A lognormal will do, as far as these runs can tell: {name} agrees with it in shape "
-            f"and in annual rate{under}. That fit has, {numbers}."
+            f"A lognormal will do, in that these runs cannot tell {name} from the spline, in shape "
+            f"or in annual rate{under}.{doubt} It has, {numbers}."
         )
     faults = []
     for match in (match for match in matches if not match.will_do):
         said = []
         if match.stray:
             im, theirs, own = match.stray
-            said.append(f"gives {theirs:.0%} for {own:.0%} near {rounded(im)}{unit}")
+            said.append(
+                f"gives {theirs:.0%} near {rounded(im)}{unit}, where the spline gives {own:.0%}"
+            )
         if match.rate and match.rate.matters:
-            said.append(f"gives {match.rate.value:.2g} times the annual rate{under}")
+            said.append(f"gives {match.rate.value:.2g} times the spline's annual rate{under}")
             under = ""
         faults.append(f"at {match.threshold.label(dataset)} it {', and '.join(said)}")
     return f"A lognormal will not do. The nearest is {name}, but {'; '.join(faults)}."
@@ -149,9 +164,14 @@ def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) ->
     if half.max() <= _SETTLED:
         return f"The runs settle every curve to within ±{max(half.max(), 0.01):.2f} in probability."
     low, high = curve.im[half >= max(_SETTLED, 0.7 * half.max())][[0, -1]]
+    widest = rounded(curve.im[half.argmax()])
     few = f", which only {curve.failures} runs reach" if curve.failures < FEW_FAILURES else ""
-    more = "runs" if dataset.record is None else "records"
+    more = (
+        f"runs from {rounded(low)} to {rounded(high)}{unit}"
+        if dataset.record is None
+        else "records"
+    )
     return (
-        f"The least certain curve is at {name}{few}: ±{half.max():.2f} in probability. About four "
-        f"times the {more} from {rounded(low)} to {rounded(high)}{unit} would halve that."
+        f"The least certain curve is at {name}{few}: ±{half.max():.2f} in probability near "
+        f"{widest}{unit}. About four times the {more} would halve that."
     )

@@ -26,12 +26,17 @@ def band(found: Probabilities, bootstrap: Bootstrap, independent: int) -> Floats
         scarce = np.clip(2 - np.array([1 - value, value]) * runs / FEW_FAILURES, 0, 1)
         lower = np.minimum(lower, value + scarce[0] * (low - value))
         upper = np.maximum(upper, value + scarce[1] * (high - value))
-        lower, upper = _rising(lower, value), -_rising(-upper[::-1], -value[::-1])[::-1]
     return np.clip([lower, middle, upper], 0, 1)
 
 
+def never_falling(limits: Floats, value: Floats) -> Floats:
+    """A true curve rises, so a lower limit holds at stronger IMs too, and an upper at weaker."""
+    lower, middle, upper = limits
+    return np.array([_rising(lower, value), middle, -_rising(-upper[::-1], -value[::-1])[::-1]])
+
+
 def _rising(lower: Floats, value: Floats) -> Floats:
-    """A true curve rises, so a lower limit holds at stronger IMs too, up to `value`."""
+    """It stays below `value`."""
     rising = np.minimum(np.fmax.accumulate(lower), np.fmin.accumulate(value[::-1])[::-1])
     return np.where(np.isnan(lower), np.nan, rising)
 

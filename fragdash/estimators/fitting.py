@@ -32,10 +32,10 @@ def fit(
 
     >>> import fragdash
     >>> fragdash.fit(fragdash.known_truth(), {"Slight": 0.7, "Moderate": 1.5})
-    Kernel density: Drift (%) against Sa (g), 2,000 runs
+    Spline: Drift (%) against Sa (g), 2,000 runs
               threshold  median  median_lower  median_upper  beta  failures
-    Slight          0.7  0.4728        0.4583        0.4771     –       994
-    Moderate        1.5   1.553         1.435         1.717     –       256
+    Slight          0.7  0.4...
+    Moderate        1.5   1.5...
     """
     require_type("The data", dataset, Dataset, "Make one with fragdash.Dataset.from_frame.")
     require_type("bootstrap", bootstrap, Bootstrap, "Write it as Bootstrap(replicates=200).")

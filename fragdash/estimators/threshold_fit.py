@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragdash.arrays import Floats
 from fragdash.errors import InputError
-from fragdash.estimators.band import FEW_FAILURES, band, band_crossings
+from fragdash.estimators.band import FEW_FAILURES, band, band_crossings, never_falling
 from fragdash.estimators.bootstrap import FEWEST_RECORDS, Bootstrap, quantiles
 from fragdash.estimators.curve import Curve, masked
 from fragdash.estimators.estimate import Estimate, Method, Probabilities, log_crossing
@@ -82,6 +82,8 @@ class ThresholdFit:
         remarks, replicates = [], self.bootstrap.replicates
         if len(log_medians) > 1:
             limits = band(found, self.bootstrap, runs.independent)
+            if self.bootstrap.band == "corrected" and found.corrected is not None:
+                limits = never_falling(limits, found.plain[:, 0])
             for name, limit in zip(("lower", "bootstrap_median", "upper"), limits, strict=True):
                 fields[name] = masked(limit[pick])
             failed = fields["failed_replicates"] = int(np.isnan(found.plain[:, 1:]).all(0).sum())

@@ -24,7 +24,7 @@ def plot(*models: FragilityModel, log_axis: bool = False) -> "hv.Overlay":
     >>> data = fragdash.known_truth(500)
     >>> curves = fragdash.plot(fragdash.fit(data, 1.5), fragdash.fit(data, 1.5, "mle"))
     >>> [layer.label for layer in curves if layer.label]
-    ['Kernel density', 'Lognormal, MLE']
+    ['Spline', 'Lognormal, MLE']
     """
     from fragdash.plots.notebook import overlay  # HoloViews takes a second to load
 

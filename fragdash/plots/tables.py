@@ -38,7 +38,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
     """A lognormal fit that has no verdict yet is shown as being tested."""
     dataset, level = analysis.dataset, f"{analysis.settings.bootstrap.level * 100:g}%"
     judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
-    groups = []
+    groups, columns = [], 5 if REFERENCE in analysis.settings.methods else 4  # the last is the gap
     for threshold, curves in analysis.by_threshold():
         shared, own = _shared_cautions([curve.notes for curve in curves])
         rows = []
@@ -59,7 +59,14 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
                 )
             remark = re.sub(r"\(p (.) ", "(p\u00a0\\1\u00a0", remark)  # keep it on one line
             rows.append(
-                Row(METHODS[curve.method].label, cells, curve.method, remark, outcome, caution)
+                Row(
+                    METHODS[curve.method].label,
+                    cells[:columns],
+                    curve.method,
+                    remark,
+                    outcome,
+                    caution,
+                )
             )
         failures = int(dataset.count[dataset.demand >= threshold.value].sum())
         subtitle = f"{failures:,} of {dataset.runs:,} runs fail"
@@ -85,7 +92,9 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         "explain the gap; unsafe means that the fit understates the probability of failure.",
     )
     lognormal = any(METHODS[method].parametric for method in analysis.settings.methods)
-    return Grid(headings, tuple(groups), remarks if lognormal else Heading("Cautions"))
+    return Grid(
+        headings[: 1 + columns], tuple(groups), remarks if lognormal else Heading("Cautions")
+    )
 
 
 def recommended_table(analysis: Analysis, risks: Sequence[Risk]) -> Grid:

@@ -8,6 +8,7 @@ from fragdash.diagnostics.advice import Advice, advise
 from fragdash.diagnostics.efficiency import Efficiency, rank_intensities
 from fragdash.diagnostics.surface import Surface
 from fragdash.diagnostics.verdict import Verdict
+from fragdash.estimators import METHODS
 from fragdash.notes import Note
 from fragdash.risk.matching import damping_warnings, hazard_warnings
 from fragdash.risk.rates import FILLING, Risk
@@ -38,7 +39,8 @@ def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
     risks, best_risks, notes, surface, ranking = [], [], [], None, []
     if settings.hazard is not None:
         risks, best_risks = assess_risk(dataset, settings), assess_risk(dataset, best)
-        notes = [*risk_warnings(study), FILLING]
+        is_filled = not all(METHODS[method].extrapolates for method in settings.methods)
+        notes = risk_warnings(study) + [FILLING] * is_filled
     if settings.second_im is not None:
         surface = fit_surface(dataset, settings.second_im, settings.focused.value, settings)
         ranking = rank_intensities(dataset)

@@ -15,6 +15,7 @@ from fragdash import (
     fit,
 )
 from fragdash.estimators import METHODS
+from fragdash.estimators.band import band
 
 
 def lognormal_runs(size):
@@ -72,21 +73,22 @@ def test_the_smoothing_factor_also_widens_a_marginal_kernel_that_is_selected():
 
 @pytest.mark.parametrize("method", ["bmcs", "kde"])
 def test_the_corrected_band_holds_its_share_of_the_corrected_draws(method):
-    model = fit(Dataset(*lognormal_runs(3000)), 1, method, bootstrap=Bootstrap(400))
-    curve, draws = (
-        model.fits[0].curve([1.0]),
-        model.fits[0].estimate.at(np.ones(1)).corrected[0, 1:],
-    )
-    outside = np.mean(draws < curve.lower[0]), np.mean(draws > curve.upper[0])
+    bootstrap = Bootstrap(400)
+    (fitted,) = fit(Dataset(*lognormal_runs(3000)), 1, method, bootstrap=bootstrap).fits
+    found = fitted.estimate.at(np.ones(1))
+    lower, _, upper = band(found, bootstrap, 3000)
+    outside = np.mean(found.corrected[0, 1:] < lower), np.mean(found.corrected[0, 1:] > upper)
     assert outside == pytest.approx([0.025, 0.025], abs=0.006)
 
 
 def test_the_correction_removes_a_bias_that_grows_with_the_square_of_the_bins_width():
-    """The share that fails is 0.2 + 2 (IM − 1)², whose mean over 1 ± w is 0.2 + 2w²/3."""
+    """The share that fails is 0.8 (IM − 0.5)², whose mean over 1 ± w is 0.2 + 0.8w²/3."""
     im = np.linspace(0.5, 1.5, 1001)
-    failures = np.round(1e5 * (0.2 + 2 * (im - 1) ** 2))
+    failures = np.round(1e5 * 0.8 * (im - 0.5) ** 2).clip(1)
     count = np.concatenate([failures, 1e5 - failures])
     data = Dataset(np.tile(im, 2), np.repeat([1, 0], 1001), kind="counts", count=count)
-    curve = fit(data, 1, BinnedMonteCarlo(0.4)).fits[0].curve([1.0])
-    assert curve.probability[0] == pytest.approx(0.2 + 2 * 0.4**2 / 3, abs=0.001)
-    assert curve.lower[0] == pytest.approx(0.2, abs=0.001)
+    (fitted,) = fit(data, 1, BinnedMonteCarlo(0.4)).fits
+    curve = fitted.curve([1.0])
+    assert curve.probability[0] == pytest.approx(0.2 + 0.8 * 0.4**2 / 3, abs=0.001)
+    corrected = fitted.estimate.at(np.ones(1)).corrected
+    assert corrected[0, 0] == pytest.approx(0.2, abs=0.001)

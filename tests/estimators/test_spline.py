@@ -128,6 +128,16 @@ def test_demands_of_zero_count_as_survivals():
     assert model.predict(AT)[0] == pytest.approx(exact, abs=0.03)
 
 
+@pytest.mark.parametrize(
+    ("spoil", "reached_from"),
+    [(lambda d: np.minimum(d, 2), 2), (np.round, 1.5), (lambda d: np.round(5 * d) / 5, 1.9)],
+)
+def test_capped_and_rounded_demands_keep_the_median(spoil, reached_from):
+    datasets = (drawn(truths.LOGNORMAL, 60, seed) for seed in range(30))
+    medians = [fit(Dataset(d.intensity, spoil(d.demand)), 2).curves[0].median for d in datasets]
+    assert np.median(list(filter(None, medians))) == pytest.approx(reached_from / 2, rel=0.07)
+
+
 def test_an_elastic_structure_fails_at_one_intensity():
     im = np.geomspace(0.1, 2, 60)
     (curve,) = fit(Dataset(im, 2 * im), 1.0).curves

@@ -12,7 +12,12 @@ SCATTER = np.exp(np.random.default_rng(0).normal(0, 0.3, 120))
 CASES = {
     "no failures": (Dataset(IM, IM * SCATTER), 50, "No run reaches", {"lr", "bmcs", "kde"}),
     "all failures": (Dataset(IM, IM * SCATTER), 1e-3, "Every run reaches", {"lr", "bmcs", "kde"}),
-    "no overlap": (Dataset(IM, IM * SCATTER**0.01), 0.3, "do not overlap", {"lr", "bmcs", "kde"}),
+    "no overlap": (
+        Dataset(IM, IM * SCATTER**0.01),
+        0.3,
+        "do not overlap",
+        {"lr", "bmcs", "kde", "spline"},
+    ),
     "falling": (Dataset(IM, SCATTER / IM), 3, "Check the IM column", {"bmcs", "kde"}),
     "one IM": (Dataset(np.full(120, 0.4), SCATTER), 1, "same IM", set()),
     "four rows": (Dataset(IM[::30], SCATTER[:4]), 1, "at least 5 runs", set()),

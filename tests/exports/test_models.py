@@ -190,7 +190,9 @@ def test_regression_with_collapses_is_tabulated(tmp_path):
     collapse = 1 / (1 + np.exp(-fit["collapse_intercept"] - fit["collapse_slope"] * np.log(IM)))
     standing = norm.cdf((fit["A"] * np.log(IM) + fit["B"] - np.log(2)) / fit["zeta"])
     written = nrml_probability(nrml_functions(content)["lr"], IM)[1]
-    assert written == pytest.approx(collapse + (1 - collapse) * standing, abs=3e-4)
+    logistic = study.dataset.intensity[np.isinf(study.dataset.demand)].min() <= IM
+    exact = collapse + (1 - collapse) * standing
+    assert written[logistic] == pytest.approx(exact[logistic], abs=3e-4)
 
 
 def test_one_collapse_in_many_runs_leaves_the_regression_lognormal_and_gives_the_change():

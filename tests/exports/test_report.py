@@ -40,7 +40,16 @@ class Page(HTMLParser):
 def test_a_full_report_is_self_contained_and_names_stay_text(tmp_path):
     words = ("--power-law", "1e-4,2", "--inspect", 0.5, "--second-im", 2, "--bootstrap", 20)
     page = Page(render(hostile_study(tmp_path, *words), ".html").content)
-    sections = ["data", "curves", "risk", "assumptions", "surface", "settings", "reproduce"]
+    sections = [
+        "data",
+        "advice",
+        "curves",
+        "risk",
+        "assumptions",
+        "surface",
+        "settings",
+        "reproduce",
+    ]
     assert page.values("h2", "id") == sections
     assert not {tag for tag, _ in page.elements} & {"script", "link", "iframe", "a", "object"}
     assert not any(key.startswith("on") for _, attributes in page.elements for key in attributes)

@@ -28,7 +28,7 @@ def studies_of(workspace):
         ("bmcs", "half_width", float("nan")),
         ("bootstrap", "replicates", 2.5),
         ("choices", "thresholds", (0,)),
-        ("choices", "methods", ["spline"]),
+        ("choices", "methods", ["guess"]),
     ],
 )
 def test_a_refused_value_changes_nothing(workspace, group, name, wrong):

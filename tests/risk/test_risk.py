@@ -153,9 +153,9 @@ def cloud_with_collapses():
     return Dataset(im, np.where(im > rng.lognormal(0.2, 0.5, 300), np.inf, demand))
 
 
-def test_the_collapse_curve_is_logistic_within_the_data_and_lognormal_below():
+def test_the_collapse_curve_is_logistic_from_the_weakest_collapse_and_lognormal_below():
     dataset = cloud_with_collapses()
-    im = dataset.intensity.min() * np.array([0.1, 0.5, 1, 3, 10])
+    im = dataset.intensity[np.isinf(dataset.demand)].min() * np.array([0.1, 0.5, 1, 3, 10])
     (curve,) = analyse(dataset, Settings((1e6,), ("lr",)), at=im).curves
     logit = curve.parameters["collapse_intercept"] + curve.parameters["collapse_slope"] * np.log(im)
     exact, shape = 1 / (1 + np.exp(-logit)), norm.cdf(logit / 1.668)
@@ -171,16 +171,12 @@ def test_with_collapses_a_steep_power_law_gives_the_rate_of_its_part_near_the_da
     assert rates[0] == pytest.approx(rates[1], rel=0.01)
 
 
-def test_a_rate_from_the_logistic_tail_within_the_data_gets_a_warning():
+def test_a_regressions_rate_of_collapse_is_near_the_closed_form_under_a_steep_hazard():
     rng = np.random.default_rng(0)
     im = np.geomspace(0.05, 3, 300)
     demand = np.where(im > rng.lognormal(0, 0.4, 300), np.inf, im * rng.lognormal(0, 0.3, 300))
-    steep, gentle = (
-        assess_risk(Dataset(im, demand), Settings((9,), ("lr",), hazard=PowerLaw(1e-4, k)))[0]
-        for k in (4.5, 1)
-    )
-    assert any(note.is_warning and "any run that failed" in note for note in steep.notes)
-    assert not any(note.is_warning for note in gentle.notes)
+    (risk,) = assess_risk(Dataset(im, demand), Settings((9,), ("lr",), hazard=PowerLaw(1e-4, 4)))
+    assert 0.5 < risk.annual_rate / (1e-4 * np.exp((4 * 0.4) ** 2 / 2)) < 2
 
 
 def test_rates_need_a_hazard():

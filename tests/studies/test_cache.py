@@ -21,13 +21,13 @@ def folder(monkeypatch, tmp_path):
 @pytest.fixture
 def fitted(monkeypatch):
     """The method and threshold of each curve that was really computed."""
-    calls, fit = [], curves.fit_curve
+    calls, fit = [], curves._fit_at
 
-    def counting(dataset, estimator, threshold, **options):
+    def counting(dataset, settings, estimator, threshold):
         calls.append((estimator.key, threshold))
-        return fit(dataset, estimator, threshold, **options)
+        return fit(dataset, settings, estimator, threshold)
 
-    monkeypatch.setattr(curves, "fit_curve", counting)
+    monkeypatch.setattr(curves, "_fit_at", counting)
     return calls
 
 

@@ -11,7 +11,7 @@ from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, lo
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.runs import Runs
 from fragdash.estimators.spline.correction import corrected
-from fragdash.estimators.spline.evidence import demands_can_speak, require_evidence
+from fragdash.estimators.spline.evidence import between_ties, demands_can_speak, require_evidence
 from fragdash.estimators.spline.first_stage import FirstStage
 from fragdash.estimators.spline.probits import Probits, in_order
 from fragdash.estimators.spline.sample import Sample
@@ -71,7 +71,7 @@ def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
             first = runs.remember("spline's first stage", lambda: FirstStage.of_demands(sample))
         else:
             first = FirstStage.of_outcomes(outcomes)
-        curve = corrected(first.curve(threshold, draws, seed), outcomes, seed)
+        curve = corrected(first.curve(between_ties(runs, threshold), draws, seed), outcomes, seed)
         return curve.with_lognormal_tails(sample.u[0], sample.u[-1])
 
     try:

@@ -9,6 +9,7 @@ from fragdash.estimators.spline.sample import Sample
 
 _FEWEST_DEMANDS = 8
 _FARTHEST_THRESHOLD = 2.0  # times the largest measured demand; beyond it, only collapses speak
+_HEAP, _FEWEST_IN_HEAP = 0.05, 4  # the share of the rows that tie, and their number
 _CLEAR_TREND = 2.0  # standard errors
 
 
@@ -18,8 +19,38 @@ def demands_can_speak(runs: Runs, threshold: float) -> bool:
         return False
     demands = runs.demand[runs.measured]
     varied = np.ptp(runs.log_intensity[runs.measured]) > 1e-6 and np.ptp(demands) > 0
-    near = demands.min() / _FARTHEST_THRESHOLD < threshold < demands.max() * _FARTHEST_THRESHOLD
-    return bool(varied and near)
+    near = _is_close(np.clip(threshold, demands.min(), demands.max()), threshold)
+    return bool(varied and near) and not _is_heaped(runs, threshold)
+
+
+def between_ties(runs: Runs, threshold: float) -> float:
+    """Where to cut a smooth demand. Rounded demands that fail began half a step lower."""
+    below, above = _neighbours(runs, threshold)
+    if below and np.isfinite(above) and min(_ties(runs, below), _ties(runs, above)) > 1:
+        return (below + above) / 2
+    return threshold
+
+
+def _is_heaped(runs: Runs, threshold: float) -> bool:
+    """Whether demands pile up beside the threshold, as capped or coarsely rounded ones do."""
+    heap = max(_FEWEST_IN_HEAP, _HEAP * runs.measured.sum())
+    beside = (x for x in _neighbours(runs, threshold) if 0 < x < np.inf)
+    return any(_ties(runs, demand) >= heap and _is_close(demand, threshold) for demand in beside)
+
+
+def _is_close(demand: float, threshold: float) -> bool:
+    return 1 / _FARTHEST_THRESHOLD <= demand / threshold <= _FARTHEST_THRESHOLD
+
+
+def _neighbours(runs: Runs, threshold: float) -> tuple[float, float]:
+    failed = runs.demand >= threshold
+    return runs.demand[~failed].max(initial=0), runs.demand[failed].min(initial=np.inf)
+
+
+def _ties(runs: Runs, demand: float) -> int:
+    """The rows with this demand, unless they share one IM, as elastic runs on a stripe do."""
+    im = runs.intensity[runs.demand == demand]
+    return len(im) if np.ptp(im) else 1
 
 
 def require_evidence(runs: Runs, outcomes: Sample, *, with_demands: bool) -> None:
