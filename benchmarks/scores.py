@@ -1,6 +1,6 @@
 """The tables of docs/scores.md: each method against exact curves.
 
-Usage: python -m benchmarks.scores [DATASETS_PER_CELL] [--cells]
+Usage: python -m benchmarks.scores [DATASETS_PER_CELL] [GROUP]
 """
 
 import sys
@@ -90,18 +90,17 @@ def _row(*cells):
     )
 
 
-def main(datasets=100, cells=False):
+def main(datasets=100, only=None):
     jobs = [
-        (group, number, size, datasets)
+        (group, number, size, int(datasets))
         for group, some in groups().items()
+        if only in (None, group)
         for number, truth in enumerate(some)
         for size in truth.sizes
     ]
     with ProcessPoolExecutor() as pool:
         scores = pd.concat(pool.map(score_cell, jobs))
     spline = scores[scores.method == "spline"]
-    if cells:
-        print(spline.drop(columns=["method", "group"]).round(2).to_string(index=False))
     for group, method in product(groups(), SCORED):
         if len(s := scores[(scores.group == group) & (scores.method == method)]):
             error, width = f"{s.error.mean():.2f}, {s.error.max():.2f}", f"{s.width.mean():.2f}"
@@ -126,4 +125,4 @@ def main(datasets=100, cells=False):
 
 
 if __name__ == "__main__":
-    main(*(int(word) for word in sys.argv[1:] if word.isdecimal()), cells="--cells" in sys.argv)
+    main(*sys.argv[1:])

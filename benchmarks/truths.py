@@ -216,6 +216,7 @@ UNSEEN = (
         stats.uniform(-1.73, 3.46),
     ),
 )
+# The prior of the spline's curve without demands was chosen on these.
 WITHOUT_DEMANDS = tuple(
     form(truth, threshold)
     for form in (as_outcomes, as_counts)

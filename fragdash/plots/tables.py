@@ -178,7 +178,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         Heading("Return period (yr)", "One over the annual rate, with its interval."),
         Heading(
             f"In {YEARS} years",
-            f"The chance of exceeding it in {YEARS} years, with its interval.",
+            f"The chance of exceeding it in {YEARS} years.",
         ),
         Heading(
             "Against spline",
@@ -235,7 +235,6 @@ def _risk_cells(risk: Risk) -> tuple[str, ...]:
         longest = number(1 / risk.lower, 2) if risk.lower else "∞"
         rate += f" ({risk.lower:.1e} to {risk.upper:.1e})"
         period += f" ({number(1 / risk.upper, 2)} to {longest})"
-        life += f" ({_chance(risk.lower)[:-1]} to {_chance(risk.upper)[:-1]})"
     shares = (_percent(share, digits=0) for share in (risk.share_outside, risk.share_filled))
     return rate, period, life, _ratio(risk.ratio), *shares
 

@@ -10,13 +10,13 @@ from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.spline.correction import progress
 from fragdash.estimators.spline.demand import DemandModel
 from fragdash.estimators.spline.probits import Probits, either
-from fragdash.estimators.spline.rising_probit import RisingProbit
+from fragdash.estimators.spline.rising_probit import Doubts, RisingProbit
 from fragdash.estimators.spline.sample import Sample
 
 _NODES = 160
 _MARGINS = (1.0, 0.5)  # in ln IM, of the nodes beyond the weakest and the strongest run
-# Of ln β. A few collapses need the firmer prior; outcomes on their own must speak for themselves.
-_DOUBT_OF_COLLAPSE_BETA, _DOUBT_OF_OUTCOME_BETA = 0.5, 1.0
+# A few collapses need the firmer prior; outcomes on their own must speak for themselves.
+_OF_COLLAPSES, _OF_OUTCOMES = Doubts(0.5, 0.4), Doubts(1.0, 1.0)
 
 
 class FirstStage(NamedTuple):
@@ -31,7 +31,7 @@ class FirstStage(NamedTuple):
     def of_demands(cls, sample: Sample) -> "FirstStage":
         def chance(rows: np.ndarray, happens: np.ndarray) -> RisingProbit | None:
             outcomes = sample.where(rows, happens).with_outcomes_pooled()
-            return RisingProbit(outcomes, _DOUBT_OF_COLLAPSE_BETA) if np.ptp(outcomes.y) else None
+            return RisingProbit(outcomes, _OF_COLLAPSES) if np.ptp(outcomes.y) else None
 
         collapsed, measured = np.isposinf(sample.y), np.isfinite(sample.y)
         return cls(
@@ -43,7 +43,7 @@ class FirstStage(NamedTuple):
 
     @classmethod
     def of_outcomes(cls, outcomes: Sample) -> "FirstStage":
-        return cls(outcomes, RisingProbit(outcomes.with_outcomes_pooled(), _DOUBT_OF_OUTCOME_BETA))
+        return cls(outcomes, RisingProbit(outcomes.with_outcomes_pooled(), _OF_OUTCOMES))
 
     def curve(self, threshold: float, draws: int, seed: int) -> Probits:
         """On nodes that lie closest where it is steepest. All thresholds share their draws."""

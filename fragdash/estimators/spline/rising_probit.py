@@ -4,6 +4,8 @@ Its slope on each ramp is exp(a + a smooth curve), and the curve is penalised to
 leaves a lognormal.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fragdash.arrays import Floats
@@ -21,9 +23,16 @@ _NARROWEST = 1.0  # stretch of ln IM that the knots cover
 _MOST_STEPS = 40
 
 
+class Doubts(NamedTuple):
+    """The priors' standard deviations, both in the logarithm of the slope."""
+
+    of_beta: float
+    of_shape: float
+
+
 class RisingProbit:
-    def __init__(self, sample: Sample, doubt_of_beta: float) -> None:
-        """Both outcomes occur. `doubt_of_beta` is the prior's standard deviation of ln β."""
+    def __init__(self, sample: Sample, doubts: Doubts) -> None:
+        """Both outcomes occur."""
         failed = sample.y > 0.5
         low = sample.u[failed].min()
         high = max(sample.u[~failed].max(), low + _NARROWEST)
@@ -33,8 +42,8 @@ class RisingProbit:
         self._log_slopes = np.column_stack([np.ones(_KNOTS + 1), bends])
         prior = Prior(
             height=Block(1, 3, learned=False),
-            slope=Block(1, doubt_of_beta, learned=False, mean=-np.log(_USUAL_BETA)),
-            bends=Block(_WAVES, 0.4),
+            slope=Block(1, doubts.of_beta, learned=False, mean=-np.log(_USUAL_BETA)),
+            bends=Block(_WAVES, doubts.of_shape),
         )
         self.posterior = self._fit(sample, np.where(failed, 1.0, -1.0), prior)
 
