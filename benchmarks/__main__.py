@@ -1,6 +1,6 @@
 """Every figure of docs/benchmarks.md, each beside its baseline.
 
-Usage: python -m benchmarks [estimators] [page] [scale] [lab] [campaign]
+Usage: python -m benchmarks [estimators] [spline] [page] [scale] [lab] [campaign]
 """
 
 import os
@@ -8,7 +8,14 @@ import subprocess
 import sys
 import tempfile
 
-PARTS = {"estimators": [], "page": [], "scale": [], "lab": [], "campaign": ["speed", "hinges"]}
+PARTS = {
+    "estimators": [],
+    "spline": [],
+    "page": [],
+    "scale": [],
+    "lab": [],
+    "campaign": ["speed", "hinges"],
+}
 
 for part in sys.argv[1:] or PARTS:
     print(f"\n## {part}\n", flush=True)

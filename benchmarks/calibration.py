@@ -32,10 +32,10 @@ def p_value(dataset, method):
 
 
 def main(trials):
-    print("| Runs | " + " | ".join(f"`{fit}`" for fit in FITS) + " |\n|---|---|---|---|")
+    print("| Runs | " + " | ".join(f"`{key}`" for key in FITS) + " |\n|---|---|---|---|")
     for runs in (50, 200, 2000):
         datasets = (lognormal(runs, seed) for seed in range(trials))
-        values = np.array([[p_value(data, fit) for fit in FITS] for data in datasets], float)
+        values = np.array([[p_value(data, key) for key in FITS] for data in datasets], float)
         rates = (values <= 0.05).sum(axis=0) / np.isfinite(values).sum(axis=0)
         print(f"| {runs:,} | " + " | ".join(f"{rate:.1%}" for rate in rates) + " |", flush=True)
 

@@ -20,6 +20,14 @@ from fragdash.risk.rates import annual_rates
 
 LEVELS = (0.05, 0.16, 0.5, 0.84)  # true probabilities, at whose IMs the curves are scored
 SLOPE = 2.5
+_BY_METHOD = (
+    "| Truths | Method | Error: mean, worst cell | Width | Coverage: mean, worst cell "
+    "| Rate's coverage |"
+)
+_BY_TRUTH = (
+    "| Truth | Spline's error | MLE's | Regression's | Coverage | Rate's coverage "
+    "| A lognormal will do, by size |"
+)
 SCORED = ("spline", "kde", "bmcs", "mle", "lr")
 
 
@@ -101,6 +109,7 @@ def main(datasets=100, only=None):
     with ProcessPoolExecutor() as pool:
         scores = pd.concat(pool.map(score_cell, jobs))
     spline = scores[scores.method == "spline"]
+    print(_BY_METHOD, "|---" * 6 + "|", sep="\n")
     for group, method in product(groups(), SCORED):
         if len(s := scores[(scores.group == group) & (scores.method == method)]):
             error, width = f"{s.error.mean():.2f}, {s.error.max():.2f}", f"{s.width.mean():.2f}"
@@ -113,7 +122,7 @@ def main(datasets=100, only=None):
                 holds,
                 f"{s.rate_holds.mean():.0%}",
             )
-    print()
+    print("", _BY_TRUTH, "|---" * 7 + "|", sep="\n")
     for name, s in scores.groupby("truth", sort=False):
         of = dict(list(s.groupby("method")))
         errors = (f"{of[m].error.mean():.2f}" if m in of else "" for m in ("spline", "mle", "lr"))

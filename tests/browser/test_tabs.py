@@ -44,6 +44,18 @@ def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples
     expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
 
 
+def test_a_hazard_of_probabilities_asks_for_their_years(truth, tmp_path):
+    file = tmp_path / "site.csv"
+    file.write_text("Sa (g),Probability of exceedance\n0.1,0.8\n0.5,0.1\n2,0.002\n")
+    truth.click("Risk")
+    truth.sees("only an illustration")
+    truth.give(file, within=truth.main)
+    truth.type("Probability in (years)", 50)
+    (curve,) = read_hazard(file.read_bytes(), file.name, years=50)
+    (risk,) = assess_risk(known_truth(), Settings((0.7, 1.5), ("spline",), hazard=curve))[:1]
+    expect(truth.cells("spline").first).to_contain_text(f"{risk.annual_rate:.2e}")
+
+
 def test_the_surface_has_two_maps_a_slice_and_the_ranking(truth):
     truth.click("Surface")
     truth.sees("needs a second intensity measure")
