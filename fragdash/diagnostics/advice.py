@@ -126,9 +126,10 @@ def _about_lognormal(
         ratio = max(ratios, key=lambda value: max(value, 1 / (value + 1e-12)), default=1)
         doubt = f" Its rate is still {ratio:.2g} times the spline's at one threshold."
         doubt *= abs(ratio - 1) > RATE_TOLERANCE
+        rate = f" or in annual rate{under}" if ratios else ""
         return (
-            f"A lognormal will do, in that these runs cannot tell {name} from the spline, in shape "
-            f"or in annual rate{under}.{doubt} It has, {numbers}."
+            f"A lognormal will do, in that these runs cannot tell {name} from the spline, in shape"
+            f"{rate}.{doubt} It has, {numbers}."
         )
     faults = []
     for match in (match for match in matches if not match.will_do):

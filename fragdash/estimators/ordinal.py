@@ -22,7 +22,7 @@ class Ordinal(Estimator):
     """P(state ≥ k) = Φ(ln(IM/θₖ)/β), by the multinomial likelihood of the states that runs reach.
 
     With demands, a run's state is the number of thresholds that it reaches. An empty state makes
-    two medians equal. Source: Shinozuka, Feng, Kim, Uzawa and Ueda (2003, MCEER-03-0002).
+    two medians equal. Source: McCullagh (1980), Regression models for ordinal data.
 
     >>> import fragdash
     >>> model = fragdash.fit(fragdash.known_truth(), [0.7, 1.5], fragdash.Ordinal())

@@ -12,6 +12,7 @@ from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.risk.hazard import Hazard, fine_hazard
 
 RATE_TOLERANCE = 0.2  # a rate that is off by less is of no practical weight
+RAREST, COMMONEST = 1e-9, 10.0  # a year: beyond these a rate says nothing about a structure
 USUAL_SLOPE = 2.5  # of a hazard curve in logarithms
 
 _STEPS = 400
@@ -42,6 +43,7 @@ class Shaking(NamedTuple):
 
     u: Floats
     occurs: Floats
+    is_of_a_site: bool
 
     @classmethod
     def of(cls, dataset: Dataset, hazard: Hazard | None) -> Self:
@@ -51,15 +53,17 @@ class Shaking(NamedTuple):
             rate = np.exp(-USUAL_SLOPE * (u - u[0]))
         else:
             u, rate = fine_hazard(dataset, hazard)
-        return cls(np.append((u[1:] + u[:-1]) / 2, u[-1]), -np.diff(rate, append=0))
+        return cls(
+            np.append((u[1:] + u[:-1]) / 2, u[-1]), -np.diff(rate, append=0), hazard is not None
+        )
 
     def ratio(self, probability: Floats, reference: ThresholdFit) -> RateRatio | None:
         """Of a curve with this `probability` at each step. None if the reference has no rate."""
         if reference.estimate is None:
             return None
         own, *draws = self.occurs @ filled(reference, self.u)[0]
+        if not own or (self.is_of_a_site and not RAREST <= own <= COMMONEST):
+            return None
         tail = reference.bootstrap.tail
         low, high = quantiles(np.array(draws), [tail, 1 - tail]).tolist() if draws else (None, None)
-        return (
-            RateRatio.of(float(self.occurs @ probability), float(own), low, high) if own else None
-        )
+        return RateRatio.of(float(self.occurs @ probability), float(own), low, high)

@@ -12,7 +12,7 @@ from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.completion import filled
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.notes import Code, Note
-from fragdash.risk.comparison import RateRatio
+from fragdash.risk.comparison import COMMONEST, RAREST, RateRatio
 from fragdash.risk.hazard import Hazard, fine_hazard
 
 YEARS = 50
@@ -24,7 +24,6 @@ FILLING = Note(
     Code.COMPLETION,
 )
 
-_RAREST, _COMMONEST = 1e-9, 10.0  # a year: beyond these a rate says nothing about a structure
 _PARTLY, _MOSTLY = 0.2, 0.5  # shares from outside the data that get a note, and a warning
 
 
@@ -98,7 +97,7 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         return without_rate("The curve is zero wherever the hazard curve has shaking.")
     outside = float(parts[~fit.runs.covers(np.exp(at))].sum() / rates[0])
     unseen = float(rate[-1] * (1 - curves[-1, 0]))  # the most that stronger shaking could add
-    if not _RAREST <= rates[0] <= _COMMONEST:
+    if not RAREST <= rates[0] <= COMMONEST:
         weaker = parts[at < fit.runs.log_intensity[0]].sum() / rates[0]
         return without_rate(_reason_for_extreme(rates[0], weaker, unseen))
 
@@ -129,14 +128,14 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
     lower = upper = None
     if len(rates) > 1:
         low, high = quantiles(rates[1:], [fit.bootstrap.tail, 1 - fit.bootstrap.tail])
-        if high > _COMMONEST:
+        if high > COMMONEST:
             text = (
                 "the data set no upper limit to it, so it has no interval: some resampled curves "
                 "hardly fall at weak shaking."
             )
             notes.append(Note(text, Code.REPLICATES, warning=True))
         elif not np.isnan(low):
-            lower = float(min(low, rates[0])) if low >= _RAREST else 0.0
+            lower = float(min(low, rates[0])) if low >= RAREST else 0.0
             upper = float(max(high, rates[0]))
     return Risk(
         fit.method.key,
@@ -155,8 +154,8 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
 
 def _reason_for_extreme(rate: float, share_weaker: float, unseen: float) -> str:
     """Why there is no rate, in place of one that means nothing."""
-    if rate < _RAREST:
-        if unseen > _RAREST:
+    if rate < RAREST:
+        if unseen > RAREST:
             return (
                 "The hazard curve ends before this curve has risen, so it cannot give a rate. "
                 "Give one that reaches stronger shaking, and check its unit."
@@ -171,7 +170,7 @@ def _reason_for_extreme(rate: float, share_weaker: float, unseen: float) -> str:
             "cannot give one. Add weaker runs, or use a hazard curve that levels off."
         )
     return (
-        f"The hazard has the threshold exceeded over {_COMMONEST:g} times a year, which is not "
+        f"The hazard has the threshold exceeded over {COMMONEST:g} times a year, which is not "
         "credible. Check that it holds annual rates, in the data's unit."
     )
 

@@ -62,6 +62,12 @@ def test_a_verdict_weighs_the_rate_and_the_unsafe_side(im, threshold, method, di
     assert (verdict.outcome, verdict.direction) == ("departs", direction)
 
 
+def test_a_hazard_that_gives_no_sensible_rate_has_no_part_in_a_verdict():
+    usual, faint = (Settings([0.7], ["lr"], hazard=h) for h in (None, PowerLaw(1e-30, 2.5)))
+    assert "annual rate" in judge(open_study("steel-frame").dataset, usual)[0].text
+    assert "annual rate" not in judge(open_study("steel-frame").dataset, faint)[0].text
+
+
 def test_a_rates_ratio_is_to_the_splines_with_that_ones_interval():
     settings = Settings([1.5], ["lr", "spline"], hazard=PowerLaw(1e-4, 2.5))
     line, spline = assess_risk(known_truth(), settings)

@@ -37,8 +37,8 @@ class Prior:
         It is the update of Wood and Fasiolo (2017, Biometrics 73), in which the first guess counts
         as one more coefficient. `freedom` is the share of each coefficient that the data decide.
         """
-        sums = (np.bincount(self._block, values) for values in (squares, freedom))
-        revised = (next(sums) + self._first) / (next(sums) + 1)
+        total, decided = (np.bincount(self._block, x) for x in (squares, freedom.clip(0, 1)))
+        revised = (total + self._first) / (decided + 1)
         old, self._variance = self._variance, np.where(self._learned, revised, self._first)
         return float(np.abs(np.log(self._variance / old)).max())
 
