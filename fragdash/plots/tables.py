@@ -243,8 +243,8 @@ def _ratio(ratio: RateRatio | None) -> str:
     if ratio is None:
         return _NONE
     error = (", too low" if ratio.value < 1 else ", too high") if ratio.is_beyond_chance else ""
-    ends = f" ({number(ratio.lower, 2)} to {number(ratio.upper, 2)})" if ratio.upper else ""
-    return f"{number(ratio.value, 2)}{ends}{error}"
+    value, lower, upper = (number(x, 3 if 1 <= (x or 0) < 10 else 2) for x in ratio)
+    return f"{value} ({lower} to {upper}){error}" if ratio.upper else value + error
 
 
 def _chance(rate: float) -> str:

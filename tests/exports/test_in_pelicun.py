@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from fragdash import analyse, export
+from fragdash.estimators import METHODS
 from fragdash.exports import ModelOptions, render
 from tests.exports.reading import nrml_functions, nrml_probability
 from tests.exports.tables import FLAGS, saved, study_of, table_of
@@ -38,7 +39,9 @@ def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):
     studies, requests = [], []
     for kind, options, demand, unit, _ in CASES:
         source = saved(table_of(kind), tmp_path, f"{kind}-runs.csv")
-        studies.append(study_of(source, *FLAGS[kind].split(), "--bootstrap", 0))
+        methods = (key for key in METHODS if kind != "counts" or not METHODS[key].needs_demands)
+        flags = [*FLAGS[kind].split(), *(f"--method={key}" for key in methods), "--bootstrap", 0]
+        studies.append(study_of(source, *flags))
         path = tmp_path / f"{kind}.pelicun.csv"
         export(studies[-1], path, options)
         requests.append({"path": str(path), "demand": demand, "unit": unit, "levels": list(LEVELS)})
