@@ -15,8 +15,13 @@ def require_number(what: str, value: Any, low: float, high: float, *, whole: boo
         )
 
 
+def is_positive(size: Any) -> Any:
+    """Of a number, or of each in an array."""
+    return (size > 1e-100) & (size < 1e100)
+
+
 def require_positive(what: str, value: Any) -> None:
-    if not 1e-100 < _size(value, Real) < 1e100:
+    if not is_positive(_size(value, Real)):
         raise InputError(f"{what} is {_shown(value)}. Give a finite number above zero.")
 
 

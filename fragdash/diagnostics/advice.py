@@ -10,7 +10,7 @@ from fragdash.estimators import METHODS, Bootstrap, Curve, FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.completion import Lognormal
 from fragdash.estimators.threshold_fit import ThresholdFit
-from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, RateRatio, Shaking
+from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, RateRatio, ReferenceRate, Shaking
 from fragdash.risk.hazard import Hazard
 from fragdash.thresholds import Threshold
 
@@ -85,25 +85,29 @@ def _candidates(
     curves: dict[Threshold, Curve],
     shaking: Shaking,
 ) -> dict[str, list[_Match]]:
-    found = {}
+    found, rates = {}, {t: shaking.reference_rate(fit) for t, fit in fitted.items()}
     for key in _LOGNORMALS[: None if len(fitted) > 1 else -1]:  # for one, ordinal is MLE
         rivals = METHODS[key]().fit(model.dataset, model.thresholds, Bootstrap(0)).curves
         own = {t: rival for t, rival in zip(model.thresholds, rivals, strict=True) if t in fitted}
         shapes = {t: Lognormal(c.median, c.beta) for t, c in own.items() if c.median and c.beta}
         if len(shapes) == len(fitted):
-            found[key] = [_match(t, shapes[t], fitted[t], curves[t], shaking) for t in fitted]
+            found[key] = [_match(t, shapes[t], curves[t], rates[t], shaking) for t in fitted]
     return found
 
 
 def _match(
-    threshold: Threshold, lognormal: Lognormal, fit: ThresholdFit, curve: Curve, shaking: Shaking
+    threshold: Threshold,
+    lognormal: Lognormal,
+    curve: Curve,
+    reference: ReferenceRate | None,
+    shaking: Shaking,
 ) -> _Match:
     own, theirs = curve.probability.filled(), lognormal.probability(np.log(curve.im))
     outside = (theirs < curve.lower.filled()) | (theirs > curve.upper.filled())
     worst = int(np.argmax(gap := np.abs(theirs - own) * outside))
     stray = (curve.im[worst], theirs[worst], own[worst]) if gap[worst] > TOLERANCE else None
     distance = np.average((theirs - own) ** 2, weights=np.gradient(own + theirs) + 1e-12)
-    rate = shaking.ratio(lognormal.probability(shaking.u), fit)
+    rate = shaking.ratio(lognormal.probability(shaking.u), reference)
     return _Match(threshold, lognormal, float(distance), stray, rate)
 
 

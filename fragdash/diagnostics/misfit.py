@@ -93,9 +93,7 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
 
 
 def _group(runs: Runs) -> _Groups:
-    u = runs.log_intensity
-    coarse = u if len(runs.levels) <= _GROUPS else np.floor((u - u[0]) / np.ptp(u) * _GROUPS)
-    of_row = np.unique(coarse, return_inverse=True)[1]
+    u, of_row = runs.log_intensity, runs.groups(_GROUPS)
     mass, squares, moment = (_sums(of_row, runs.mass * x) for x in (1, runs.weight, u))
     return _Groups(of_row, moment / mass, mass, squares)
 

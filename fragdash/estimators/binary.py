@@ -96,9 +96,7 @@ def fit_outcomes(u: Floats, failed: Any, mass: Floats, resamples: Resamples, lin
         failures, survivals = resamples.group_sums(level, len(nodes), [failed, ~failed])
     else:
         nodes = _nodes(u, failed)
-        position = np.interp(u, nodes, np.arange(len(nodes)))
-        below = np.minimum(position.astype(int), len(nodes) - 2)
-        share = position - below
+        below, share = between_nodes(u, nodes)
         shares = [part * rows for part in (1 - share, share) for rows in (failed, ~failed)]
         sums = resamples.group_sums(below, len(nodes), shares)
         failures, survivals = sums[:2] + np.roll(sums[2:], 1, axis=1)
@@ -110,6 +108,13 @@ def fit_outcomes(u: Floats, failed: Any, mass: Floats, resamples: Resamples, lin
     binning_error = rough - theta[:, :1]
     theta[:, 1:] = fit_counts(nodes, failures[:, 1:], survivals[:, 1:], link, rough) - binning_error
     return theta
+
+
+def between_nodes(u: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
+    """The node below each u, and how far it is from there to the next."""
+    position = np.interp(u, nodes, np.arange(len(nodes)))
+    below = np.minimum(position.astype(int), len(nodes) - 2)
+    return below, position - below
 
 
 def _nodes(u: Floats, failed: Any) -> Floats:

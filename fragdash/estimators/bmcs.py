@@ -7,7 +7,7 @@ import numpy as np
 
 from fragdash.arrays import Floats, Integers
 from fragdash.declared import Number, setting
-from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.estimate import (
     Estimate,
     NoEstimate,
@@ -68,8 +68,7 @@ class BinnedMonteCarlo(Estimator):
             raise NoEstimate(
                 f"No bin holds {self.min_runs} runs. Widen the bins, or use the kernel density."
             )
-        alone = resamples_of(runs, Bootstrap(0))
-        medians = log_medians(runs.grid, on_grid.plain, lambda im: probabilities(im, alone).plain)
+        medians = log_medians(runs, on_grid, probabilities)
         return Estimate(probabilities, on_grid, medians, parameters=asdict(self))
 
 

@@ -8,13 +8,13 @@ from scipy.special import expit, log_ndtr
 from fragdash.arrays import Floats
 from fragdash.estimators.binary import fit_outcomes, logit
 from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.completion import LARGEST_BETA
 from fragdash.estimators.estimate import Estimate, Probabilities, log_crossing
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Code, Note
 
 _REACH = 3.0  # in ln IM: how far past the data the combined curve's median is sought
 _LOGIT_PER_PROBIT = 1.668  # the logit of Φ(1): a logistic curve's beta is this over its slope
-_FLATTEST_TAIL = 5.0  # the beta of the tail, where collapses hardly rise with the IM or fall
 
 
 def with_collapses(standing: Estimate, runs: Runs, resamples: Resamples) -> Estimate:
@@ -57,7 +57,7 @@ def collapses_without_shaking(estimate: Estimate, runs: Runs, chance: float) -> 
     if (slope := estimate.parameters.get("collapse_slope")) is None:
         return False
     there = expit(estimate.parameters["collapse_intercept"] + slope * runs.log_intensity[0])
-    return bool(there > chance and slope < _LOGIT_PER_PROBIT / _FLATTEST_TAIL)
+    return bool(there > chance and slope < _LOGIT_PER_PROBIT / LARGEST_BETA)
 
 
 def _collapse_probability(u: Floats, intercept: Floats, slope: Floats, weakest: float) -> Floats:
@@ -70,7 +70,7 @@ def _collapse_probability(u: Floats, intercept: Floats, slope: Floats, weakest: 
     if (below := u < weakest).any():
         logit_there = intercept + slope * weakest
         z = logit_there / _LOGIT_PER_PROBIT
-        steepness = np.maximum(slope / _LOGIT_PER_PROBIT, 1 / _FLATTEST_TAIL)
+        steepness = np.maximum(slope / _LOGIT_PER_PROBIT, 1 / LARGEST_BETA)
         fall = log_ndtr(z + steepness * (u[below, None] - weakest)) - log_ndtr(z)
         probability[below] = expit(logit_there) * np.exp(fall)
     return probability

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from fragdash.arrays import Floats
-from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Note
 
@@ -76,12 +76,14 @@ def log_crossing(im: Floats, probability: Floats, level: float = 0.5) -> Floats:
     return np.where(crosses.any(axis=0), crossing, none)
 
 
-def log_medians(im: Floats, probability: Floats, curve: Callable[[Floats], Floats]) -> Floats:
-    """Each column's crossing of one half on a grid, less the grid's error in that of `curve`."""
-    found = log_crossing(im, probability)
+def log_medians(
+    runs: Runs, on_grid: Probabilities, at: Callable[[Floats, Resamples], Probabilities]
+) -> Floats:
+    """Each column's crossing of one half on the grid, less the grid's error in the data's own."""
+    im, found = runs.grid, log_crossing(runs.grid, on_grid.plain)
     if not np.isfinite(found[0]):
         return found
     after = np.clip(np.searchsorted(np.log(im), found[0] - 1e-12), 1, len(im) - 1)
     fine = np.geomspace(im[after - 1], im[after], _POINTS_IN_A_STEP)
-    exact = log_crossing(fine, curve(fine))[0]
+    exact = log_crossing(fine, at(fine, resamples_of(runs, Bootstrap(0))).plain)[0]
     return found + (exact - found[0] if np.isfinite(exact) else 0)

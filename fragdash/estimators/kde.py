@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from fragdash.arrays import Floats, Integers
 from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, setting
 from fragdash.errors import InputError
-from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.bootstrap import Resamples
 from fragdash.estimators.estimate import (
     Estimate,
     NoEstimate,
@@ -166,11 +166,10 @@ class KernelDensity(Estimator):
         if (highest := np.nanmax(on_grid.plain[:, 0])) > 1 + 1e-9:
             remarks += (f"With the separate marginal bandwidth P reached {highest:.4g}; "
                         "it is clipped to 1.",)  # fmt: skip
-        alone = resamples_of(runs, Bootstrap(0))
         return Estimate(
             lambda im: clipped(unclipped(im)),
             clipped(on_grid),
-            log_medians(runs.grid, on_grid.plain, lambda im: unclipped(im, alone).plain),
+            log_medians(runs, on_grid, unclipped),
             parameters=parameters,
             notes=tuple(Note(text, Code.KERNEL) for text in remarks),
         )

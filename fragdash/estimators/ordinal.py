@@ -62,8 +62,7 @@ def _fit_all(runs: Runs, thresholds: tuple[float, ...], resamples: Resamples) ->
     in_state = [state == each for each in range(len(thresholds) + 1)]
 
     def fits(levels: int, resamples: Resamples) -> Floats:
-        coarse = u if len(runs.levels) <= levels else np.floor((u - u[0]) / np.ptp(u) * levels)
-        group = np.unique(coarse, return_inverse=True)[1]
+        group = runs.groups(levels)
         at = np.bincount(group, runs.mass * u) / np.bincount(group, runs.mass)
         tables = resamples.group_sums(group, len(at), in_state)
         return np.column_stack([_fit_table(at, table) for table in np.moveaxis(tables, -1, 0)])

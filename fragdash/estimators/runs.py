@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fragdash.arrays import Floats
+from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
 from fragdash.estimators.memory import Memory
 
@@ -53,6 +53,12 @@ class Runs:
     def covers(self, im: Floats) -> Any:
         """Which intensities lie within the data."""
         return (im >= self.levels[0] * (1 - 1e-12)) & (im <= self.levels[-1] * (1 + 1e-12))
+
+    def groups(self, most: int) -> Integers:
+        """Each row's level of IM, or where there are over `most`, its one of so many even bins."""
+        u = self.log_intensity
+        coarse = u if len(self.levels) <= most else np.floor((u - u[0]) / np.ptp(u) * most)
+        return np.unique(coarse, return_inverse=True)[1]
 
     def failures(self, threshold: float) -> int:
         return int(self.count[self.demand >= threshold].sum())

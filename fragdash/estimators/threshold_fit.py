@@ -14,7 +14,7 @@ from fragdash.estimators.curve import Curve, masked
 from fragdash.estimators.estimate import Estimate, Method, Probabilities, log_crossing
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Code, Note
-from fragdash.ranges import require_positive
+from fragdash.ranges import is_positive, require_positive
 
 _MOST_POINTS = 2_000
 _NO_VALUE = "There is no value at an IM outside the data or with too few runs near it."
@@ -133,8 +133,7 @@ def checked_intensities(at: ArrayLike, most: int = _MOST_POINTS) -> Floats:
         raise InputError("The intensities to evaluate at must be numbers.") from None
     if not 0 < len(im) <= most:
         raise InputError(f"Give from 1 to {most:,} intensities to evaluate at.")
-    for value in im:
-        require_positive("An IM to evaluate at", value)
+    require_positive("An IM to evaluate at", im[is_positive(im).argmin()])  # the first bad one
     return im
 
 

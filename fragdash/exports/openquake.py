@@ -13,6 +13,7 @@ from fragdash.exports.model_file import model_file
 from fragdash.exports.model_options import ModelOptions, model_intensity
 from fragdash.exports.text import identifier, writable
 from fragdash.notes import Code, Note
+from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE
 from fragdash.studies.study import Study
 from fragdash.thresholds import Threshold
 
@@ -20,9 +21,8 @@ _NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 _IN_TAXONOMY = "/+:.-"
 _Z_CUT = 3.1  # OpenQuake holds a curve level past its range: here within 0.001 of 0 and of 1
 _Z_LOWEST = -5.2  # a probability of 1e-7
-_STEEP_HAZARD, _USUAL_HAZARD = 3.0, 2.5  # slopes in log-log
+_STEEP_HAZARD = 3.0  # a slope in log-log
 _SAMPLED_LEVELS = 20  # OpenQuake's default continuous_fragility_discretization
-_LARGE_ERROR = 0.2  # in an annual rate; past it, the note is a warning
 
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
@@ -100,22 +100,22 @@ def _level_range(states: Sequence[Lognormal]) -> tuple[float, float]:
 def _sampling_note(method: str, states: Sequence[Lognormal]) -> Note:
     """What OpenQuake's even levels do to the rates under a power law, against the closed form."""
     levels = np.linspace(*_level_range(states), _SAMPLED_LEVELS)
-    exceeded = np.pad(levels**-_USUAL_HAZARD, 1, mode="edge")
+    exceeded = np.pad(levels**-USUAL_SLOPE, 1, mode="edge")
     occurs = (exceeded[:-2] - exceeded[2:]) / 2  # each level takes half of the step on each side
     occurs[0] = 0  # the first level is the noDamageLimit
     ratios = []
     for state in states:
-        exact = state.median**-_USUAL_HAZARD * np.exp((_USUAL_HAZARD * state.beta) ** 2 / 2)
+        exact = state.median**-USUAL_SLOPE * np.exp((USUAL_SLOPE * state.beta) ** 2 / 2)
         ratios.append(float(occurs @ state.probability(np.log(levels)) / exact))
     worst = max(ratios, key=lambda ratio: abs(ratio - 1))
     size = f"{worst:,.0f}" if worst >= 10 else f"{worst:.2f}"
     text = (
         f"{method}: with steps_per_interval above 1, OpenQuake's classical damage samples these "
-        f"lognormals at only {_SAMPLED_LEVELS} levels. Under a hazard of slope {_USUAL_HAZARD:g}, "
+        f"lognormals at only {_SAMPLED_LEVELS} levels. Under a hazard of slope {USUAL_SLOPE:g}, "
         f"limit state {ratios.index(worst) + 1} then gets {size} times its true annual rate. "
         "For such a calculation, export tables instead."
     )
-    large = abs(worst - 1) > _LARGE_ERROR
+    large = abs(worst - 1) > RATE_TOLERANCE
     return Note(text, Code.EXPORT_FORM, warning=large, settings=["tabulated"])
 
 

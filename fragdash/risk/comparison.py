@@ -9,7 +9,7 @@ from fragdash.dataset import Dataset
 from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.completion import filled
 from fragdash.estimators.threshold_fit import ThresholdFit
-from fragdash.risk.hazard import Hazard, fine_hazard
+from fragdash.risk.hazard import Hazard, fine_hazard, shaking_in_steps
 
 RATE_TOLERANCE = 0.2  # a rate that is off by less is of no practical weight
 RAREST, COMMONEST = 1e-9, 10.0  # a year: beyond these a rate says nothing about a structure
@@ -38,6 +38,14 @@ class RateRatio(NamedTuple):
         return self.is_beyond_chance and abs(self.value - 1) > RATE_TOLERANCE
 
 
+class ReferenceRate(NamedTuple):
+    """The recommended curve's rate, with its interval."""
+
+    value: float
+    lower: float | None
+    upper: float | None
+
+
 class Shaking(NamedTuple):
     """How often a year the shaking lies in each of some steps of ln IM."""
 
@@ -53,17 +61,19 @@ class Shaking(NamedTuple):
             rate = np.exp(-USUAL_SLOPE * (u - u[0]))
         else:
             u, rate = fine_hazard(dataset, hazard)
-        return cls(
-            np.append((u[1:] + u[:-1]) / 2, u[-1]), -np.diff(rate, append=0), hazard is not None
-        )
+        return cls(*shaking_in_steps(u, rate), hazard is not None)
 
-    def ratio(self, probability: Floats, reference: ThresholdFit) -> RateRatio | None:
-        """Of a curve with this `probability` at each step. None if the reference has no rate."""
-        if reference.estimate is None:
+    def reference_rate(self, fit: ThresholdFit) -> ReferenceRate | None:
+        """None if the recommended `fit` has no rate that makes sense."""
+        if fit.estimate is None:
             return None
-        own, *draws = self.occurs @ filled(reference, self.u)[0]
+        own, *draws = self.occurs @ filled(fit, self.u)[0]
         if not own or (self.is_of_a_site and not RAREST <= own <= COMMONEST):
             return None
-        tail = reference.bootstrap.tail
+        tail = fit.bootstrap.tail
         low, high = quantiles(np.array(draws), [tail, 1 - tail]).tolist() if draws else (None, None)
-        return RateRatio.of(float(self.occurs @ probability), float(own), low, high)
+        return ReferenceRate(float(own), low, high)
+
+    def ratio(self, probability: Floats, reference: ReferenceRate | None) -> RateRatio | None:
+        """Of a curve with this `probability` at each step."""
+        return RateRatio.of(float(self.occurs @ probability), *reference) if reference else None

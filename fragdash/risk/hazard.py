@@ -121,3 +121,8 @@ def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:
     levels = np.log(np.array(hazard.levels) * factor)
     u = np.linspace(levels[0], levels[-1], _STEPS)
     return u, np.exp(np.interp(u, levels, np.log(hazard.rates)))
+
+
+def shaking_in_steps(u: Floats, rate: Floats) -> tuple[Floats, Floats]:
+    """Each step's middle, and the rate of shaking within it. The last level takes all above it."""
+    return np.append((u[1:] + u[:-1]) / 2, u[-1]), -np.diff(rate, append=0)

@@ -13,10 +13,10 @@ from fragdash.estimators.completion import filled
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.notes import Code, Note
 from fragdash.risk.comparison import COMMONEST, RAREST, RateRatio
-from fragdash.risk.hazard import Hazard, fine_hazard
+from fragdash.risk.hazard import Hazard, fine_hazard, shaking_in_steps
 
 YEARS = 50
-REFERENCE = "kde"  # the method that the others are measured against
+REFERENCE = "kde"  # the method that a gap and a rate's `error` are measured against
 FILLING = Note(
     "Where a binned or kernel curve has a gap, it is interpolated in ln IM. Beyond its ends it "
     "follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 below "
@@ -86,8 +86,7 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
 
     if fit.estimate is None:
         return without_rate(fit.refusal)
-    at = np.append((u[1:] + u[:-1]) / 2, u[-1])
-    occurs = np.append(-np.diff(rate), rate[-1])  # the rate of shaking within each step
+    at, occurs = shaking_in_steps(u, rate)
     curves, was_filled = filled(fit, at)
     rates, parts = np.maximum(occurs @ curves, 0), occurs * curves[:, 0]
     failures, is_zero = fit.runs.failures(fit.threshold), not rates[0] > 1e-200

@@ -126,7 +126,7 @@ def verdict_on(dataset: Dataset, settings: Settings, method: str, threshold: flo
         if fit.estimate:
             shaking = Shaking.of(dataset, hazard)
             (reference,) = METHODS[RECOMMENDED]().fit(dataset, threshold).fits
-            rate = shaking.ratio(filled(fit, shaking.u)[0][:, 0], reference)
+            rate = shaking.ratio(filled(fit, shaking.u)[0][:, 0], shaking.reference_rate(reference))
         return asdict(judge_fit(fit, dataset.im_unit, rate))
 
     peers = estimator.peers(settings.thresholds)

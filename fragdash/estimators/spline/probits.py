@@ -10,8 +10,9 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from fragdash.arrays import Floats
+from fragdash.estimators.binary import between_nodes
+from fragdash.estimators.completion import LARGEST_BETA
 
-_FLATTEST_TAIL = 0.2  # probits per ln IM: a lognormal with a beta of 5
 _FARTHEST = 60.0  # in ln IM, of the outermost nodes
 _MOST_SHARED_NODES = 600
 
@@ -44,19 +45,12 @@ class Probits(NamedTuple):
         rise = np.interp([-2, 2], z[:, 0], u).clip(weakest, strongest)
         low, high = rise if rise[1] > rise[0] else (weakest, strongest)
         first, start, end = self.at(np.array([weakest, low, high]))
-        slope = np.maximum((end - start) / (high - low), _FLATTEST_TAIL)
+        slope = np.maximum((end - start) / (high - low), 1 / LARGEST_BETA)
         z = np.where((u < weakest)[:, None], np.minimum(z, first + np.outer(u - weakest, slope)), z)
         return Probits(
             np.concatenate([u[:1] - _FARTHEST, u, u[-1:] + _FARTHEST]),
             np.vstack([z[0] - _FARTHEST * slope, z, z[-1] + _FARTHEST * slope]),
         )
-
-
-def between_nodes(u: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
-    """The node below each u, and how far it is from there to the next."""
-    position = np.interp(u, nodes, np.arange(len(nodes)))
-    below = np.minimum(position.astype(int), len(nodes) - 2)
-    return below, position - below
 
 
 def either(first: Floats, second: Floats) -> Floats:
