@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +40,9 @@ class Dataset:
         source_row: Where each row stands in the table it came from, from 0.
         notes: What was left out or reinterpreted while reading.
         period, damping: Of a spectral IM whose name does not give them, in seconds and as a ratio.
+        state_names: What damage states 1, 2, … are called. Thresholds take these names.
+        bounds: Of the kind ``capacities`` alone, which `from_capacities` makes: the lowest and
+            the highest IM that each row's capacity can be, as (row, 2). They may be 0 and inf.
 
     >>> Dataset([0.2, 0.4], [0.5, float("inf")], demand_name="Drift (%)").collapses
     1
@@ -58,6 +61,8 @@ class Dataset:
     notes: tuple[Note, ...]
     period: float | None
     damping: float | None
+    state_names: tuple[str, ...]
+    bounds: Floats | None
     im_quantity: Quantity = field(init=False)
     demand_quantity: Quantity = field(init=False)
 
@@ -77,6 +82,8 @@ class Dataset:
         notes: Sequence[str] = (),
         period: float | None = None,
         damping: float | None = None,
+        state_names: Sequence[str] = (),
+        bounds: ArrayLike | None = None,
     ) -> None:
         rows = int(np.size(intensity))
         if not 0 < rows <= MAX_ROWS:
@@ -110,6 +117,8 @@ class Dataset:
             "notes": tuple(map(Note.of, notes)),
             "period": period,
             "damping": damping,
+            "state_names": tuple(map(str, state_names)),
+            "bounds": None if bounds is None else np.array(bounds, np.float64),
             "im_quantity": _intensity_quantity(im_name, period, damping),
             "demand_quantity": parse_quantity(demand_name),
         }
@@ -161,6 +170,46 @@ class Dataset:
             notes=notes,
         )
 
+    @classmethod
+    def from_capacities(
+        cls,
+        capacity: ArrayLike,
+        *,
+        censored: ArrayLike | None = None,
+        survived: ArrayLike | None = None,
+        state: ArrayLike | None = None,
+        **described: Any,
+    ) -> "Dataset":
+        """The IM at which each specimen failed, or first reached a damage state.
+
+        Args:
+            capacity: That IM. It is NaN where only `survived` is known.
+            censored: True where the specimen had not failed yet at `capacity`.
+            survived: The last IM that it passed, so that it failed between that and `capacity`.
+                Zero says that it failed at the first; NaN, that `capacity` is exact.
+            state: The damage state, from 1, whose onset each row gives.
+            described: Other arguments of `Dataset`, such as ``im_name``, or ``record`` to name
+                the specimens.
+
+        >>> Dataset.from_capacities([0.8, 1.1, 1.5], censored=[0, 0, 1]).bounds[-1].tolist()
+        [1.5, inf]
+        """
+        upper = np.array(capacity, np.float64)
+        lower = upper if survived is None else np.where(np.isnan(survived), upper, survived)
+        standing = np.isnan(upper) | (False if censored is None else np.array(censored, bool))
+        lower, upper = (
+            np.where(standing, np.fmax(lower, upper), lower),
+            np.where(standing, np.inf, upper),
+        )
+        names = {"demand_name": "Failure" if state is None else "Damage state"}
+        return cls(
+            np.where(standing, lower, upper),
+            np.ones(len(upper)) if state is None else state,
+            kind="capacities",
+            bounds=np.column_stack([lower, upper]),
+            **names | described,
+        )
+
     def __repr__(self) -> str:
         runs = f"{self.runs:,} runs" + f", {self.collapses:,} collapsed" * bool(self.collapses)
         return f"<Dataset: {self.demand_name} against {self.im_name}, {runs}, {self.kind}>"
@@ -193,7 +242,14 @@ class Dataset:
     def fingerprint(self) -> str:
         """A hash of everything that can change a curve. Names and notes are not part of it."""
         digest = hashlib.sha256(self.kind.encode())
-        for column in (self.intensity, self.demand, self.count, self.weight, self.record):
+        for column in (
+            self.intensity,
+            self.demand,
+            self.count,
+            self.weight,
+            self.record,
+            self.bounds,
+        ):
             digest.update(b"-" if column is None else column.tobytes())
         return digest.hexdigest()
 

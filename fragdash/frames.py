@@ -11,7 +11,7 @@ from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.table_runs import TableRuns
 
-Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states"]
+Kind: TypeAlias = Literal["cloud", "stripes", "ida", "counts", "outcomes", "states", "capacities"]
 
 _MOST_STRIPES = 100
 _FEWEST_PER_STRIPE = 4

@@ -19,6 +19,7 @@ class Code(StrEnum):
     SHORT_ROWS = auto()  # or a short header
     OUTSIDE_TABLE = auto()
     POSSIBLE_TOTAL = auto()
+    UNREAD_COLUMN = auto()  # formulas with no value, or lists
     ROWS_LEFT_OUT = auto()
     BLANKS = auto()
     UNCONVERGED = auto()

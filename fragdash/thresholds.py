@@ -68,8 +68,9 @@ def thresholds_for(dataset: Dataset, given: tuple[Threshold, ...]) -> tuple[Thre
     demands = dataset.demand[np.isfinite(dataset.demand) & (dataset.demand > 0)]
     if only_outcomes or not len(demands):
         return (Threshold(1),)
-    if dataset.kind == "states":
-        return as_thresholds(np.unique(demands)[:MAX_THRESHOLDS])
+    if dataset.kind in ("states", "capacities"):
+        names = {state: name[:LONGEST_NAME] for state, name in enumerate(dataset.state_names, 1)}
+        return tuple(Threshold(x, names.get(x, "")) for x in np.unique(demands)[:MAX_THRESHOLDS])
     return as_thresholds(
         sorted({float(f"{x:.2g}") for x in np.quantile(demands, [0.5, 0.75, 0.9])})
     )

@@ -3,7 +3,8 @@
 from dataclasses import fields
 
 from fragdash.declared import Switch
-from fragdash.readers.tables.choices import DECIMALS, SEPARATORS, Layout, Roles, key_of
+from fragdash.readers.tables.choices import DECIMALS, SEPARATORS, Layout, key_of
+from fragdash.readers.tables.roles import Roles
 from fragdash.risk.hazard import HazardCurve
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.options import to_options, to_text

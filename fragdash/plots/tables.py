@@ -25,6 +25,7 @@ _KINDS = {
     "counts": "counts of failures",
     "outcomes": "0/1 outcomes",
     "states": "damage states",
+    "capacities": "capacities",
 }
 
 

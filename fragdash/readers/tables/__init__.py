@@ -6,11 +6,12 @@
 ('Drift (%)', [0.4, inf])
 """
 
-from fragdash.readers.tables.choices import Ambiguous, Layout, Roles
+from fragdash.readers.tables.choices import Ambiguous, Layout
 from fragdash.readers.tables.datasets import Unfinished, to_dataset, unfinished_counts
 from fragdash.readers.tables.guessing import guess_roles
 from fragdash.readers.tables.joining import join
 from fragdash.readers.tables.reading import read_file, read_table
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.storage import table_from_bytes, table_to_bytes
 from fragdash.readers.tables.table import Table
 

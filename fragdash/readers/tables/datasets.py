@@ -13,8 +13,8 @@ from fragdash.errors import InputError
 from fragdash.frames import stripes_or_cloud
 from fragdash.notes import Code, Note
 from fragdash.readers.tables import campaign, meanings, vocabulary, wide
-from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.guessing import guess_roles
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.runs import (
     RowNotes,
     collapse_value,

@@ -12,7 +12,8 @@ from fragdash import ida
 from fragdash.errors import InputError
 from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
 from fragdash.readers.tables import campaign, meanings, vocabulary, wide
-from fragdash.readers.tables.choices import Ambiguous, Roles
+from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import STATED_KIND, Column, Side, Table
 from fragdash.readers.tables.wording import named, quoted
 

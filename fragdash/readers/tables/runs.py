@@ -12,8 +12,8 @@ from fragdash.notes import Code, Note
 from fragdash.quantities import unit_of
 from fragdash.readers.campaign_table import STATUS, header_notes
 from fragdash.readers.tables import campaign, meanings, wide
-from fragdash.readers.tables.choices import Roles
 from fragdash.readers.tables.grid import Mask
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import listed, named, quoted
 from fragdash.table_runs import TableRuns

@@ -7,7 +7,7 @@ import numpy as np
 from fragdash.errors import InputError
 from fragdash.quantities import unit_of
 from fragdash.readers.tables import vocabulary
-from fragdash.readers.tables.choices import Roles
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Column, Table
 from fragdash.readers.tables.vocabulary import COLLAPSED, MISSING
 from fragdash.readers.tables.wording import named
