@@ -1,7 +1,8 @@
 """The one value that everything passes around: runs, each with an intensity and a demand."""
 
+import copy
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -201,7 +202,7 @@ class Dataset:
             np.where(standing, np.fmax(lower, upper), lower),
             np.where(standing, np.inf, upper),
         )
-        names = {"demand_name": "Failure" if state is None else "Damage state"}
+        names: dict[str, Any] = {"demand_name": "Failure" if state is None else "Damage state"}
         return cls(
             np.where(standing, lower, upper),
             np.ones(len(upper)) if state is None else state,
@@ -213,6 +214,12 @@ class Dataset:
     def __repr__(self) -> str:
         runs = f"{self.runs:,} runs" + f", {self.collapses:,} collapsed" * bool(self.collapses)
         return f"<Dataset: {self.demand_name} against {self.im_name}, {runs}, {self.kind}>"
+
+    def with_notes(self, notes: Iterable[str]) -> "Dataset":
+        """The same runs, with other notes."""
+        noted = copy.copy(self)
+        object.__setattr__(noted, "notes", tuple(map(Note.of, notes)))
+        return noted
 
     def __len__(self) -> int:
         return len(self.intensity)

@@ -4,6 +4,7 @@ The check of a value, its Param parameter, its widget, its flag, its key in a li
 the study file all follow from the declaration.
 """
 
+import csv
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, TypeVar
@@ -103,6 +104,35 @@ class Text(Setting):
         if not isinstance(value, str) or len(value) > self.longest:
             raise InputError(f"{self.label} is text of at most {self.longest} characters.")
         return value
+
+
+@dataclass(frozen=True)
+class Listed(Setting):
+    """A tuple, which one text may give: items between commas, or else between semicolons."""
+
+    item: Setting
+
+    def checked(self, value: Any) -> Any:
+        if isinstance(value, str):
+            mark = ";" if ";" in value and '"' not in value else ","
+            texts = next(
+                csv.reader([" ".join(value.split())], delimiter=mark, skipinitialspace=True)
+            )
+            if isinstance(self.item, Number):
+                texts = [text.replace(",", ".") for both in texts for text in both.split()]
+            try:
+                value = [self.item.from_text(text.strip()) for text in texts]
+            except ValueError:
+                raise InputError(
+                    f'{self.label} cannot be "{value[:40]}". Give {self.form}.'
+                ) from None
+        return tuple(map(self.item.checked, _items(self, value)))
+
+
+def as_listed(items: tuple[Any, ...]) -> str:
+    """The text of a `Listed` value."""
+    texts = (repr(item).removesuffix(".0") if isinstance(item, float) else item for item in items)
+    return ",".join(f'"{text}"' if "," in text or ";" in text else text for text in texts)
 
 
 def setting(default: T, declaration: Setting) -> T:

@@ -35,6 +35,11 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
 
+def all_at_same_levels(record: Integers, intensity: Floats) -> bool:
+    repeated = 2 * len(np.unique(intensity)) <= len(intensity)
+    return repeated and not np.ptp(np.bincount(record))
+
+
 def padding(runs: TableRuns, *, zeros: bool) -> NDArray[np.bool_]:
     """Empty cells, or `zeros`, after a record's last result: where it stopped, and not gaps."""
     empty = runs.blank | ((runs.demand == 0) & zeros)

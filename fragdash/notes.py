@@ -1,6 +1,6 @@
 """What a user should know about their data or a result, as a value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum, auto
 from typing import Any, Literal, Self
 
@@ -32,6 +32,18 @@ class Code(StrEnum):
     IDA = auto()
     DOUBTFUL_ROLE = auto()
     UNUSED_COLUMN = auto()
+    POOLED = auto()  # classes whose results differ
+    UNUSED_FLAG = auto()
+    REPEATED_RUNS = auto()  # several rows for one record and IM
+    SECOND_DEMAND = auto()
+    LOGARITHM = auto()
+    ODD_BETA = auto()
+    LEVELS = auto()  # of stripes, given apart
+    LISTS = auto()
+    CAPACITIES = auto()
+    SHARES = auto()
+    STACKED = auto()
+    UNIT = auto()
     WEIGHTS = auto()
     CAMPAIGN = auto()  # what its own header says
     UNFINISHED = auto()
@@ -88,7 +100,8 @@ class Note(str):
         warning: Whether the answer may be wrong unless the user acts.
         columns: Those that it is about.
         settings: The keys of the settings that mend it, each alone or with the value that does,
-            such as ``"sheet"`` or ``"header-row=0"``. The command line adds their flags.
+            such as ``"sheet"`` or ``"header-row=0"``. A remedy that takes several has one on each
+            line. The command line adds their flags, and the page a button for each value.
     """
 
     text: str
@@ -128,3 +141,12 @@ class Note(str):
     def reworded(self, text: str) -> "Note":
         arguments: dict[str, Any] = {**self.to_dict(), "text": text}
         return Note(**arguments)
+
+
+def notes_of_cases(by_case: Mapping[str, Iterable[Note]]) -> list[Note]:
+    """What all the cases share stands once. The other notes start with their case's name."""
+    own = {name: list(notes) for name, notes in by_case.items()}
+    first, *others = own.values()
+    shared = [note for note in first if all(note in notes for notes in others)]
+    named = ((name, note) for name, notes in own.items() for note in notes if note not in shared)
+    return shared + [note.reworded(f"{name}: {note.text}") for name, note in named]

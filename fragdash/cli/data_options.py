@@ -1,11 +1,14 @@
 """The flags that say how to read a table: one for each field of Layout and Roles."""
 
 import argparse
-from dataclasses import replace
+import os
 
 from fragdash.cli.flags import add_flag, given_values
 from fragdash.declared import settings_of
-from fragdash.readers.tables import Layout, Roles
+from fragdash.errors import InputError
+from fragdash.readers.tables import Layout, Roles, read_file
+from fragdash.readers.tables.levels import levels_in_table
+from fragdash.readers.tables.roles import overridden
 
 _GROUPS = {
     Roles: (
@@ -23,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         for field, declared in settings_of(kind).items():
             add_flag(group, declared.key, declared, getattr(kind, field) or "")
     group.add_argument("--edp-file", metavar="FILE", help="Demands in a second file, row for row.")
+    group.add_argument("--stack", action="store_true", help="The files are parts of one table.")
 
 
 def layout_from(arguments: argparse.Namespace) -> Layout:
@@ -32,12 +36,11 @@ def layout_from(arguments: argparse.Namespace) -> Layout:
 def roles_from(arguments: argparse.Namespace, base: Roles = Roles()) -> Roles:
     """`base`, overridden by the flags. A flag for one kind of result displaces the others."""
     given = given_values(arguments, Roles)
-    if "edp" in given or "outcome" in given:
-        base = replace(base, failures=None, trials=None)
-    if "edp" in given or "failures" in given:
-        base = replace(base, outcome=None)
-    if "outcome" in given or "failures" in given:
-        base = replace(base, edp=(), collapse_above=None)
-    if "failures" in given:
-        base = replace(base, ida=False, record=None, collapse=None, status=None)
-    return replace(base, **given)
+    if len(set(arguments.failures or ())) > 1:
+        raise InputError(
+            "--failures takes one column. For a column per damage state, give --state-counts, "
+            "with the undamaged first."
+        )
+    if "levels" in given and os.path.isfile(given["levels"]):  # noqa: PTH113, a list may be long
+        given["levels"] = levels_in_table(read_file(given["levels"], Layout(transpose=False)))
+    return overridden(base, given)

@@ -23,11 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ".fragdash (the study); repeatable",
     )  # fmt: skip
     for declared in settings_of(ModelOptions).values():
-        add_flag(group, declared.key, declared)
+        if declared.key != "im-unit":  # that flag gives the data their unit, for every purpose
+            add_flag(group, declared.key, declared)
 
 
 def options_from(arguments: argparse.Namespace) -> ModelOptions:
-    return ModelOptions(**given_values(arguments, ModelOptions))
+    given = given_values(arguments, ModelOptions)
+    given.pop("im_unit", None)
+    return ModelOptions(**given)
 
 
 def check(study: Study, arguments: argparse.Namespace) -> None:
@@ -50,7 +53,7 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     files_of_note: dict[str, list[str]] = {}
     for path, ending in endings.items():
         write_atomically(path, files[ending].content)
-        for note in files[ending].notes:
+        for note in (*files[ending].notes, *study.notes * (ending != ".fragdash")):
             files_of_note.setdefault(with_flags(note), []).append(path.name)
     notes = [f"{note} [{', '.join(names)}]" for note, names in files_of_note.items()]
     if any(FORMATS[ending].needs_model_options for ending in wanted):
@@ -63,15 +66,16 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
             )
     elif options != ModelOptions():
         notes.append(
-            "--im-type, --period, --im-unit, --model-name and --tabulated are not used: they "
+            "--im-type, --period, --model-name and --tabulated are not used: they "
             "shape only an export to .xml or .pelicun.csv."
         )
     return notes
 
 
 def _require_writable(path: Path, arguments: argparse.Namespace) -> None:
-    source = None if arguments.source in EXAMPLES else arguments.source
-    inputs = {"data": source, "demand": arguments.edp_file, "hazard": arguments.hazard}
+    inputs = [("data", source) for source in arguments.source if source not in EXAMPLES]
+    inputs += [("demand", arguments.edp_file), ("hazard", arguments.hazard)]
+    inputs += [("levels", name) for name in arguments.levels or () if os.path.isfile(name)]  # noqa: PTH113
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give --export the name of a file.")
@@ -79,7 +83,7 @@ def _require_writable(path: Path, arguments: argparse.Namespace) -> None:
             raise InputError(f"There is no folder {path.parent} for {path.name}. Make it first.")
         if not os.access(path.parent, os.W_OK):
             raise InputError(f"The folder {path.parent} is read-only. Export to another.")
-        for role, name in inputs.items():
+        for role, name in inputs:
             if name and path.exists() and path.samefile(name):
                 raise InputError(
                     f"{path.name} is the {role} file, and exporting would overwrite it. "

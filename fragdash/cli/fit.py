@@ -20,7 +20,7 @@ from fragdash.risk.matching import choose_hazard
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
 from fragdash.studies.opening import is_stored, open_study, with_columns
 from fragdash.studies.options import OPTIONS, apply_options
-from fragdash.studies.results import compute_results
+from fragdash.studies.results import results_by_case
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 
@@ -39,8 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = None) -> None:
     """The flags that shape a study, which ``fragdash serve`` takes too."""
     parser.add_argument(
-        "source", metavar="SOURCE", nargs="?" if default else None, default=default,
-        help=f"a table, a .fragdash study, or an example: {', '.join(EXAMPLES)}",
+        "source", metavar="SOURCE", nargs="*" if default else "+", default=[default],
+        help=f"a table, a .fragdash study, or an example: {', '.join(EXAMPLES)}; several "
+        "tables are a case each",
     )  # fmt: skip
     data_options.add_arguments(parser)
     group = parser.add_argument_group("settings")
@@ -64,8 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
     with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
         study = study_from(arguments, export_options.options_from(arguments))
         export_options.check(study, arguments)
-        results = compute_results(study, at=arguments.at)
-        notes = [*study.notes, *export_options.write_exports(study, arguments)]
+        results = results_by_case(study, at=arguments.at)
+        notes = export_options.write_exports(study, arguments)
     if arguments.json:
         print(json.dumps(as_json(results, notes), allow_nan=False))
     else:
@@ -98,14 +99,14 @@ def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptio
 
 
 def _open(arguments: argparse.Namespace) -> Study:
-    layout, edp_file = data_options.layout_from(arguments), arguments.edp_file
+    sources, layout = arguments.source, data_options.layout_from(arguments)
+    files = {"layout": layout, "edp_file": arguments.edp_file, "stack": arguments.stack}
     sample = {key: value for key in ("runs", "draw") if (value := vars(arguments)[key]) is not None}
-    if sample and arguments.source != "known-truth":
+    if sample and sources != ["known-truth"]:
         raise InputError("--runs and --draw shape the example known-truth alone. Leave them out.")
-    if not is_stored(arguments.source):
-        roles = data_options.roles_from(arguments)
-        return open_study(arguments.source, roles, layout=layout, edp_file=edp_file)
-    study = open_study(arguments.source, layout=layout, edp_file=edp_file)
+    if not is_stored(sources[0]):
+        return open_study(sources, data_options.roles_from(arguments), **files)
+    study = open_study(sources, **files)
     if sample:
         study = open_example("known-truth", **sample)
     return with_columns(study, data_options.roles_from(arguments, study.source.roles))

@@ -1,14 +1,16 @@
 """What ``fragdash fit`` prints. The JSON's keys are a contract: add to them, never change them."""
 
 import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from fragdash.cli.flags import with_flags
 from fragdash.diagnostics.surface import NAMES, Surface
+from fragdash.notes import Note, notes_of_cases
+from fragdash.plots.reading import reading_of
 from fragdash.plots.tables import (
     curve_table,
-    describe,
     efficiency_table,
     probability_table,
     recommended_table,
@@ -16,29 +18,61 @@ from fragdash.plots.tables import (
 )
 from fragdash.risk.rates import Risk
 from fragdash.studies.analysis import Analysis
+from fragdash.studies.case import Case
 from fragdash.studies.results import Results
 
 
-def as_json(results: Results, export_notes: list[str]) -> dict[str, Any]:
-    analysis, dataset = results.analysis, results.analysis.dataset
-    recommended = _curves(results.recommended, results.recommended_risks, analysis)
+def as_json(cases: Sequence[Results], export_notes: list[str]) -> dict[str, Any]:
+    first, sizes = cases[0], [_size(results.case) for results in cases]
+    notes = _notes_of(cases, lambda results: (*results.analysis.notes, *results.risk_notes))
+
+    def each(items: Callable[[Results], Iterable[dict[str, Any]]]) -> list[dict[str, Any]]:
+        return [{"case": results.case.name} | item for results in cases for item in items(results)]
+
     printed: dict[str, Any] = {
-        "rows": len(set(dataset.intensity)) if dataset.kind == "counts" else len(dataset),
-        "runs": dataset.runs,
-        "collapses": dataset.collapses,
-        "kind": dataset.kind,
-        "im": dataset.im_name,
-        "edp": dataset.demand_name,
-        "notes": [with_flags(n) for n in (*analysis.notes, *results.risk_notes, *export_notes)],
-        "advice": [{"case": results.case} | asdict(results.advice)],
-        "recommended": [curve | {"case": results.case} for curve in recommended],
-        "curves": _curves(analysis, results.risks, analysis),
-        "verdicts": [asdict(verdict) for verdict in results.verdicts],
+        **{key: sum(size[key] for size in sizes) for key in ("rows", "runs", "collapses")},
+        "kind": first.case.dataset.kind,
+        "im": _im_heading(first.case),
+        "edp": first.case.dataset.demand_name,
+        "reading": reading_of([results.case for results in cases]),
+        "warnings": [
+            {"code": note.code, "text": with_flags(note), "columns": note.columns}
+            for note in notes
+            if note.is_warning
+        ],
+        "notes": [with_flags(note) for note in (*notes, *export_notes)],
+        "cases": sizes,
+        "advice": each(lambda results: [asdict(results.advice)]),
+        "recommended": each(lambda r: _curves(r.recommended, r.recommended_risks, r.analysis)),
+        "curves": each(lambda results: _curves(results.analysis, results.risks, results.analysis)),
+        "verdicts": each(lambda results: map(asdict, results.verdicts)),
     }
-    if results.surface is not None:
-        printed["surface"] = _surface(results.surface)
-        printed["intensity_ranking"] = [asdict(item) for item in results.ranking]
+    if first.surface is not None:
+        printed["surface"] = _surface(first.surface)
+        printed["intensity_ranking"] = each(lambda results: map(asdict, results.ranking))
     return printed
+
+
+def _size(case: Case) -> dict[str, Any]:
+    dataset, rows = case.dataset, len(case.dataset)
+    if dataset.kind == "counts" or case.roles.state_counts:
+        rows = len(set(dataset.intensity))
+    counts = {"rows": rows, "runs": dataset.runs, "collapses": dataset.collapses}
+    return {"name": case.name, **counts, "kind": dataset.kind}
+
+
+def _im_heading(case: Case) -> str:
+    """Without a unit that was stated apart."""
+    stated_apart = case.roles.im_unit and not (case.roles.levels or case.roles.im_log)
+    return (
+        case.roles.im
+        if stated_apart and case.roles.im and not case.roles.ida
+        else case.dataset.im_name
+    )
+
+
+def _notes_of(cases: Sequence[Results], notes: Callable[[Results], Iterable[Note]]) -> list[Note]:
+    return notes_of_cases({results.case.name: notes(results) for results in cases})
 
 
 def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[dict[str, Any]]:
@@ -52,18 +86,30 @@ def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[d
     return curves
 
 
-def as_text(results: Results, export_notes: list[str], at: list[float] | None) -> str:
+def as_text(cases: Sequence[Results], export_notes: list[str], at: list[float] | None) -> str:
+    notes = _notes_of(cases, lambda results: results.analysis.notes)
+    warnings = [note for note in notes if note.is_warning]
+    warnings += [note for note in _notes_of(cases, lambda r: r.risk_notes) if note.is_warning]
+    parts = [*_notes(warnings), *[""] * bool(warnings)]
+    parts.append(textwrap.fill(reading_of([results.case for results in cases]), 100))
+    parts += _notes(note for note in notes if not note.is_warning)
+    for results in cases:
+        if len(cases) > 1:
+            parts += ["", f"Case: {results.case.name}", "=" * min(len(results.case.name) + 6, 100)]
+        parts += _case_text(results, at)
+    return "\n".join([*parts, *_notes(export_notes)])
+
+
+def _case_text(results: Results, at: list[float] | None) -> list[str]:
     analysis, dataset = results.analysis, results.analysis.dataset
-    parts = [f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}"]
-    parts += _notes(analysis.notes)
-    parts += ["", textwrap.fill(results.advice.text, 100, break_on_hyphens=False)]
+    parts = ["", textwrap.fill(results.advice.text, 100, break_on_hyphens=False)]
     parts += [recommended_table(results.recommended, results.recommended_risks).to_text()]
     parts.append(curve_table(analysis, results.verdicts).to_text())
     if at:
         parts.append(probability_table(analysis, at).to_text())
     if results.risks:
         parts += [risk_table(dataset, analysis.settings, results.risks).to_text(), ""]
-        parts += _notes(results.risk_notes)
+        parts += _notes(note for note in results.risk_notes if not note.is_warning)
     if (surface := results.surface) is not None:
         parts.append(efficiency_table(results.ranking).to_text())
         if surface.coefficients:
@@ -71,7 +117,7 @@ def as_text(results: Results, export_notes: list[str], at: list[float] | None) -
             terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"
             parts.append(f"\n{NAMES['mle']} at {surface.threshold:g}: P = Phi({terms})")
         parts += _notes(surface.notes)
-    return "\n".join([*parts, *_notes(export_notes)])
+    return parts
 
 
 def _notes(notes: Any) -> list[str]:

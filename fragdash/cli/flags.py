@@ -1,13 +1,13 @@
 """Flags for declared settings, and the flags that mend a note or an error."""
 
 import argparse
+import re
+import shlex
 from dataclasses import replace
 from typing import Any
 
 from fragdash.declared import Setting, Switch, settings_of
 from fragdash.studies.options import from_text
-
-_EMPTY = '""'
 
 
 def add_flag(group: Any, name: str, declared: Setting, default: str = "") -> None:
@@ -43,8 +43,17 @@ def with_flags(message: object) -> str:
     >>> with_flags(Note("Choose the header.", settings=["sheet", "header-row=0", "status="]))
     'Choose the header (--sheet, --header-row 0, --status "").'
     """
-    flags = []
-    for setting in getattr(message, "settings", ()):
-        key, has_value, value = setting.partition("=")
-        flags.append(f"--{key} {value or _EMPTY}" if has_value else f"--{key}")
+    flags = [
+        " ".join(map(_flag, remedy.split("\n"))) for remedy in getattr(message, "settings", ())
+    ]
     return f"{str(message).removesuffix('.')} ({', '.join(flags)})." if flags else str(message)
+
+
+def _flag(setting: str) -> str:
+    key, has_value, value = setting.partition("=")
+    if not has_value or (key, value) == ("ida", "1"):
+        return f"--{key}"
+    plain = re.fullmatch(r"[\w.,=+-]+", value)
+    return f"--{key} " + (
+        value if plain else shlex.quote(value) if re.search('["$`!]', value) else f'"{value}"'
+    )

@@ -1,8 +1,9 @@
 """The ``fragdash fit`` command that reproduces a study."""
 
 from dataclasses import fields
+from typing import Any
 
-from fragdash.declared import Switch
+from fragdash.declared import Listed, Switch, as_listed, settings_of
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS, Layout, key_of
 from fragdash.readers.tables.roles import Roles
 from fragdash.risk.hazard import HazardCurve
@@ -19,11 +20,16 @@ def command_of(study: Study) -> list[str]:
     file that holds them.
     """
     source, settings = study.source, study.settings
-    if not source.words:
+    if not all(case.words for case in study.cases) or (study.other_cases and source.example):
         return ["fragdash", "fit", "study.fragdash"]
     example = EXAMPLES.get(source.example or "")
-    words = ["fragdash", "fit", *source.words]
-    words += to_flags(Layout() if example else source.table.layout, source.roles)
+    words = [
+        "fragdash",
+        "fit",
+        *(w for own in dict.fromkeys(c.words for c in study.cases) for w in own),
+    ]
+    layout = Layout() if example else _shared([case.table.layout for case in study.cases])
+    words += to_flags(layout, _shared([case.roles for case in study.cases]))
     for option, text in to_options(settings, example.settings if example else Settings()):
         if isinstance(option.declared, Switch):
             words.append(f"--{option.name}" if text == "1" else f"--no-{option.name}")
@@ -43,6 +49,14 @@ def command_of(study: Study) -> list[str]:
     return words
 
 
+def _shared(choices: list[Any]) -> Any:
+    """Those on which all cases agree. The others were guessed, and will be again."""
+    first = vars(choices[0])
+    return type(choices[0])(
+        **{k: x for k, x in first.items() if all(vars(c)[k] == x for c in choices)}
+    )
+
+
 def to_flags(layout: Layout, roles: Roles) -> list[str]:
     """The arguments of ``fragdash fit`` that make these choices, not yet quoted for a shell.
 
@@ -59,6 +73,8 @@ def to_flags(layout: Layout, roles: Roles) -> list[str]:
             if isinstance(value, bool):
                 words.append(flag if value else f"--no-{field.name}")
                 continue
+            if isinstance(settings_of(choices)[field.name], Listed):
+                value = as_listed(value)
             names = {mark: name for name, mark in spelled.get(field.name, {}).items()}
             for item in value if isinstance(value, tuple) else (value,):
                 text = str(names.get(item, item))

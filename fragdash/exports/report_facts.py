@@ -3,7 +3,7 @@
 import numpy as np
 
 from fragdash.arrays import Floats
-from fragdash.plots.tables import describe
+from fragdash.plots.reading import describe
 from fragdash.risk.hazard import PowerLaw
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.options import OPTIONS

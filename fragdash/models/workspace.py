@@ -11,7 +11,6 @@ from fragdash.models.hazard import HazardChoice
 from fragdash.models.parts import part_for
 from fragdash.studies.settings import GROUPS, Settings
 from fragdash.studies.study import Study
-from fragdash.thresholds import thresholds_for
 
 
 class Workspace(param.Parameterized):
@@ -39,8 +38,7 @@ class Workspace(param.Parameterized):
 
     def load(self, study: Study) -> None:
         """Replace the data and every setting at once."""
-        thresholds = thresholds_for(study.dataset, study.settings.thresholds)
-        settings = replace(study.settings, thresholds=thresholds)
+        settings = replace(study.settings, thresholds=study.thresholds)
         # Watchers are held back, so that none sees the new thresholds beside the old data.
         with ExitStack() as held:
             for part in (*self._parts, self):

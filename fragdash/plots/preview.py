@@ -2,23 +2,36 @@
 
 from fragdash.plots.markup import render
 from fragdash.readers.tables import Roles, Table
+from fragdash.readers.tables.naming import used_columns
 
 _ROWS, _COLUMNS = 5, 20
 _ROLES = {
     "im": "IM",
+    "edp": "Demand",
     "failures": "Failures",
+    "share": "Share",
+    "state_counts": "Count",
     "trials": "Runs",
     "outcome": "Outcome",
+    "capacity": "Capacity",
+    "censored": "Not failed",
+    "survived": "Passed",
     "record": "Record",
     "collapse": "Collapse",
     "status": "Status",
     "weight": "Weight",
+    "largest_over": "Largest over",
+    "by": "Case",
+    "where": "Filter",
 }
 
 
 def preview_html(table: Table, roles: Roles) -> str:
-    role_of = {getattr(roles, field): word for field, word in _ROLES.items()}
-    role_of |= dict.fromkeys(roles.edp, "Demand")
+    role_of = {
+        name: word
+        for role, word in reversed(_ROLES.items())
+        for name in used_columns(table, Roles(**{role: getattr(roles, role)}))
+    }
     wanted = set(sorted(table.columns, key=lambda name: name not in role_of)[:_COLUMNS])
     names = [name for name in table.columns if name in wanted]
     numbers = table.sources[0].lines[:_ROWS]

@@ -18,21 +18,6 @@ from fragdash.studies.settings import Settings
 
 _NONE = "–"
 _ABOUT_THE_RUNS = (Code.FEW_RUNS, Code.COLLAPSES_ADDED)
-_KINDS = {
-    "cloud": "a cloud",
-    "stripes": "stripes",
-    "ida": "an incremental dynamic analysis",
-    "counts": "counts of failures",
-    "outcomes": "0/1 outcomes",
-    "states": "damage states",
-    "capacities": "capacities",
-}
-
-
-def describe(dataset: Dataset) -> str:
-    """Such as ``240 runs, read as a cloud``."""
-    collapses = f", {dataset.collapses:,} collapsed" if dataset.collapses else ""
-    return f"{dataset.runs:,} runs{collapses}, read as {_KINDS[dataset.kind]}"
 
 
 def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:

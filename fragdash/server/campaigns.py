@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from fragdash.errors import InputError
-from fragdash.readers.tables import Roles, guess_roles, read_table
+from fragdash.readers.tables import Roles, read_table
 from fragdash.server import store
 from fragdash.simulation import Campaign, CampaignTable, Progress
 from fragdash.simulation.checkpoint import Checkpoint
@@ -107,7 +107,7 @@ def last_campaign(visitor: str) -> Job | None:
 def campaign_source(table: CampaignTable) -> Case:
     """The rows so far, against Sa."""
     read = read_table(table.to_csv().encode(), f"{table.header['structure']} campaign")
-    return Case(read, guess_roles(read, Roles(im="Sa (g)")))
+    return Case(read, Roles(im="Sa (g)"))
 
 
 def _prefix(visitor: str) -> str:

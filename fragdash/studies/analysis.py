@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from numpy.typing import ArrayLike
 
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.plausibility import far_medians
 from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.diagnostics.verdict import Verdict, judge_fit
 from fragdash.errors import InputError
@@ -39,7 +40,8 @@ class Analysis:
     @property
     def notes(self) -> tuple[Note, ...]:
         values = [threshold.value for threshold in self.settings.thresholds]
-        return (*self.dataset.notes, *threshold_notes(self.dataset, values))
+        doubts = threshold_notes(self.dataset, values) or far_medians(self.dataset, self.curves)
+        return (*self.dataset.notes, *doubts)
 
     def by_threshold(self) -> list[tuple[Threshold, Sequence[Curve]]]:
         each = len(self.curves) // len(self.settings.thresholds)

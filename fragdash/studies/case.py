@@ -10,15 +10,16 @@ from fragdash.dataset import Dataset
 from fragdash.declared import Text
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
-from fragdash.readers.tables import Roles, Table, Unfinished, to_dataset, unfinished_counts
+from fragdash.readers.tables import Reading, Roles, Table, Unfinished, read_case
 from fragdash.readers.tables.table import STATED_KIND, distinct_names
 
-_NAME = Text("A case's name", "What tells it from the study's other cases.", longest=200)
+LONGEST_NAME = 200
+_NAME = Text("A case's name", "What tells it from the study's other cases.", LONGEST_NAME)
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Making one reads the dataset, or raises `InputError`."""
+    """Making one guesses the roles that are open and reads the dataset, or raises `InputError`."""
 
     table: Table
     roles: Roles
@@ -26,15 +27,17 @@ class Case:
     words: tuple[str, ...] = ()
     example: str | None = None
     name: str = ""  # by default, its file's
-    already_read: InitVar[Dataset | None] = None
+    group: str | None = None  # its value in the column `roles.by`
+    strict: InitVar[bool] = True  # whether to ask, and not to take the likeliest column
+    already_read: InitVar[Reading | None] = None
     dataset: Dataset = field(init=False, repr=False)
     unfinished: Unfinished = field(init=False, repr=False)
 
-    def __post_init__(self, already_read: Dataset | None) -> None:
-        name = _NAME.checked(self.name) or PurePath(self.table.name).stem[: _NAME.longest]
-        object.__setattr__(self, "name", name)
-        object.__setattr__(self, "dataset", already_read or to_dataset(self.table, self.roles))
-        object.__setattr__(self, "unfinished", unfinished_counts(self.table, self.roles))
+    def __post_init__(self, strict: bool, already_read: Reading | None) -> None:
+        name = _NAME.checked(self.name) or PurePath(self.table.name).stem[:LONGEST_NAME]
+        reading = already_read or read_case(self.table, self.roles, self.group, strict=strict)
+        for key, value in (("name", name), *reading._asdict().items()):
+            object.__setattr__(self, key, value)
 
     @classmethod
     def of_dataset(cls, dataset: Dataset, name: str = "Data") -> "Case":
@@ -46,13 +49,15 @@ class Case:
         comments |= {STATED_KIND: dataset.kind} if dataset.has_demands else {}
         table = Table.from_columns(name, columns)
         table = replace(table, notes=dataset.notes, comments=comments)
-        return cls(table, roles, name=name, already_read=dataset)
+        return cls(table, roles, name=name, already_read=Reading(roles, dataset, Unfinished()))
 
-    def with_roles(self, roles: Roles) -> "Case":
-        return self if roles == self.roles else replace(self, roles=roles)
+    def with_roles(self, roles: Roles, *, strict: bool = True) -> "Case":
+        return self if roles == self.roles else replace(self, roles=roles, strict=strict)
 
     def named(self, name: str) -> "Case":
-        return replace(self, name=name, already_read=self.dataset)
+        return replace(
+            self, name=name, already_read=Reading(self.roles, self.dataset, self.unfinished)
+        )
 
     @property
     def can_rerun(self) -> bool:
@@ -75,11 +80,17 @@ def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
         raise InputError(f'Over {MAX_ROWS:,} runs fit in a study only with kind="counts".')
     rows = np.repeat(np.arange(len(dataset)), 1 if is_counts else dataset.count)
     result = "edp" if dataset.has_demands else "failures" if is_counts else "outcome"
+    im = "im" if dataset.bounds is None else "capacity"
     results = dataset.demand * dataset.count if is_counts else dataset.demand
     named: dict[str, Any] = {
-        "im": (dataset.im_name, dataset.intensity),
+        im: (
+            dataset.im_name,
+            dataset.intensity if dataset.bounds is None else dataset.bounds[:, 1],
+        ),
         result: (dataset.demand_name, results),
     }
+    if dataset.bounds is not None:
+        named["survived"] = f"Passed ({dataset.im_unit})".removesuffix(" ()"), dataset.bounds[:, 0]
     if is_counts:
         named["trials"] = "Runs", 1.0 * dataset.count
     elif dataset.record is not None:

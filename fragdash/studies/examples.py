@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fragdash.ranges import require_choice
-from fragdash.readers.tables import Roles, Table, guess_roles, read_file
+from fragdash.readers.tables import Roles, Table, read_file
 from fragdash.studies.case import Case
 from fragdash.studies.known_truth import known_truth
 from fragdash.studies.settings import Display, Settings
@@ -78,7 +78,7 @@ def _case_study(name: str) -> Case:
     # The wheel holds the tables inside the package; a checkout has them beside it.
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
     table = read_file(folder / f"{name}.csv")
-    return Case(table, guess_roles(table), (name,), name)
+    return Case(table, Roles(), (name,), name)
 
 
 @lru_cache(maxsize=4)

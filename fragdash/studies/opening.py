@@ -1,65 +1,82 @@
 """From the name of an example, a study file or a table to a study."""
 
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fragdash.errors import InputError
 from fragdash.files import read_whole
 from fragdash.limits import MAX_UNPACKED_BYTES
-from fragdash.readers.tables import Layout, Roles, guess_roles, join, read_file
+from fragdash.readers.tables import Layout, Roles, read_table
+from fragdash.readers.tables.naming import used_columns
+from fragdash.readers.tables.roles import KINDS, kind_of, overridden
 from fragdash.risk.hazard import PowerLaw
+from fragdash.studies import case_files
 from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES, change_roles, open_example
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes
 
-_ANSWERS = ("edp", "failures", "outcome")  # the roles of which a table needs just one
-
 
 def open_study(
-    source: str | Path,
+    source: str | Path | Sequence[str | Path],
     roles: Roles | None = None,
     *,
     layout: Layout | None = None,
     edp_file: str | Path | None = None,
+    stack: bool = False,
 ) -> Study:
-    """Open an example, a ``.fragdash`` file or a table, as ``fragdash fit`` does.
+    """Open an example, a ``.fragdash`` file or tables, as ``fragdash fit`` does.
 
     Args:
-        source: A path, or ``steel-frame``, ``bridge-pier`` or ``known-truth``.
+        source: A path, or ``steel-frame``, ``bridge-pier`` or ``known-truth``. In a list of paths,
+            each is a case.
         roles, layout: What the columns mean, and how the file is laid out. What they leave open
             is guessed where the choice is plain.
         edp_file: A second table, with the demands of the same rows.
+        stack: Whether the files are parts of one table, such as a file for each stripe.
 
     >>> study = open_study("steel-frame", Roles(im="Sa"))
     >>> study.dataset.im_name, [threshold.value for threshold in study.settings.thresholds]
     ('Sa (g)', [0.7, 1.5, 2.5])
     """
-    roles, layout, path = roles or Roles(), layout or Layout(), Path(source)
-    if is_stored(source):
-        if edp_file is not None or layout != Layout():
+    roles, layout = roles or Roles(), layout or Layout()
+    sources = [source] if isinstance(source, str | Path) else list(source)
+    if stored := next(filter(is_stored, sources), None):
+        if len(sources) > 1 or stack or edp_file is not None or layout != Layout():
             raise InputError(
-                f"{path.name} holds its own table, so it takes no second file and no file layout."
+                f"{Path(stored).name} holds its own table, so it takes no second file and no file "
+                "layout."
             )
         study = (
-            open_example(str(source))
-            if source in EXAMPLES
-            else study_from_bytes(read_whole(path, MAX_UNPACKED_BYTES), path.name)
+            open_example(str(stored))
+            if stored in EXAMPLES
+            else study_from_bytes(read_whole(stored, MAX_UNPACKED_BYTES), Path(stored).name)
         )
-        given = {key: value for key, value in asdict(roles).items() if value != getattr(Roles, key)}
-        return with_columns(study, replace(study.source.roles, **given))
-    if not path.exists() and Path(f"{path}.checkpoint").exists():
-        raise InputError(f"{path} is not written yet. Its runs so far are in {path}.checkpoint.")
-    if not path.exists():
-        raise InputError(
-            f'There is no file or example "{source}". The examples are {", ".join(EXAMPLES)}.'
-        )
-    table, words = read_file(path, layout), [path.name]
+        given = {key: value for key, value in vars(roles).items() if value != getattr(Roles, key)}
+        return with_columns(study, overridden(study.source.roles, given))
+    if not sources or (edp_file is not None and (len(sources) > 1 or stack)):
+        raise InputError("Give one or more files; or one, if the demands are in a second.")
+    case_files.require_few(1 if stack else len(sources))
+    paths = list(map(_existing, sources))
+    names = case_files.told_apart(paths)
     if edp_file is not None:
-        table = join(table, read_file(Path(edp_file), layout))
-        words += ["--edp-file", Path(edp_file).name]
-    return Study(Case(table, guess_roles(table, roles), tuple(words)), Settings())
+        paths, names = [*paths, Path(edp_file)], [*names, Path(edp_file).name]
+    tables = [read_table(read_whole(p), name, layout) for p, name in zip(paths, names, strict=True)]
+    arrangement: case_files.Arrangement = "stack" if stack else "demands" if edp_file else "cases"
+    first, *others = case_files.cases_of(case_files.arranged(tables, arrangement), roles)
+    return Study(first, Settings(), tuple(others))
+
+
+def _existing(source: str | Path) -> Path:
+    if (path := Path(source)).exists():
+        return path
+    if Path(f"{path}.checkpoint").exists():
+        raise InputError(f"{path} is not written yet. Its runs so far are in {path}.checkpoint.")
+    raise InputError(
+        f'There is no file or example "{source}". The examples are {", ".join(EXAMPLES)}.'
+    )
 
 
 def is_stored(source: str | Path) -> bool:
@@ -68,18 +85,20 @@ def is_stored(source: str | Path) -> bool:
 
 
 def with_columns(study: Study, roles: Roles) -> Study:
-    old = study.source
-    if roles == old.roles:
+    """What `roles` change in the first case's is changed in every case."""
+    if roles == study.source.roles:
         return study
-    return with_case(study, change_roles(old, guess_roles(old.table, roles)))
+    if study.other_cases or roles.by:
+        return with_cases(study, case_files.with_roles(study.cases, roles))
+    return with_cases(study, [change_roles(study.source, roles)])
 
 
-def with_case(study: Study, source: Case) -> Study:
-    """With another first case, less the settings that were in a replaced column's unit."""
-    old, settings = study.source, study.settings
+def with_cases(study: Study, cases: Sequence[Case]) -> Study:
+    """With other cases, less the settings that were in a replaced column's unit."""
+    old, (source, *others), settings = study.source, cases, study.settings
     if source.table is not old.table:
-        return Study(source, Settings(bootstrap=settings.bootstrap))
-    if any(getattr(source.roles, role) != getattr(old.roles, role) for role in _ANSWERS):
+        return Study(source, Settings(bootstrap=settings.bootstrap), tuple(others))
+    if any(getattr(source.roles, role) != getattr(old.roles, role) for role in (*KINDS, "states")):
         settings = replace(settings, thresholds=(), focus=1)
     if source.dataset.has_demands != old.dataset.has_demands:
         settings = replace(settings, methods=Settings().methods)
@@ -89,18 +108,21 @@ def with_case(study: Study, source: Case) -> Study:
         settings = replace(settings, inspect=None, hazard=hazard)
     if settings.second_im not in source.dataset.other_intensities:
         settings = replace(settings, second_im=None, slice_at=None)
-    return replace(study, source=source, settings=settings)
+    return Study(source, settings, tuple(others))
 
 
 def column_choices(source: Case) -> tuple[tuple[str, list[str]], tuple[str, list[str]]]:
     """For the IM and for the result: the current column, and those that could take its place."""
     table, roles, dataset = source.table, source.roles, source.dataset
-    result = roles.failures or roles.outcome or (roles.edp[0] if len(roles.edp) == 1 else None)
-    if roles.ida and not (roles.record or result):  # a column or two for each record
-        return (dataset.im_name, [dataset.im_name]), (dataset.demand_name, [dataset.demand_name])
-    taken = {*roles.edp, *(value for value in asdict(roles).values() if isinstance(value, str))}
-    free = set(table.numeric_columns) - taken
-    im = roles.im or dataset.im_name
-    ims = [name for name in table.side("im") if name in free or name == im]
+    chosen = getattr(roles, kind_of(roles) or "edp")
+    result = chosen if isinstance(chosen, str) else chosen[0] if len(chosen) == 1 else None
+    fixed_im, fixed_result = ((name, [name]) for name in (dataset.im_name, dataset.demand_name))
+    if roles.capacity or (roles.ida and not (roles.record or result)):
+        return fixed_im, fixed_result
+    free = set(table.numeric_columns) - used_columns(table, roles)
+    ims = [name for name in table.side("im") if name in free or name == roles.im]
     results = [name for name in table.side("demand") if name in free or name == result]
-    return (im, ims), (result, results) if result else (dataset.demand_name, [dataset.demand_name])
+    return (
+        (roles.im, ims) if roles.im and not roles.levels else fixed_im,
+        (result, results) if result else fixed_result,
+    )

@@ -1,6 +1,6 @@
 """Everything that a study asks for, computed at once: for the command line and the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,7 @@ from fragdash.notes import Note
 from fragdash.risk.matching import damping_warnings, hazard_warnings
 from fragdash.risk.rates import FILLING, Risk
 from fragdash.studies.analysis import Analysis, analyse, assess_risk, fit_models, judge, recommended
+from fragdash.studies.case import Case
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 
@@ -28,12 +29,18 @@ class Results:
     recommended: Analysis
     recommended_risks: list[Risk]
     advice: Advice
-    case: str
+    case: Case
+
+
+def results_by_case(study: Study, *, at: ArrayLike | None = None) -> list[Results]:
+    settings = replace(study.settings, thresholds=study.thresholds)
+    return [compute_results(Study(case, settings), at=at) for case in study.cases]
 
 
 def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
+    """Of the first case."""
     dataset = study.dataset
-    analysis = analyse(dataset, study.settings, at=at)
+    analysis = analyse(dataset, replace(study.settings, thresholds=study.thresholds), at=at)
     settings = analysis.settings
     best = recommended(settings)
     risks, best_risks, notes, surface, ranking = [], [], [], None, []
@@ -54,7 +61,7 @@ def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
         recommended=analyse(dataset, best, at=at),
         recommended_risks=best_risks,
         advice=advise(fit_models(dataset, best)[0], settings.hazard),
-        case=study.source.name,
+        case=study.source,
     )
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.estimators import FragilityModel
-from fragdash.limits import MAX_CASES
+from fragdash.limits import MAX_CASES, MAX_THRESHOLDS
 from fragdash.notes import Code, Note
 from fragdash.ranges import require_choice, require_type
 from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
+from fragdash.thresholds import Threshold, thresholds_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,6 +87,18 @@ class Study:
     def notes(self) -> tuple[Note, ...]:
         text = f'Of the study\'s {len(self.cases)} cases, this is the first, "{self.source.name}".'
         return (Note(text, Code.OTHER_CASES),) if self.other_cases else ()
+
+    @property
+    def thresholds(self) -> tuple[Threshold, ...]:
+        """Those of the settings; or else those that suit the first case, and every damage state."""
+        given, graded = self.settings.thresholds, not self.dataset.has_demands
+        cases = (
+            [c for c in self.cases if not c.dataset.has_demands]
+            if graded and not given
+            else [self.source]
+        )
+        found = {t.value: t for case in cases for t in thresholds_for(case.dataset, given)}
+        return given or tuple(found[value] for value in sorted(found))[:MAX_THRESHOLDS]
 
     def with_settings(self, settings: Settings) -> "Study":
         return replace(self, settings=settings)

@@ -1,22 +1,23 @@
-"""The ``.fragdash`` file: a zip of ``study.json`` and each case's table. It holds no pickle."""
+"""The ``.fragdash`` file: a zip of ``study.json`` and the cases' tables. It holds no pickle."""
 
 import io
 import json
 import zipfile
 import zlib
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_CASES, MAX_UNPACKED_BYTES
-from fragdash.readers.tables import Roles, table_from_bytes, table_to_bytes
+from fragdash.readers.tables import Roles, Table, table_from_bytes, table_to_bytes
 from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 
 ENDING = ".fragdash"
-FORMAT = 2
+FORMAT = 3
 
 _LARGEST_DESCRIPTION = 2**22
 _DAMAGE = (
@@ -26,8 +27,10 @@ _DAMAGE = (
 
 
 def study_to_bytes(study: Study) -> bytes:
+    tables = list(dict.fromkeys(case.table for case in study.cases))
     cases = [
         {"name": c.name, "source": c.words, "example": c.example, "roles": asdict(c.roles)}
+        | {"table": tables.index(c.table), "group": c.group}
         for c in study.cases
     ]
     description = {
@@ -40,9 +43,9 @@ def study_to_bytes(study: Study) -> bytes:
     with zipfile.ZipFile(buffer, "w") as archive:
         text = json.dumps(description, indent=1, default=lambda numpy_number: numpy_number.item())
         archive.writestr(zipfile.ZipInfo("study.json"), text)
-        for index, case in enumerate(study.cases):
+        for index, table in enumerate(tables):
             entry = zipfile.ZipInfo(_table_name(index))
-            archive.writestr(entry, table_to_bytes(case.table), zipfile.ZIP_DEFLATED, 1)
+            archive.writestr(entry, table_to_bytes(table), zipfile.ZIP_DEFLATED, 1)
     return buffer.getvalue()
 
 
@@ -58,9 +61,10 @@ def study_from_bytes(content: bytes, name: str) -> Study:
                 )
             # Format 1 holds one case, whose entries stand beside the settings.
             described = [stored] if stored["format"] == 1 else stored["cases"][: MAX_CASES + 1]
+            table = cache(lambda index: table_from_bytes(_member(archive, _table_name(index))))
+            # Before format 3, each case has a table of its own.
             first, *others = (
-                _case(case, _member(archive, _table_name(index)))
-                for index, case in enumerate(described)
+                _case(case, table(case.get("table", index))) for index, case in enumerate(described)
             )
         return Study(first, Settings.from_dict(stored["settings"]), tuple(others))
     except InputError as error:
@@ -71,10 +75,10 @@ def study_from_bytes(content: bytes, name: str) -> Study:
         ) from None
 
 
-def _case(stored: dict[str, Any], table: bytes) -> Case:
-    roles = Roles(**stored["roles"] | {"edp": tuple(stored["roles"]["edp"])})
+def _case(stored: dict[str, Any], table: Table) -> Case:
+    roles, group = Roles(**stored["roles"]), stored.get("group")
     words, example = tuple(map(str, stored["source"])), stored["example"] and str(stored["example"])
-    return Case(table_from_bytes(table), roles, words, example, stored.get("name", ""))
+    return Case(table, roles, words, example, stored.get("name", ""), group and str(group))
 
 
 def _table_name(index: int) -> str:

@@ -82,7 +82,12 @@ class CurvesTab(ResultTab):
         if len(charts) == 1 and not log_axes(charts[0]):
             self._reach = (study.source, axes_of(charts[0])[0].range[1])
         cloud = cloud_chart(analysis, clickable=study.source.can_rerun)
-        return _Drawn(analysis, study.notes + analysis.notes, charts, cloud)
+        return _Drawn(
+            analysis,
+            tuple(sorted(analysis.notes, key=lambda note: not note.is_warning)),
+            charts,
+            cloud,
+        )
 
     def show(self, study: Study, result: _Drawn) -> None:
         subject = study.dataset.fingerprint

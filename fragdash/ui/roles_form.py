@@ -1,16 +1,18 @@
 """The upload dialog's questions on what the columns mean."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import panel as pn
 
-from fragdash.declared import settings_of
+from fragdash.declared import Listed, as_listed, settings_of
 from fragdash.errors import InputError
 from fragdash.models.draft import Draft
+from fragdash.models.parts import menu_of
 from fragdash.readers.tables import Roles, Table
+from fragdash.readers.tables.roles import KINDS, foreign_roles, kind_of
+from fragdash.studies.options import from_text, to_text
 from fragdash.ui.controls import WIDE, cells, fold, stack
 from fragdash.ui.inputs import Input, Menu
 from fragdash.ui.text import markup, paragraph
@@ -19,133 +21,207 @@ from fragdash.ui.unfinished import UnfinishedChoices
 _KINDS = {
     "Cloud or stripes": "edp",
     "Incremental (IDA)": "ida",
-    "Counts of failures": "failures",
     "0/1, or damage states": "outcome",
+    "Counts of failures": "failures",
+    "Shares that fail": "share",
+    "Counts per damage state": "state_counts",
+    "Capacities": "capacity",
 }
-_RUNS = ("edp", "ida", "outcome")
-_DEMANDS, _COUNTS = ("edp", "ida"), ("failures",)
-_RARE = ("record", "collapse", "status", "weight")
-_DECLARED = settings_of(Roles)
-_COLUMNS = {  # the kinds of data that have each
-    "im": (*_RUNS, *_COUNTS),
-    "edp": _DEMANDS,
-    "failures": _COUNTS,
-    "trials": _COUNTS,
-    "outcome": ("outcome",),
-    **dict.fromkeys(_RARE, _RUNS),
+_DECLARED: dict[str, Any] = settings_of(Roles)
+_MAIN = ("im", "levels", "edp", "capacity", "state_counts", "failures", "share", "trials",
+         "outcome", "states", "censored", "survived")  # fmt: skip
+_FOLDS = {
+    "Records, collapses and weights": (
+        "record",
+        "collapse",
+        "collapse_above",
+        "status",
+        "largest_over",
+        "weight",
+    ),
+    "Cases, rows and units": ("by", "where", "im_log", "im_unit", "edp_unit", "lists"),
+}
+_TYPED = ("levels", "states", "where", "im_unit", "edp_unit", "collapse_above")
+_CHOSEN = ("im_log", "lists")
+_SEVERAL = {  # the roles that take more columns, with what those mean
+    "edp": (
+        "More demand columns, such as one per storey",
+        "A run's demand is the largest absolute value among them.",
+    ),
+    "capacity": (
+        "More capacity columns, one per damage state",
+        "They are the next states, in the table's order.",
+    ),
+    "state_counts": (
+        "The columns of the damaged states",
+        "They are states 1, 2, …, in the table's order.",
+    ),
+}
+_NO_COLUMN = {
+    "im": "Levels, typed in",
+    "trials": "The same at each level",
+    "edp": "One column per record",
 }
 _WRAPPING = ".bk-input-group.bk-inline { flex-wrap: wrap; gap: 2px 14px; white-space: normal; }"
-_NO_COLUMN = dict.fromkeys(_RARE, "None") | {
-    "edp": "One column per record",
-    "trials": "The same at each level",
-}
 
 
 class RolesForm:
+    """`change` gets the roles that differ, by field. `restart` gets all of them anew."""
+
     def __init__(
-        self, change: Callable[[Roles], None], refuse: Callable[[InputError], None]
+        self,
+        change: Callable[[dict[str, Any]], None],
+        restart: Callable[[Roles], None],
+        refuse: Callable[[InputError], None],
     ) -> None:
-        self._change, self._refuse = change, refuse
-        self._draft = Draft()
+        self._change, self._restart, self._refuse = change, restart, refuse
+        self._roles = Roles()
+        self._table: Table | None = None
         self._kind = Menu(
             "Kind of data", "What each row of the table holds.", self._choose_kind, options=_KINDS
         )
-        self._columns = {
-            role: Menu(declared.label, declared.help, partial(self._choose_column, role))
-            for role, declared in _DECLARED.items()
-            if role in _COLUMNS
+        self._fields = {
+            role: self._field(role) for roles in (_MAIN, *_FOLDS.values()) for role in roles
         }
         # Not a MultiChoice, which would read the columns' names as HTML.
         self._more = Input(
             pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPING], **WIDE),
-            lambda _: self._choose_column("edp", self._columns["edp"].value),
+            lambda _: self._choose_column(self._result, self._fields[self._result].value),
         )
-        largest = markup(paragraph("A run's demand is the largest absolute value among them."))
-        self._storeys = fold(
-            "More demand columns, such as one per storey", lambda: stack(self._more, largest)
-        )
+        self._several = {
+            role: fold(title, partial(stack, self._more, markup(paragraph(meaning))))
+            for role, (title, meaning) in _SEVERAL.items()
+        }
         trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
         self._trials = Input(trials, lambda count: self._set(trials=count))
-        above = _DECLARED["collapse_above"]
-        limit = pn.widgets.TextInput(
-            label=above.label, placeholder="No limit", description=above.help, **WIDE
-        )
-        self._limit = Input(limit, self._type_limit)
         self._unfinished = UnfinishedChoices(self._set)
-        main = [self._columns[role] for role in ("im", "edp", "failures", "trials", "outcome")]
-        rare = [self._columns[role] for role in _RARE]
-        self._rare = fold(
-            "Records, collapses and weights", lambda: cells(*rare, self._limit, columns=5)
-        )
+        main = [self._fields[role] for role in _MAIN]
         self.view = stack(
             cells(self._kind, *main, self._trials, *self._unfinished.menus, columns=4),
-            self._storeys,
-            self._rare,
+            *self._several.values(),
+            *(
+                fold(title, partial(cells, *map(self._fields.get, roles), columns=6))
+                for title, roles in _FOLDS.items()
+            ),
         )
 
+    @property
+    def _result(self) -> str:
+        return kind_of(self._roles) or "edp"
+
+    def _field(self, role: str) -> Input:
+        declared = _DECLARED[role]
+        if role in _TYPED:
+            hint = (declared.unset or "").capitalize().replace("Found", "")
+            box = pn.widgets.TextInput(
+                label=declared.label, description=declared.help, placeholder=hint, **WIDE
+            )
+            return Input(box, partial(self._type, role))
+        label = "Undamaged" if role == "state_counts" else declared.label
+        return Menu(label, declared.help, partial(self._choose_column, role))
+
     def show(self, draft: Draft) -> None:
-        self._draft, roles = draft, draft.roles
-        self.view.visible = draft.table is not None
-        if draft.table is None:
+        roles, table = self._roles, self._table = draft.roles, draft.table
+        self.view.visible = table is not None
+        if table is None:
             return
-        kind = next((k for k in ("failures", "outcome", "ida") if getattr(roles, k)), "edp")
-        self._kind.show(kind)
-        for role, select in self._columns.items():
-            kinds, none = _COLUMNS[role], _NO_COLUMN.get(role)
-            value = roles.edp[0] if role == "edp" and roles.edp else getattr(roles, role)
-            value = value if value in draft.table.columns else ""
-            none = None if (role, kind) == ("edp", "edp") else none
-            options = {f"({none or 'Choose'})": ""} if none or not value else {}
-            options |= {name: name for name in _candidates(draft.table, role)}
-            select.show(value, options=options, visible=kind in kinds)
-        others = [n for n in _candidates(draft.table, "edp") if n not in (roles.im, *roles.edp[:1])]
-        more = [name for name in roles.edp[1:] if name in others]
-        self._more.show(more, options=others)
-        self._storeys.visible = bool(roles.edp and others)
-        counted = kind == "failures" and not isinstance(roles.trials, str)
+        result, hidden = self._result, foreign_roles(self._result)
+        self._kind.show("ida" if roles.ida and result == "edp" else result)
+        wanted = (
+            {key.partition("=")[0] for key in draft.problem.settings} if draft.problem else set()
+        )
+        worded = bool(
+            roles.outcome and roles.outcome in table.columns and table[roles.outcome].codes.any()
+        )
+        hidden |= {"levels"} - wanted if not roles.levels else set()
+        hidden |= {"states"} if not (worded or roles.states) else set()
+        for role, entry in self._fields.items():
+            value, visible = getattr(roles, role), role not in hidden
+            if role in _TYPED:
+                entry.show(_as_text(role, value), visible=visible)
+            elif role in _CHOSEN:
+                entry.show(value, options=menu_of(_DECLARED[role]), visible=visible)
+            else:
+                first = next(iter(value), "") if isinstance(value, tuple) else value
+                first = first if isinstance(first, str) else ""
+                entry.show(first, options=self._options(table, role, first), visible=visible)
+        chosen = getattr(roles, result) if result in _SEVERAL else ()
+        others = [name for name in table.side("demand") if name not in (roles.im, *chosen[:1])]
+        self._more.show([name for name in chosen[1:] if name in others], options=others)
+        for role, part in self._several.items():
+            part.visible = bool(role == result and chosen and others)
+        counted = "trials" not in hidden and not isinstance(roles.trials, str)
         self._trials.show(roles.trials if counted else None, visible=counted)
-        limit = f"{roles.collapse_above:g}" if roles.collapse_above else ""
-        self._limit.show(limit, visible=kind in _DEMANDS)
-        self._rare.visible = kind != "failures"
-        if draft.source is not None:
-            self._unfinished.show(draft.source)
+        if draft.cases:
+            self._unfinished.show(draft.cases)
+
+    def _options(self, table: Table, role: str, current: str) -> dict[str, str]:
+        needed = role == self._result and not (role == "edp" and self._roles.ida)
+        none = (
+            "Choose"
+            if needed or (role == "im" and not current and not self._roles.levels)
+            else _NO_COLUMN.get(role, "None")
+        )
+        names = table.side("im" if role == "im" else "demand" if role in KINDS else "any")
+        options = {name: name for name in (*names, *filter(None, [current]))}
+        return options if needed and current else options | {f"({none})": ""}
 
     def _choose_kind(self, kind: str) -> None:
-        roles, table = self._draft.roles, self._draft.table
+        roles, table = self._roles, self._table
         assert table is not None
         self._unfinished.hide()
+        kept: dict[str, Any] = {"by": roles.by, "where": roles.where}
         if kind == "ida":
-            self._change(Roles(ida=True))
+            self._restart(Roles(ida=True, **kept))
             return
-        free = [name for name in _candidates(table, kind) if name != roles.im]
-        column = next(filter(None, (*roles.edp, roles.failures, roles.outcome, *free[-1:])), None)
-        result: Any = (column,) if kind == "edp" and column else column or ()
-        self._change(Roles(im=roles.im, **{kind: result} if column else {}))
+        im = None if kind == "capacity" else roles.im or next(iter(roles.capacity), None)
+        free = [name for name in table.side("demand") if name != im]
+        used = [*roles.edp, *roles.state_counts, roles.failures, roles.share, roles.outcome]
+        column = next(filter(None, (*[roles.im] * (kind == "capacity"), *used, *free[-1:])), None)
+        counts = [name for name in free if table[name].is_whole]
+        self._restart(
+            Roles(
+                im=im,
+                **kept,
+                **{kind: counts if kind == "state_counts" else column} if column else {},
+            )
+        )
 
-    def _choose_column(self, role: str, name: str) -> None:
-        if role == "edp":
-            self._set(edp=tuple(dict.fromkeys([name, *self._more.value])) if name else ())
-        elif role == "trials" and not name:
+    def _choose_column(self, role: str, name: Any) -> None:
+        if role == "trials" and not name:
             self._trials.widget.visible = True
+        elif role == "im" and not name:
+            self._fields["levels"].widget.visible = True
+        elif role in _SEVERAL:
+            ticked = [other for other in self._more.widget.options if other in self._more.value]
+            self._set(**{role: tuple(dict.fromkeys([name, *ticked])) if name else ()})
+        elif role == "im":
+            self._set(im=name, levels=(), im_unit=None, im_log=None)
         else:
-            self._set(**{role: name})
+            self._set(**{role: tuple(filter(None, [name])) if role == "largest_over" else name})
 
-    def _type_limit(self, text: str) -> None:
-        try:
-            limit = float(text) if text.strip() else None
-        except ValueError:
-            self._refuse(InputError(f'The collapse limit "{text}" is not a number, such as 0.1.'))
+    def _type(self, role: str, text: str) -> None:
+        if role == "where":
+            self._set(where=tuple(filter(None, map(str.strip, text.split(";")))))
+        elif role == "levels" and not self._roles.levels:  # the columns are then guessed anew
+            self._set(levels=text, im=None, edp=(), ida=False, record=None)
         else:
-            self._set(collapse_above=limit)
+            try:
+                self._set(
+                    **{
+                        role: from_text(_DECLARED[role], text)
+                        if text.strip()
+                        else getattr(Roles, role)
+                    }
+                )
+            except InputError as error:
+                self._refuse(error)
 
     def _set(self, **changes: Any) -> None:
-        try:
-            self._change(replace(self._draft.roles, **changes))
-        except InputError as error:
-            self._refuse(error)
+        self._change(changes)
 
 
-def _candidates(table: Table, role: str) -> tuple[str, ...]:
-    if role == "im":
-        return table.side("im")
-    return table.side("demand" if role in ("edp", "failures", "outcome") else "any")
+def _as_text(role: str, value: Any) -> str:
+    if isinstance(_DECLARED[role], Listed):
+        return as_listed(value)
+    return "; ".join(value) if role == "where" else "" if value is None else to_text(value)

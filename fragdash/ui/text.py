@@ -22,8 +22,8 @@ def markup(html: str = "", *, marks: bool = False, **params: Any) -> pn.pane.HTM
 
 
 def paragraph(text: str, kind: str = "muted") -> str:
-    """`kind` is a class of text.css: muted, plain or problem."""
-    role = ' role="alert"' if kind == "problem" else ""
+    """`kind` is a class of text.css: muted, plain or problem; or alert, a plain problem."""
+    role = ' role="alert"' if kind in ("problem", "alert") else ""
     return f'<p class="{kind}"{role}>{escape(text)}</p>' if text else ""
 
 

@@ -1,6 +1,6 @@
 """How many runs have no result or did not converge, and the choice of what they mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -30,11 +30,11 @@ class UnfinishedChoices:
             for role in _WORDS
         ]
 
-    def show(self, source: Case) -> None:
+    def show(self, cases: Sequence[Case]) -> None:
         for entry, (role, words) in zip(self.menus, _WORDS.items(), strict=True):
-            count = getattr(source.unfinished, role)
+            count = sum(getattr(case.unfinished, role) for case in cases)
             label = f"{count:,} {'run' if count == 1 else 'runs'} {words}"
-            entry.show(getattr(source.roles, role), label=label, visible=count > 0)
+            entry.show(getattr(cases[0].roles, role), label=label, visible=count > 0)
 
     def hide(self) -> None:
         for entry in self.menus:

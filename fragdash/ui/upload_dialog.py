@@ -4,7 +4,7 @@ The data on the page are replaced only when the user accepts the draft.
 """
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,36 +12,64 @@ import panel as pn
 
 from fragdash.errors import InputError
 from fragdash.models.draft import PASTED, Draft
+from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.plots.preview import preview_html
-from fragdash.plots.tables import describe
+from fragdash.plots.reading import reading_of
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.server.pools import SLOW
 from fragdash.studies.case import Case
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, line, stack
+from fragdash.ui.inputs import Menu
 from fragdash.ui.layout_form import LayoutForm, answer_label
 from fragdash.ui.picker import FilePicker, Upload
+from fragdash.ui.remedies import problem_box, warning_box
 from fragdash.ui.roles_form import RolesForm
 from fragdash.ui.text import markup, note_list, paragraph
 
 _MOST_PASTED = 3_000_000  # characters; more would not fit in one message to the server
 
 
+_ALWAYS_IN_VIEW = {
+    "position": "sticky",
+    "bottom": "-16px",
+    "padding": "8px 0",
+    "background": "#fff",
+}
+_ARRANGEMENTS = {
+    "A case each": "cases",
+    "Parts of one table, such as stripes": "stack",
+    "IMs, then demands": "demands",
+}
+
+
 class UploadDialog:
-    def __init__(self, browser: Browser, accept: Callable[[Case], None]) -> None:
+    def __init__(self, browser: Browser, accept: Callable[[tuple[Case, ...]], None]) -> None:
         self._browser, self._accept = browser, accept
         self._draft, self._accepted = Draft(), Draft()
         self._jobs = JobRunner(self._refuse, lambda busy: setattr(self._body, "loading", busy))
         self._roles = RolesForm(
-            lambda roles: self._revise(self._draft.with_roles, roles), self._refuse
+            partial(self._revise, Draft.with_changes),
+            partial(self._revise, Draft.with_roles),
+            self._refuse,
         )
-        self._layout = LayoutForm(lambda layout: self._revise(self._draft.with_layout, layout))
-        self._preview, self._report = markup(marks=True), markup()
+        self._layout = LayoutForm(partial(self._revise, Draft.with_layout))
+        self._doubts, self._reading, self._notes = stack(), markup(), markup()
+        self._preview = markup(marks=True)
         self._answers = line(styles={"flex-wrap": "wrap"})
         self._use = button("Use these data", self._finish, color="primary")
+        self._arrangement = Menu(
+            "The files are",
+            "Cases are fitted apart, under the same thresholds. Two files of IMs and demands "
+            "must match row for row.",
+            lambda chosen: self._revise(Draft.with_files, self._draft.files, chosen),
+            width=300,
+        )
         self._second = FilePicker(
-            self._add_demands,
+            lambda files: self._revise(
+                Draft.with_files, (self._draft.files[0], files[0]), "demands"
+            ),
             self._refuse,
             label="Add a file of demands…",
             width=200,
@@ -49,33 +77,39 @@ class UploadDialog:
         )
         self._swap = button(
             "Swap the two files",
-            lambda: self._revise(self._draft.with_files, self._draft.files[::-1]),
+            lambda: self._revise(
+                Draft.with_files, self._draft.files[::-1], self._draft.arrangement
+            ),
         )
         self._body = stack(
-            self._layout.sheet,
+            self._doubts,
+            self._answers,
+            self._reading,
+            line(self._arrangement, self._layout.sheet, gap=12),
             self._preview,
             self._roles.view,
             self._layout.view,
-            self._report,
-            self._answers,
-            line(self._use, pn.Spacer(sizing_mode="stretch_width"), self._second, self._swap),
+            self._notes,
+            line(
+                self._use, pn.Spacer(sizing_mode="stretch_width"), self._second, self._swap,
+                styles=_ALWAYS_IN_VIEW,
+            ),
             gap=8,
-        )
+        )  # fmt: skip
 
     def open_files(self, files: list[Upload]) -> None:
         self._open(Draft())
-        self._report.object = paragraph("Reading…")
-        self._revise(Draft.of_files, files)
+        self._reading.object = paragraph("Reading…")
+        self._jobs.submit(partial(Draft.of_files, files), self._show, SLOW)
 
-    def open_source(self, source: Case) -> None:
+    def open_cases(self, cases: tuple[Case, ...]) -> None:
         """Correct the data that are on the page. Their layout too, if their files are at hand."""
-        kept = self._accepted
-        draft = Draft.of_source(source)
-        self._open(
-            replace(draft, files=kept.files, layout=kept.layout)
-            if kept.table is source.table
-            else draft
-        )
+        kept, draft = self._accepted, Draft.of_cases(cases)
+        if any(source.table is cases[0].table for source in kept.sources):
+            draft = replace(
+                draft, files=kept.files, layout=kept.layout, arrangement=kept.arrangement
+            )
+        self._open(draft)
 
     def open_paste(self) -> None:
         box = pn.widgets.TextAreaInput(
@@ -111,35 +145,46 @@ class UploadDialog:
         self._draft = Draft()
         self._roles.show(self._draft)
 
-    def _revise(self, step: Callable[[Any], Draft], change: Any) -> None:
-        self._jobs.submit(partial(step, change), self._show, SLOW)
-
-    def _add_demands(self, files: list[Upload]) -> None:
-        self._revise(self._draft.with_files, (self._draft.files[0], files[0]))
+    def _revise(self, step: Callable[..., Draft], *changes: Any) -> None:
+        self._jobs.submit(partial(step, self._draft, *changes), self._show, SLOW)
 
     def _show(self, draft: Draft) -> None:
-        self._draft, source = draft, draft.source
-        self._preview.object = (
-            preview_html(draft.table, draft.roles) if draft.table is not None else ""
-        )
+        self._draft, table, files = draft, draft.table, len(draft.files)
+        self._preview.object = preview_html(table, draft.roles) if table is not None else ""
         self._roles.show(draft)
         self._layout.show(draft)
-        self._second.visible, self._swap.visible = len(draft.files) == 1, len(draft.files) == 2
-        self._use.disabled, self._answers.objects = source is None, []
-        if source is not None:
-            dataset = source.dataset
-            summary = f"{dataset.demand_name} against {dataset.im_name}: {describe(dataset)}."
-            notes: list[str] = list(dataset.notes)
-            if isinstance(trials := draft.roles.trials, int):  # at first, the largest count
-                notes.append(f"No column gives the runs at each level. Check that it is {trials}.")
-            self._report.object = paragraph(summary, "plain") + note_list(notes)
-        elif draft.problem is not None:
+        ways = dict(list(_ARRANGEMENTS.items())[: 3 if files == 2 else 2])
+        self._arrangement.show(draft.arrangement or "cases", options=ways, visible=files > 1)
+        self._second.visible = files == 1
+        self._swap.visible = files == 2 and draft.arrangement != "stack"
+        notes = (
+            notes_of_cases({case.name: case.dataset.notes for case in draft.cases})
+            if draft.cases
+            else []
+        )
+        trials = draft.roles.trials
+        if draft.cases and isinstance(trials, int) and trials != draft.asked.trials:
+            text = f"no column gives the runs at each level. Check that it is {trials}."
+            notes.append(
+                Note(text, Code.DOUBTFUL_ROLE, warning=True, settings=[f"trials={trials}"])
+            )
+        self._doubts.objects = [
+            warning_box(note, partial(self._revise, Draft.with_remedy), has_files=files > 0)
+            for note in notes
+            if note.is_warning
+        ]
+        self._reading.object = paragraph(reading_of(draft.cases), "reading") if draft.cases else ""
+        self._notes.object = note_list(note for note in notes if not note.is_warning)
+        self._use.disabled, self._answers.objects = not draft.cases, []
+        if draft.problem is not None:
             self._refuse(draft.problem)
 
     def _refuse(self, error: InputError) -> None:
-        self._report.object = paragraph(str(error), "problem")
-        self._use.disabled = self._draft.source is None
-        if isinstance(error, Ambiguous) and error.field in (item.name for item in fields(Layout)):
+        self._use.disabled = not self._draft.cases
+        asks_layout = isinstance(error, Ambiguous) and error.field in vars(Layout())
+        apply, has_files = partial(self._revise, Draft.with_remedy), bool(self._draft.files)
+        self._doubts.objects = [problem_box(error, apply, has_files=has_files and not asks_layout)]
+        if isinstance(error, Ambiguous) and asks_layout:
             self._answers.objects = [
                 button(
                     answer_label(error.field, choice), partial(self._answer, error.field, choice)
@@ -148,12 +193,12 @@ class UploadDialog:
             ]
 
     def _answer(self, field: str, choice: Any) -> None:
-        self._revise(self._draft.with_layout, replace(self._draft.layout, **{field: choice}))
+        self._revise(Draft.with_layout, replace(self._draft.layout, **{field: choice}))
 
     def _finish(self) -> None:
         if self._jobs.is_running:  # a correction is still being read, so this draft is stale
             self._jobs.then(self._finish)
-        elif (source := self._draft.source) is not None:
+        elif cases := self._draft.cases:
             self._accepted = self._draft
             self._browser.close_dialog()
-            self._accept(source)
+            self._accept(cases)

@@ -22,6 +22,8 @@ from fragdash.readers.tables import (
     to_dataset,
 )
 
+UNCONVERGED = ("unconverged=collapse", "unconverged=drop", "unconverged=keep")
+
 
 def encoded(text):
     return text.replace(" / ", "\n").encode("cp1252")
@@ -44,7 +46,7 @@ def about(notes):
         ("Title / PGA,Drift / 0.1,0.2 / 0.2,0.3", Code.OUTSIDE_TABLE, (), ()),
         ("PGA,Drift / 0,0.2 / 0.2,0.3", Code.ROWS_LEFT_OUT, ("PGA",), ()),
         ("PGA,Drift / 0.1, / 0.2,0.3", Code.BLANKS, ("Drift",), ("blank=collapse",)),
-        ("PGA,Drift / 0.1,failed / 0.2,0.3", Code.UNCONVERGED, ("Drift",), ("unconverged",)),
+        ("PGA,Drift / 0.1,failed / 0.2,0.3", Code.UNCONVERGED, ("Drift",), UNCONVERGED),
         ("PGA,Drift / 0.1,0.2 / 0.2,inf", Code.COLLAPSES, ("Drift",), ()),
         ("PGA,Drift,Collapse / 0.1,0.2,0 / 0.2,0.3,1", Code.COLLAPSES, ("Collapse",), ()),
         ("PGA,Drift / 0.1,0.2 / 0.2,9999", Code.ODD_DEMANDS, ("Drift",), ("collapse-above",)),

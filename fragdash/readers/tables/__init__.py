@@ -7,9 +7,8 @@
 """
 
 from fragdash.readers.tables.choices import Ambiguous, Layout
-from fragdash.readers.tables.datasets import Unfinished, to_dataset, unfinished_counts
-from fragdash.readers.tables.guessing import guess_roles
-from fragdash.readers.tables.joining import join
+from fragdash.readers.tables.datasets import Reading, Unfinished, guess_roles, read_case, to_dataset
+from fragdash.readers.tables.joining import join, stack
 from fragdash.readers.tables.reading import read_file, read_table
 from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.storage import table_from_bytes, table_to_bytes
@@ -18,15 +17,17 @@ from fragdash.readers.tables.table import Table
 __all__ = [
     "Ambiguous",
     "Layout",
+    "Reading",
     "Roles",
     "Table",
     "Unfinished",
     "guess_roles",
     "join",
+    "read_case",
     "read_file",
     "read_table",
+    "stack",
     "table_from_bytes",
     "table_to_bytes",
     "to_dataset",
-    "unfinished_counts",
 ]

@@ -1,6 +1,5 @@
 """Which column plays which role, where the user has not said."""
 
-import fnmatch
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,92 +8,43 @@ from typing import Any
 import numpy as np
 
 from fragdash import ida
+from fragdash.diagnostics.classes import rank_correlation
 from fragdash.errors import InputError
 from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
-from fragdash.readers.tables import campaign, meanings, vocabulary, wide
+from fragdash.readers.tables import campaign, meanings, patterns, vocabulary
 from fragdash.readers.tables.choices import Ambiguous
-from fragdash.readers.tables.roles import Roles
-from fragdash.readers.tables.table import STATED_KIND, Column, Side, Table
+from fragdash.readers.tables.kinds import wide
+from fragdash.readers.tables.levels import levels_in
+from fragdash.readers.tables.naming import check_together, used_columns
+from fragdash.readers.tables.roles import Roles, kind_of
+from fragdash.readers.tables.selection import values_in
+from fragdash.readers.tables.states import MOST_STATES, read_states
+from fragdash.readers.tables.table import FILE_COLUMN, STATED_KIND, Column, Side, Table
 from fragdash.readers.tables.wording import named, quoted
 
-_NOTHING_CHOSEN = Roles()
-_MOST_STATES = 10
-_RESULTS = ("edp", "failures", "trials", "outcome")
-_OTHER_KINDS = (
-    " Several demands give the largest of them. For other kinds of data, choose counts, outcomes "
-    "or an IDA."
-)
+_OTHER_KINDS = {  # what else a column of that role may be, with the settings that say so
+    "im": (" If each column is a stripe, give their levels.", ("levels", "capacity")),
+    "edp": (
+        " Several demands give the largest of them. Or choose another kind of data.",
+        ("failures", "trials", "outcome", "share", "capacity", "ida"),
+    ),
+}
 
 
-def guess_roles(table: Table, roles: Roles = _NOTHING_CHOSEN, *, strict: bool = True) -> Roles:
-    """Fill in what `roles` leaves open, and give every column its full name.
-
-    With `strict`, a choice that is not plain raises Ambiguous. Without, the likeliest is taken.
-    """
-    guess = _Guess(table, _resolved(table, roles), strict)
-    kind_chosen = guess.has_result
+def guessed(table: Table, roles: Roles, strict: bool) -> Roles:
+    guess, kind_chosen = _Guess(table, roles, strict), kind_of(roles)
     guess.from_campaign()
-    if not guess.is_wide_ida():
+    guess.refuse_other_sorts()
+    if roles.capacity:
+        guess.specimen()
+    elif not (guess.is_stripe_columns() or guess.is_wide_ida()):
         guess.intensity()
         guess.result()
         guess.extras()
         if guess.roles.ida and kind_chosen and not (strict or roles.ida or roles.record):
             guess.set(ida=False, record="")  # in the dialog, a demand without IDA means a cloud
-    _check(table, guess.roles)
+    check_together(table, guess.roles)
     return guess.roles
-
-
-def _resolved(table: Table, roles: Roles) -> Roles:
-    changes: dict[str, Any] = {}
-    for field in ("im", "failures", "trials", "outcome", "record", "collapse", "status", "weight"):
-        col = getattr(roles, field)
-        if not col or not isinstance(col, str):
-            continue
-        side: Side = "im" if field == "im" else "demand"
-        try:
-            changes[field] = table.find(col, side, field)
-        except InputError:
-            if field in ("im", "failures", "outcome") or len(table.sources) == 1:
-                raise
-            changes[field] = table.find(col, "im", field)
-    names = [name for col in roles.edp for name in _expanded(table, col)]
-    return replace(roles, edp=tuple(dict.fromkeys(names)), **changes)
-
-
-def _expanded(table: Table, col: str) -> Sequence[str]:
-    """A demand column, a range of positions such as ``2-6``, or a pattern such as ``drift*``."""
-    names = table.side("demand")
-    if col not in names:
-        span = re.fullmatch(r"(\d{1,4})-(\d{1,4})", col)
-        if span and 1 <= int(span[1]) <= int(span[2]) <= len(names):
-            return names[int(span[1]) - 1 : int(span[2])]
-        pattern = col.casefold().replace("[", "[[]")
-        if "*" in col and (found := [n for n in names if fnmatch.fnmatch(n.casefold(), pattern)]):
-            return found
-    return [table.find(col, "demand", "edp")]
-
-
-def _check(table: Table, roles: Roles) -> None:
-    kinds = [field for field in ("edp", "failures", "outcome") if getattr(roles, field)]
-    if len(kinds) > 1 or (roles.trials and not roles.failures):
-        raise InputError(
-            "Choose one kind of result: demands, counts (failures with trials) or outcomes.",
-            settings=_RESULTS,
-        )
-    if roles.im in (*roles.edp, roles.failures or "", roles.outcome or "") and roles.im:
-        raise InputError(
-            f"{table.name}: {quoted(roles.im)} is both the IM and the result. "
-            "Choose another column for one of them.",
-            settings=["im", kinds[0]],
-        )
-    if roles.failures and (roles.ida or roles.record or roles.collapse or roles.status):
-        raise InputError(
-            "Counts have no single runs, so a record, collapse or status column and an IDA do not "
-            "apply. Unset them.",
-            settings=["record", "collapse", "status", "ida"],
-        )
-    if roles.collapse_above is not None and (roles.failures or roles.outcome):
-        raise InputError("A collapse limit needs demands. Unset it.", settings=["collapse-above"])
 
 
 class _Guess:
@@ -106,11 +56,11 @@ class _Guess:
 
     @property
     def has_result(self) -> bool:
-        return bool(self.roles.edp or self.roles.failures or self.roles.outcome)
+        return kind_of(self.roles) is not None
 
     def free(self, side: Side = "any", named: Callable[[str], Any] = bool) -> list[Column]:
         """The columns that have no role yet."""
-        taken = {*self.roles.edp, *(v for v in vars(self.roles).values() if isinstance(v, str))}
+        taken = used_columns(self.table, self.roles)
         return [self.table[n] for n in self.table.side(side) if n not in taken and named(n)]
 
     def measured(self, side: Side) -> list[str]:
@@ -120,7 +70,7 @@ class _Guess:
             for column in self.free(side)
             if column.is_numeric
             and not wide.is_counter(column)
-            and not (vocabulary.is_record(column.name) and _is_whole(column))
+            and not (vocabulary.is_record(column.name) and column.is_whole)
             and not vocabulary.is_weight(column.name)
             and not vocabulary.is_status(column.name)
         ]
@@ -130,19 +80,73 @@ class _Guess:
         if not choices:
             raise InputError(
                 f"{self.table.name} has no column of numbers left for {what}. Its columns are "
-                f"{named(self.table.columns)}. Check the separator, choose a column, or add the "
-                "file with the demands.",
-                settings=["separator", field, "edp-file"],
+                f"{named(self.table.columns)}. Check the separator or choose a column. Or add "
+                "what is missing: a file of demands, or the stripes' levels. If each row gives the "
+                "IM at which a specimen failed, these are capacities.",
+                settings=[
+                    *("separator", field, "edp-file", "stack", "levels"),
+                    *(f"capacity={name}" for name in self.table.numeric_columns[-1:]),
+                ],
             )
         if len(likely) == 1 or not self.strict:
             return choices[0]
+        hint, settings = _OTHER_KINDS.get(field, ("", ()))
+        cause = f"{self.table.name}: which column is {what}?"
         raise Ambiguous(
-            f"{self.table.name}: which column is {what}?",
-            f"Choose from {named(choices)}.{_OTHER_KINDS if field == 'edp' else ''}",
-            field,
-            choices,
-            (*_RESULTS, "ida") if field == "edp" else (),
+            cause, f"Choose from {named(choices)}.{hint}", field, choices, (field, *settings)
         )
+
+    def refuse_other_sorts(self) -> None:
+        numbers = [self.table[name] for name in self.measured("any")]
+        if self.has_result or self.roles.im or not numbers:
+            return
+        if patterns.is_time_history(numbers):
+            raise InputError(
+                f"{self.table.name} looks like an accelerogram, and not like results. Run records "
+                "through a structure first, with fragdash simulate or on the Simulate tab."
+            )
+        if patterns.is_hazard_curve(numbers):
+            raise InputError(
+                f"{self.table.name} looks like a hazard curve, and not like results. Open the "
+                "results first, and give this file as their hazard, as on the Risk tab.",
+                settings=["hazard"],
+            )
+
+    def specimen(self) -> None:
+        if self.roles.outcome and self.roles.record is None:
+            column = patterns.specimen_column(self.free(), self.table[self.roles.outcome])
+            self.set(record=column.name if column else None)
+
+    def is_stripe_columns(self) -> bool:
+        """Whether each demand column is a stripe. If each file is one, their names are the IM."""
+        roles, files = self.roles, self.table.comments.get(FILE_COLUMN)
+        columns = list(roles.edp) or self.measured("demand")
+        stated = levels_in(columns)
+        if roles.im:
+            return False
+        if (
+            files
+            and not stated
+            and (roles.levels or not any(map(vocabulary.is_intensity, self.table.columns)))
+        ):
+            names = values_in(self.table[files])
+            stated = levels_in(names) if not roles.levels else {}
+            if roles.levels or len(stated) == len(names):
+                self.set(im=files, levels=roles.levels or tuple(x.value for x in stated.values()))
+            return False
+        if kind_of(roles) not in (None, "edp") or not (roles.levels or stated):
+            return False
+        if len(stated) > len({level.value for level in stated.values()}):
+            cause = f"{self.table.name} has several columns for one stripe: {named(stated, 6)}."
+            raise Ambiguous(cause, "Choose one demand at each level.", "edp", stated)
+        self.set(
+            edp=tuple(stated or columns),
+            levels=roles.levels or tuple(x.value for x in stated.values()),
+        )
+        labels = [c for c in self.free() if not c.is_numeric or vocabulary.is_record(c.name)]
+        if roles.record is None and labels and labels[0].groups.max() + 1 == len(self.table):
+            self.set(record=labels[0].name)
+        return True
 
     def from_campaign(self) -> None:
         if not campaign.is_campaign(self.table):
@@ -156,7 +160,7 @@ class _Guess:
 
     def is_wide_ida(self) -> bool:
         roles = self.roles
-        if roles.record or roles.failures or roles.outcome or roles.trials:
+        if roles.record or roles.trials or roles.levels or kind_of(roles) not in (None, "edp"):
             return False
         if not roles.ida:
             if roles.im or roles.edp or not wide.looks_wide(self.table):
@@ -197,28 +201,44 @@ class _Guess:
         self.set(im=self.pick("im", "the intensity measure", likely, columns))
 
     def result(self) -> None:
-        if not self.has_result and not self.roles.trials:
+        if self.roles.states and not self.has_result:
+            worded = [
+                c.name for c in self.free() if not read_states(c, self.roles.states).unknown.any()
+            ]
+            self.set(outcome=self.pick("outcome", "the outcome", worded, self.table.columns))
+        if not self.has_result and not self._is_state_counts() and not self.roles.trials:
             self._kind_of_result()
         if self.roles.trials and not self.has_result:
-            counts = [
-                c.name for c in self.free("demand") if _is_whole(c) and not wide.is_counter(c)
-            ]
+            counts = [c.name for c in self.free("demand") if c.is_whole and not wide.is_counter(c)]
             likely = list(filter(vocabulary.is_failures, counts)) or counts
             self.set(failures=self.pick("failures", "the number of failures", likely))
-        if self.roles.failures and not self.roles.trials:
-            self._trials(self.table[self.roles.failures])
+        if (name := self.roles.failures or self.roles.share) and not self.roles.trials:
+            self._trials(self.table[name])
+
+    def _is_state_counts(self) -> bool:
+        """Whether some columns add up to another, and the first empties as the IM rises."""
+        columns, im = self.free("demand"), self.table[str(self.roles.im)].values
+        for total in [] if self.roles.trials else [c for c in columns if c.is_whole][:40]:
+            names = patterns.adding_up_to([c for c in columns if c is not total], total.values)
+            if (
+                names
+                and rank_correlation(im, self.table[names[0]].values / total.values.clip(1)) < 0
+            ):
+                self.set(state_counts=names)
+                return True
+        return False
 
     def _kind_of_result(self) -> None:
         columns = self.measured("demand")
         if len(self.table.sources) == 1:
             columns = [name for name in columns if not vocabulary.is_intensity(name)]
-        failures = [c for c in self.free("demand", vocabulary.is_failures) if _is_whole(c)]
-        totals = [c for c in self.free("any", vocabulary.is_trials) if _is_whole(c)]
+        failures = [c for c in self.free("demand", vocabulary.is_failures) if c.is_whole]
+        totals = [c for c in self.free("any", vocabulary.is_trials) if c.is_whole]
         counts = [c.name for c in failures if totals or c.finite.max() > 1]
         demands = [name for name in columns if vocabulary.is_demand(name) and name not in counts]
         outcomes = [c.name for c in self.free("demand", vocabulary.is_outcome) if _is_graded(c)]
         if demands:
-            families = {re.sub(r"\d+", "", name) for name in demands}
+            families = set(map(patterns.family_of, demands))
             if not self.strict and len(families) == 1 and " col" not in demands[0]:
                 self.set(edp=tuple(demands))  # one per storey
             else:
@@ -232,13 +252,15 @@ class _Guess:
                 raise Ambiguous(
                     f"{self.table.name}: {named(columns)} could be counts of failures.",
                     "If so, choose a column and the runs at each level. If not, choose the demand "
-                    "or the damage state.",
+                    "or the damage state. A column for each damage state is also read.",
                     "failures",
                     columns,
-                    ("failures", "trials", "edp", "outcome"),
+                    ("failures", "trials", "edp", "outcome", "state-counts"),
                 )
             varying = [name for name in columns if np.ptp(self.table[name].finite) > 0]
             self.set(failures=(varying or columns)[0])
+        elif not columns and (worded := self._worded_outcomes()):
+            self.set(outcome=self.pick("outcome", "the outcome", worded))
         elif len(columns) == 1 and _is_graded(self.table[columns[0]]):
             self.set(outcome=self.pick("outcome", "the damage state, if any is", [], columns))
         else:
@@ -251,19 +273,29 @@ class _Guess:
         solver = [n for n in binary if "conv" in vocabulary.words_of(n)]
         return [n for n in binary if n not in solver] if set(measured) <= set(binary) else []
 
+    def _worded_outcomes(self) -> list[str]:
+        """Columns of a few words; those on a known scale, or headed as outcomes, if any are."""
+        few = [
+            c
+            for c in self.free("demand")
+            if 1 <= c.groups.max() <= MOST_STATES and not c.is_numeric
+        ]
+        likely = list(filter(_is_graded, few)) or [c for c in few if vocabulary.is_outcome(c.name)]
+        return [column.name for column in likely or few]
+
     def _could_be_counts(self, columns: list[str]) -> bool:
         levels = self.table[str(self.roles.im)].finite
         distinct = len(np.unique(levels)) == len(levels) <= 100
-        return distinct and all(_is_whole(self.table[name]) for name in columns)
+        return distinct and all(self.table[name].is_whole for name in columns)
 
     def _trials(self, failures: Column) -> None:
-        whole = [c for c in self.free() if _is_whole(c) and not wide.is_counter(c)]
+        whole = [c for c in self.free() if c.is_whole and not wide.is_counter(c)]
         enough = [c for c in whole if not (c.values < failures.values).any()]
         likely = [c.name for c in whole if vocabulary.is_trials(c.name)]
         constant = [c.name for c in enough if np.ptp(c.finite) == 0]
         if len(likely) == 1 or (not self.strict and (likely or constant)):
             self.set(trials=(likely or constant)[0])
-        elif self.strict:
+        elif self.strict or self.roles.share:
             raise Ambiguous(
                 f"{self.table.name}: out of how many runs are the failures in "
                 f"{quoted(failures.name)}?",
@@ -277,7 +309,7 @@ class _Guess:
 
     def extras(self) -> None:
         """Columns whose neglect would change the answer without a word."""
-        if self.roles.failures:
+        if kind_of(self.roles) not in ("edp", "outcome"):
             return
         if self.roles.collapse is None and (self.roles.edp or self.roles.ida):
             flags = self.free("any", vocabulary.is_collapse_flag)
@@ -287,12 +319,22 @@ class _Guess:
             usable = [column.name for column in self.free() if _is_status(column)]
             if usable:
                 self.set(status=self.pick("status", "the status of each run", usable))
-        if self.roles.record is None and (column := self._record_column(by_any_name=False)):
+        if (self.roles.record is None and (column := self._record_column(by_any_name=False))) or (
+            self.roles.record is None
+            and (column := patterns.crossed_record(self.free(), self.table[str(self.roles.im)]))
+        ):
             self.set(record=column.name)
         is_open = not self.roles.ida and STATED_KIND not in self.table.comments
         if self.roles.record and self.roles.edp and is_open:
-            levels = self.table[str(self.roles.im)].values
-            self.set(ida=ida.records_stop_early(self.table[self.roles.record].groups, levels))
+            self.set(ida=self._records_stop_early())
+
+    def _records_stop_early(self) -> bool:
+        records = self.table[str(self.roles.record)].grouped(vocabulary.record_key)
+        levels = self.table[str(self.roles.im)].values
+        levels = np.exp(levels.clip(-40, 40)) if self.roles.im_log else levels
+        if self.roles.largest_over:
+            records, levels = np.unique([records, levels], axis=1)
+        return ida.records_stop_early(records, levels)
 
     def _record_column(self, *, by_any_name: bool) -> Column | None:
         """The column whose repeated labels name ground motions."""
@@ -303,7 +345,7 @@ class _Guess:
         found = [
             column
             for column in columns
-            if (not column.is_numeric or _is_whole(column))
+            if (not column.is_numeric or column.is_whole)
             and not column.says(vocabulary.MISSING)[0]
             and not re.search(r"\b(?:mag\w*|year|type|set|dir\w*)\b", column.name.lower())
         ]
@@ -313,16 +355,10 @@ class _Guess:
         return finest
 
 
-def _is_whole(column: Column) -> bool:
-    values = column.finite
-    whole = bool(((values == np.round(values)) & (values >= 0)).all())
-    return column.is_numeric and len(values) > 0 and whole
-
-
 def _is_graded(column: Column) -> bool:
-    values, unknown, _ = meanings.states(column)
+    values, unknown, _ = read_states(column)
     stated = values[~np.isnan(values)]
-    return len(stated) > 0 and unknown.mean() < 0.1 and stated.max() <= _MOST_STATES
+    return len(stated) > 0 and unknown.mean() < 0.1 and stated.max() <= MOST_STATES
 
 
 def _is_binary(column: Column) -> bool:

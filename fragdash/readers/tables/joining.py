@@ -1,16 +1,26 @@
-"""Intensities from one file beside demands from another, row for row."""
+"""Several files as one table: intensities beside demands, or parts one below another."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
 from fragdash.errors import InputError
-from fragdash.notes import Code
-from fragdash.readers.tables import vocabulary
+from fragdash.limits import MAX_ROWS, MAX_STACKED_FILES
+from fragdash.notes import Code, Note
+from fragdash.readers.tables import grid, vocabulary
 from fragdash.readers.tables.choices import Layout
-from fragdash.readers.tables.table import Column, Table, renamed
-from fragdash.readers.tables.wording import counted, quoted
+from fragdash.readers.tables.levels import levels_in
+from fragdash.readers.tables.table import (
+    FILE_COLUMN,
+    Column,
+    SourceFile,
+    Table,
+    distinct_names,
+    renamed,
+)
+from fragdash.readers.tables.wording import counted, listed, named, quoted
 
 
 def join(table: Table, demand_table: Table) -> Table:
@@ -22,25 +32,99 @@ def join(table: Table, demand_table: Table) -> Table:
     stem = PurePath(second.name).stem
     headings = [name.replace("Column ", f"{stem} col") if vocabulary.is_unnamed(name) else name
                 for name in second.columns]  # fmt: skip
-    notes = [
-        # The note on an encoding names its file already.
-        note if note.code is Code.ENCODING else note.reworded(f"{part.name}: {note.text}")
-        for part in (first, second)
-        for note in part.notes
-    ]
     return replace(
         first,
         name=f"{first.name} + {second.name}",
         data=renamed(first.data + second.data, [*first.columns, *headings]),
         sources=first.sources + second.sources,
-        notes=tuple(notes),
-        layout=_shared_layout(first.layout, second.layout),
+        notes=_notes_of([first, second]),
+        layout=_shared_layout([first, second]),
     )
 
 
-def _shared_layout(first: Layout, second: Layout) -> Layout:
-    """A layout applies to both files, so whatever differs between them is left to be detected."""
-    stated = {key: {value, vars(second)[key]} - {None} for key, value in vars(first).items()}
+def stack(tables: Sequence[Table]) -> Table:
+    """The files' rows under their shared headings, with a last column for each row's file."""
+    name = f"{tables[0].name} and {len(tables) - 1:,} more" if len(tables) > 1 else tables[0].name
+    if len(tables) > MAX_STACKED_FILES:
+        raise InputError(f"That is {len(tables):,} files. Stack at most {MAX_STACKED_FILES:,}.")
+    if (rows := sum(map(len, tables))) > MAX_ROWS:
+        raise grid.too_many_rows(name)
+    parts = [
+        dict(zip(names, table.data, strict=True))
+        for names, table in zip(_headings(tables), tables, strict=True)
+    ]
+    headings = list(dict.fromkeys(heading for part in parts for heading in part))
+    grid.check_shape(rows, len(headings), name)
+    data = [
+        _stacked(heading, [part.get(heading) for part in parts], tables) for heading in headings
+    ]
+    files = np.repeat(np.arange(1, len(tables) + 1, dtype=np.int32), list(map(len, tables)))
+    labels = ("", *distinct_names([table.name for table in tables]))
+    data.append(
+        Column(distinct_names([*headings, "File"])[-1], np.full(rows, np.nan), files, labels)
+    )
+    notes = _notes_of(tables)
+    if uneven := [heading for heading in headings if not all(heading in part for part in parts)]:
+        text = f"Only some of the files have {named(uneven, 6)}. The others' rows are empty there."
+        notes += (Note(text, Code.STACKED, columns=uneven),)
+    lines = np.concatenate([table.sources[0].lines for table in tables])
+    shared = {
+        key: text
+        for key, text in tables[0].comments.items()
+        if all(t.comments.get(key) == text for t in tables)
+    }
+    source = SourceFile(name, len(data), lines, tables[0].sources[0].line_word)
+    return Table(
+        name,
+        tuple(data),
+        (source,),
+        notes,
+        shared | {FILE_COLUMN: data[-1].name},
+        _shared_layout(tables),
+    )
+
+
+def _headings(tables: Sequence[Table]) -> list[list[str]]:
+    """Each file's, less the level that it may state, and in the first spelling of each."""
+    levels = levels_in([name for table in tables for name in table.columns])
+    spelling: dict[str, str] = {}
+
+    def plain(name: str, table: Table) -> str:
+        if name in levels and sum(other in levels for other in table.columns) == 1:
+            name = levels[name].rest or "Demand"
+        return spelling.setdefault(name.casefold(), name)
+
+    return [distinct_names([plain(name, table) for name in table.columns]) for table in tables]
+
+
+def _stacked(name: str, columns: Sequence[Column | None], tables: Sequence[Table]) -> Column:
+    labels, values, codes = {"": 0}, [], []
+    for column, table in zip(columns, tables, strict=True):
+        column = column or Column(name, np.full(len(table), np.nan), np.zeros(len(table), np.int32))
+        shared = np.array(
+            [labels.setdefault(label, len(labels)) for label in column.labels], np.int32
+        )
+        values.append(column.values)
+        codes.append(shared[column.codes])
+    return Column(name, np.concatenate(values), np.concatenate(codes), tuple(labels))
+
+
+def _notes_of(tables: Sequence[Table]) -> tuple[Note, ...]:
+    """A note that several files share stands once."""
+    files: dict[Note, list[str]] = {}
+    for table in tables:
+        for note in table.notes:
+            files.setdefault(note, []).append(table.name)
+    return tuple(
+        # The note on an encoding names its file already.
+        note if note.code is Code.ENCODING else note.reworded(f"{listed(names, 2)}: {note.text}")
+        for note, names in files.items()
+    )
+
+
+def _shared_layout(tables: Sequence[Table]) -> Layout:
+    """A layout applies to every file, so whatever differs between them is left to be detected."""
+    stated = {key: {getattr(t.layout, key) for t in tables} - {None} for key in vars(Layout())}
     return Layout(**{key: values.pop() for key, values in stated.items() if len(values) == 1})
 
 

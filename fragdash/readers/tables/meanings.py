@@ -1,4 +1,4 @@
-"""A column read in one role: as sizes, demands, flags, damage states or the status of runs."""
+"""A column read in one role: as sizes, demands, flags or the status of runs."""
 
 import re
 
@@ -13,14 +13,10 @@ from fragdash.readers.tables.vocabulary import COLLAPSED, FAILED, FINISHED, MISS
 from fragdash.readers.tables.wording import quoted
 
 _NO_VALUE_CODES = (-99, -999, -9999, -99999, -999.9, -999.99, -9999.9)
-_STATE_SCALES = (
-    ("none", "slight", "moderate", "extensive", "complete"),
-    ("none", "minor", "moderate", "major", "collapse"),
-)
 
 
 def refuse(
-    table: Table, name: str, wrong: Mask, problem: str, remedy: str = "", setting: str = ""
+    table: Table, name: str, wrong: Mask, problem: str, remedy: str = "", *settings: str
 ) -> None:
     """Raise for the first wrong cell, if there is one."""
     if not wrong.any():
@@ -30,12 +26,12 @@ def refuse(
     if (number := numbers.parse(cell, ".")) and np.isnan(table[name].values[row]):
         differs = "unit" if number.unit else "decimal mark"
         problem = f"has a {differs} that the rest of the column or its heading does not"
-        remedy, setting = "Write the whole column one way.", ""
+        remedy, settings = "Write the whole column one way.", ()
     others = f" The same holds for {wrong.sum() - 1:,} more." if wrong.sum() > 1 else ""
     raise InputError(
         f"{table.where(row, name)}: {quoted(cell) if cell else 'an empty cell'} {problem}. "
         f"{remedy or 'Fix the cell or delete the row.'}{others}",
-        settings=[setting] if setting else [],
+        settings=settings,
     )
 
 
@@ -73,27 +69,6 @@ def flags(column: Column) -> tuple[Floats, Mask]:
     values = np.where(column.says(YES | COLLAPSED | FAILED), 1.0, column.values)
     values[column.says(NO | FINISHED | vocabulary.SURVIVED)] = 0
     return values, ~np.isin(values, (0, 1)) & ~column.says(MISSING)
-
-
-def states(column: Column) -> tuple[Floats, Mask, str]:
-    """Outcomes or damage states as numbers; the cells that are neither; how words were ranked."""
-    words = {word for word in column.words if word}
-    for scale in _STATE_SCALES:
-        ranks = {word: rank for rank, word in enumerate(scale)} | {"no damage": 0}
-        if len(words & set(scale[1:4])) and words <= set(ranks) | MISSING:
-            values = np.array([ranks.get(word, np.nan) for word in column.words])[column.codes]
-            key = ", ".join(f"{word} = {rank}" for rank, word in enumerate(scale))
-            return values, ~np.isnan(column.values), key
-    values, _ = flags(column)
-    numbered = [re.fullmatch(r"(?:ds|d|ls|dg) ?(\d)", word) for word in column.words]
-    rank = np.array([float(match[1]) if match else np.nan for match in numbered])[column.codes]
-    graded = np.fmax(rank, column.values)
-    if (graded > 1).any():  # among damage states, "collapse" or "yes" has no known rank
-        values = graded
-    values = np.fmax(values, rank)
-    whole = np.isfinite(values) & (values >= 0) & (values == np.round(values))
-    no_outcome = np.isnan(values) & (column.says(MISSING) | _says_unconverged(column))
-    return values, ~whole & ~no_outcome, ""
 
 
 def status(column: Column) -> tuple[Mask, Mask, Mask]:

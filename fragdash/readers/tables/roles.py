@@ -1,13 +1,26 @@
 """What the user can say that a table's columns mean."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
+from fragdash.declared import Choice, Declared, Listed, Number, Switch, Text, setting
 
 _LONGEST_NAME = 2**20
 _column = partial(Text, longest=_LONGEST_NAME, unset="found", form="COL")
+_WORD = Text("A name", "", _LONGEST_NAME)
+
+# Each kind of result, by the role that names it, with the other roles that it can use.
+_OF_RUNS = ("im", "levels", "record", "collapse", "status", "largest_over")
+KINDS = {
+    "capacity": ("censored", "survived", "outcome", "states", "record"),
+    "state_counts": ("im", "levels"),
+    "failures": ("im", "levels", "trials"),
+    "share": ("im", "levels", "trials"),
+    "outcome": (*_OF_RUNS, "states", "ida"),
+    "edp": (*_OF_RUNS, "ida", "collapse_above", "edp_unit"),
+}
 
 
 class _ColumnOrCount(Text):
@@ -32,6 +45,17 @@ class Roles(Declared):
         blank: Whether a blank demand is a row to ``drop`` or a ``collapse``.
         status, unconverged: What says that a run did not converge, and what to do with it.
         weight: Each run's sampling weight.
+        capacity, censored, survived: The IM at which each specimen failed, with a column for each
+            damage state if there are several; what marks those that had not; the last IM passed.
+        state_counts, states: The columns with the number in each damage state, and the outcome's
+            words. Both start with the undamaged.
+        share: Failures as a fraction or a percentage of `trials`.
+        levels: The IM of each stacked file or demand column, in order.
+        by, where: The column with a case for each value, and conditions such as ``"Soil=C"``.
+        largest_over: Rows that differ only in these columns are one run.
+        lists: Whether a cell's list gives its ``largest`` value, or several ``runs``.
+        im_log, im_unit, edp_unit: The base if the IM is a logarithm, ``e`` or ``10``, and units.
+        accept: Columns whose warnings become plain notes.
 
     >>> Roles(im="PGA (g)", edp="Drift (%)").edp
     ('Drift (%)',)
@@ -63,7 +87,8 @@ class Roles(Declared):
         "Record", "Names each run's motion; its runs are resampled together.", key="record"
     ))
     collapse: str | None = setting(None, _column(
-        "Collapse flag", "Marks the runs that collapsed: they always fail.", key="collapse"
+        "Collapse flag", "Marks the runs that collapsed: they always fail.", key="collapse",
+        form="COL[=VALUE]",
     ))
     collapse_above: float | None = setting(None, Number(
         "Collapse above", "A demand above this limit counts as a collapse.",
@@ -75,7 +100,7 @@ class Roles(Declared):
         {"drop": "Leave out", "collapse": "Count as collapses"}, key="blank",
     ))
     status: str | None = setting(None, _column(
-        "Status", "Says which runs did not converge.", key="status"
+        "Status", "Says which runs did not converge.", key="status", form="COL[=VALUE]"
     ))
     unconverged: str = setting("auto", Choice(
         "Runs that did not converge",
@@ -86,4 +111,81 @@ class Roles(Declared):
     weight: str | None = setting(None, _column(
         "Weight", "The inverse of each run's chance of being sampled.", key="weight"
     ))
+    capacity: tuple[str, ...] = setting((), _column(
+        "Capacity", "The IM at which each specimen failed; several columns are damage states.",
+        key="capacity", repeats=True,
+    ))
+    censored: str | None = setting(None, _column(
+        "Not failed yet", "Marks the specimens that still stood when their test ended.",
+        key="censored", form="COL[=VALUE]",
+    ))
+    survived: str | None = setting(None, _column(
+        "Last IM passed", "The capacity lies between this and the IM of failure.", key="survived"
+    ))
+    state_counts: tuple[str, ...] = setting((), Listed(
+        "Counts per state", "The columns with the number in each damage state, undamaged first.",
+        _WORD, key="state-counts", form="COL,COL,...",
+    ))
+    states: tuple[str, ...] = setting((), Listed(
+        "Order of states", "The outcome's words, from undamaged to worst, between commas.",
+        _WORD, key="states", form="A,B,...",
+    ))
+    share: str | None = setting(None, _column(
+        "Share that failed", "Failures at each level, as a fraction or a percentage of its runs.",
+        key="share",
+    ))
+    levels: tuple[float, ...] = setting((), Listed(
+        "Levels of IM", "The IM of each stacked file or demand column, in order, between commas.",
+        Number("A level of IM", ""), key="levels", form="X,Y,...|FILE",
+    ))
+    by: str | None = setting(None, _column(
+        "A case for each", "Splits the table by a class, such as the type of building.", key="by"
+    ))
+    where: tuple[str, ...] = setting((), _column(
+        "Only rows where", "Such as Soil=C or Storeys<4. The signs are =, !=, <, <=, > and >=.",
+        key="where", repeats=True, form="COL=VALUE",
+    ))
+    largest_over: tuple[str, ...] = setting((), _column(
+        "Largest over", "Rows that differ only in this column, such as a storey or a direction, "
+        "are one run.", key="largest-over", repeats=True,
+    ))
+    lists: str | None = setting(None, Choice(
+        "A list in a cell", "It may hold one run's storeys, or the results of several runs.",
+        {"largest": "Its largest value", "runs": "A run for each value"}, key="lists",
+        unset="found",
+    ))
+    im_log: str | None = setting(None, Choice(
+        "The IM column holds", "The base, if the column holds the IM's logarithm.",
+        {"e": "ln IM", "10": "log10 IM"}, key="im-log", unset="the values",
+    ))
+    im_unit: str | None = setting(None, Text(
+        "Unit of the IM", "Such as g or cm/s. A hazard curve and a model file are converted.",
+        20, key="im-unit", unset="as named", form="UNIT",
+    ))
+    edp_unit: str | None = setting(None, Text(
+        "Unit of the demand", "Such as % or mm. No value is converted.",
+        20, key="edp-unit", unset="as named", form="UNIT",
+    ))
+    accept: tuple[str, ...] = setting((), _column(
+        "Accepted", "A column that is right as it is read: its warnings become plain notes.",
+        key="accept", repeats=True,
+    ))
     # fmt: on
+
+
+def kind_of(roles: Roles) -> str | None:
+    """The key in `KINDS` of the result, if one is chosen."""
+    return next((kind for kind in KINDS if getattr(roles, kind)), None)
+
+
+def foreign_roles(kind: str) -> set[str]:
+    """Those that this kind of result cannot use."""
+    return {role for key, own in KINDS.items() for role in (key, *own)} - {kind, *KINDS[kind]}
+
+
+def overridden(base: Roles, given: Mapping[str, Any]) -> Roles:
+    """With some roles changed. A new kind of result displaces what does not suit it."""
+    if kind := next((kind for kind in KINDS if given.get(kind)), None):
+        kind = "capacity" if base.capacity and kind == "outcome" else kind
+        base = replace(base, **{role: getattr(Roles, role) for role in foreign_roles(kind)})
+    return replace(base, **given)

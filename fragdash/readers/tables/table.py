@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -22,6 +22,7 @@ from fragdash.readers.tables.wording import named, quoted
 
 Side: TypeAlias = Literal["im", "demand", "any"]
 STATED_KIND = "dataset_kind"  # the comment of a table that was made from a dataset of demands
+FILE_COLUMN = "stacked_by"  # the comment that names the column with each stacked row's file
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +63,22 @@ class Column:
     @cached_property
     def groups(self) -> Integers:
         """A number per row, equal where the cells are."""
+        return self.grouped(str)
+
+    def grouped(self, key: Callable[[str], str]) -> Integers:
+        """A number per row, equal for equal numbers and for words with the same key."""
         by_value = np.unique(self.values, return_inverse=True)[1]
-        rank = {label: at for at, label in enumerate(sorted(set(self.labels)))}
-        by_word = np.array([rank[label] for label in self.labels])[self.codes]
+        by_word = np.unique(list(map(key, self.labels)), return_inverse=True)[1][self.codes]
         return np.unique(by_value * len(self.labels) + by_word, return_inverse=True)[1]
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether it could hold counts."""
+        whole = (self.finite == np.round(self.finite)) & (self.finite >= 0)
+        return self.is_numeric and len(whole) > 0 and bool(whole.all())
+
+    def take(self, rows: Integers) -> "Column":
+        return column_of(self.name, self.values[rows], self.codes[rows], self.labels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,13 +162,22 @@ class Table:
         """The text of a cell. Rows count from 0."""
         return self[column].text(row)
 
+    def take(self, rows: Integers) -> "Table":
+        sources = tuple(replace(source, lines=source.lines[rows]) for source in self.sources)
+        return replace(self, data=tuple(column.take(rows) for column in self.data), sources=sources)
+
+    def file_of(self, row: int) -> str:
+        """Empty unless several files are stacked."""
+        return self.cell(row, self.comments[FILE_COLUMN]) if FILE_COLUMN in self.comments else ""
+
     def source_of(self, column: str) -> SourceFile:
         return self.sources[0 if column in self.side("im") else -1]
 
     def where(self, row: int, column: str) -> str:
         source = self.source_of(column)
         across = "column" if source.line_word == "row" else "row"
-        return f"{source.name}, {source.line_word} {source.lines[row]}, {across} {quoted(column)}"
+        place = f"{source.line_word} {source.lines[row]}, {across} {quoted(column)}"
+        return f"{self.file_of(row) or source.name}, {place}"
 
     def find(self, col: str | int, side: Side = "any", role: str = "im") -> str:
         """The full name for a position from 1, or a name in any case, with or without its unit.

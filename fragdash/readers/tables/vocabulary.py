@@ -95,6 +95,10 @@ def is_intensity(name: str) -> bool:
     return bool(named and not _NOT_A_SIZE.search(words) and (spectral or not is_demand(name)))
 
 
+def is_size(name: str) -> bool:
+    return not _NOT_A_SIZE.search(words_of(name))
+
+
 def is_demand(name: str) -> bool:
     words = words_of(name)
     return bool(_DEMAND.search(words)) and not re.search("spectral|ground|limit|threshold", words)
@@ -141,7 +145,17 @@ def is_result(name: str) -> bool:
 
 
 def is_logarithm(name: str) -> bool:
-    return bool(re.match(r"(?:ln|log)(?:im|sa|pga|edp)?\b", words_of(name)))
+    return bool(re.search(r"\b(?:ln|log)(?:im|sa|pg[av]|edp)?\b(?! ?norm)", words_of(name)))
+
+
+def without_logarithm(name: str) -> str:
+    """
+    >>> without_logarithm("ln(Sa(1 s)) (g)"), without_logarithm("log10_PGA")
+    ('Sa(1 s) (g)', 'PGA')
+    """
+    mark = r"(?i)(?<![a-z])(?:ln|log(?:10|e\b)?)[ _]*"
+    wrapped = re.sub(mark + r"\(((?:[^()]|\([^()]*\))*)\)", r"\1", name)
+    return re.sub(mark, "", wrapped).strip(" _") or "IM"
 
 
 def is_unit(cell: str) -> bool:
@@ -154,6 +168,11 @@ def word_of(cell: str) -> str:
     if text in MISSING:
         return text
     return " ".join(text.replace("_", " ").replace("-", " ").split()).strip(" .!*")
+
+
+def record_key(label: str) -> str:
+    """The same for ``GM1``, ``gm 1`` and ``GM_01``."""
+    return " ".join(re.findall(r"[^\W\d_]+|[1-9]\d*|0(?!\d)", label.casefold()))
 
 
 def is_unconverged(word: str) -> bool:

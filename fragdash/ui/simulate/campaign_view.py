@@ -18,7 +18,7 @@ from fragdash.server.campaigns import Job, campaign_source, last_campaign, start
 from fragdash.server.pools import LATER, SLOW
 from fragdash.simulation import CampaignTable
 from fragdash.studies.case import Case
-from fragdash.studies.opening import with_case
+from fragdash.studies.opening import with_cases
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, cells, line, stack
@@ -112,7 +112,7 @@ class CampaignView:
 
     def _adopt(self) -> None:
         def load(source: Case) -> None:
-            self._workspace.load(with_case(self._workspace.study, source))
+            self._workspace.load(with_cases(self._workspace.study, [source]))
             self._show_tab("curves")
 
         if self._job and self._job.table:

@@ -15,9 +15,9 @@ from fragdash.readers.tables import (
     Table,
     guess_roles,
     join,
+    read_case,
     read_table,
     to_dataset,
-    unfinished_counts,
 )
 
 
@@ -115,7 +115,7 @@ def test_blank_and_unconverged_runs_follow_the_choice(roles, demands, fate):
     assert data.demand.tolist() == demands
     assert f"2 runs did not converge (rows 4 and 5): {fate}" in notes(data)
     assert "1 row has no demand (row 3)" in notes(data)
-    assert unfinished_counts(table(UNFINISHED), Roles(**roles)) == (1, 2)
+    assert read_case(table(UNFINISHED), Roles(**roles)).unfinished == (1, 2)
 
 
 @pytest.mark.parametrize(
@@ -243,7 +243,7 @@ def test_records_at_their_own_levels_are_interpolated_at_common_ones():
     assert np.array_equal(data.demand >= 1, data.intensity >= capacity[data.record])
     assert np.bincount(data.record).tolist() == [60] * 40
     unasked = to_dataset(runs, Roles())
-    assert (unasked.collapses, unasked.notes[0].settings) == (0, ("ida",))
+    assert (unasked.collapses, unasked.notes[0].settings) == (0, ("ida=1",))
 
 
 def test_records_that_stop_can_be_read_as_plain_runs():

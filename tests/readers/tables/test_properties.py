@@ -16,7 +16,6 @@ from fragdash.readers.tables import (
     table_from_bytes,
     table_to_bytes,
     to_dataset,
-    unfinished_counts,
 )
 
 
@@ -133,5 +132,4 @@ def test_a_mangled_file_raises_only_our_error(seed):
             table = read_table(bytes(content), "runs.txt", rng.choice(LAYOUTS))
             table = table_from_bytes(table_to_bytes(table))
             roles = guess_roles(table, rng.choice(ROLES), strict=False)
-            unfinished_counts(table, roles)
             to_dataset(table, roles)

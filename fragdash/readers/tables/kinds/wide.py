@@ -1,16 +1,22 @@
 """An IDA with one column, or one pair of columns, per record."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.quantities import unit_of
 from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.naming import used_columns
 from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Column, Table
 from fragdash.readers.tables.vocabulary import COLLAPSED, MISSING
 from fragdash.readers.tables.wording import named
+
+
+def is_wide(roles: Roles) -> bool:
+    return roles.ida and not (roles.record or roles.outcome or roles.levels) and len(roles.edp) != 1
 
 
 def is_counter(column: Column) -> bool:
@@ -29,7 +35,7 @@ def is_counter(column: Column) -> bool:
 
 def record_columns(table: Table, roles: Roles) -> list[tuple[str, str]]:
     """The IM column and the demand column of each record."""
-    taken = (roles.status, roles.collapse, roles.weight)
+    taken = used_columns(table, replace(roles, im=None, edp=()))
     usable = [
         column.name
         for column in table.data
@@ -79,7 +85,7 @@ def common_name(names: list[str], fallback: str) -> str:
     >>> common_name(["GM1_x_Drift (%)", "GM2_y_Drift (%)"], "Demand")
     'Drift (%)'
     """
-    if len(set(names)) == 1 and not vocabulary.is_record(names[0]):
+    if len(set(names)) == 1 and names[0] and not vocabulary.is_record(names[0]):
         return names[0]
     parts = [re.findall(r"(?:\([^)]*\)|[^\s_])+", vocabulary.without_unit(n)) for n in names]
     shared = " ".join(word for word in parts[0] if all(word in other for other in parts))
