@@ -1,6 +1,6 @@
 """Every figure of docs/benchmarks.md, each beside its baseline.
 
-Usage: python -m benchmarks [estimators] [spline] [page] [scale] [lab] [campaign]
+Usage: python -m benchmarks [estimators] [spline] [page] [scale] [lab] [campaign] [reading]
 """
 
 import os
@@ -15,6 +15,7 @@ PARTS = {
     "scale": [],
     "lab": [],
     "campaign": ["speed", "hinges"],
+    "reading": [],
 }
 
 for part in sys.argv[1:] or PARTS:

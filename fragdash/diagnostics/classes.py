@@ -33,6 +33,7 @@ class Unexplained:
         self._is_logistic = not dataset.has_demands and dataset.kind != "capacities"
         self._weight: Any = self._count * 1.0
         self._residual: Any
+        self._design: Any
         if dataset.kind == "capacities":
             self._design, self._residual = _dummies(result), normal_scores(u)
         elif dataset.has_demands:
@@ -108,7 +109,7 @@ def _is_constant_within(labels: Integers, groups: Any) -> bool:
     return np.unique([labels, groups], axis=1).shape[1] == len(np.unique(groups))
 
 
-def _less(values: Floats, design: Floats, weight: Floats) -> Floats:
+def _less(values: Floats, design: Floats, weight: Any) -> Floats:
     """The residuals of weighted least squares."""
     root = np.sqrt(weight)
     return values - design @ np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-9)[0]

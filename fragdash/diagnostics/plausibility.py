@@ -106,7 +106,7 @@ def rises_like_probabilities(dataset: Dataset) -> bool:
         or dataset.demand_unit not in ("", "%", "-")
     ):
         return False
-    at_the_ends = np.count_nonzero((share == 0) | (share == 1))
+    at_the_ends = np.count_nonzero((share == 0) | (share == 1)) * (share == 0).any()
     listed_by_level = (np.diff(u) > 0).all() and demand.max() <= 1 and len(demand) <= 100
     return bool(at_the_ends > 1 or listed_by_level) and rank_correlation(u, demand) > 0.85
 

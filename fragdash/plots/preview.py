@@ -22,7 +22,6 @@ _ROLES = {
     "weight": "Weight",
     "largest_over": "Largest over",
     "by": "Case",
-    "where": "Filter",
 }
 
 

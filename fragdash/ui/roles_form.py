@@ -179,13 +179,8 @@ class RolesForm:
         used = [*roles.edp, *roles.state_counts, roles.failures, roles.share, roles.outcome]
         column = next(filter(None, (*[roles.im] * (kind == "capacity"), *used, *free[-1:])), None)
         counts = [name for name in free if table[name].is_whole]
-        self._restart(
-            Roles(
-                im=im,
-                **kept,
-                **{kind: counts if kind == "state_counts" else column} if column else {},
-            )
-        )
+        kept[kind] = counts if kind == "state_counts" else column or getattr(Roles, kind)
+        self._restart(Roles(im=im, **kept))
 
     def _choose_column(self, role: str, name: Any) -> None:
         if role == "trials" and not name:

@@ -33,6 +33,10 @@ class CaseRows:
     def note(
         self, code: Code, text: str, columns: Sequence[str], *settings: str, warning: Any = False
     ) -> None:
+        if warning and text[1:2].islower():  # it follows "Warning: "
+            text = text[0].lower() + text[1:]
+        elif not warning:
+            text = text[0].upper() + text[1:]
         self.notes.append(
             Note(text, code, warning=bool(warning), columns=columns, settings=settings)
         )

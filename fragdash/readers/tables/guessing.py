@@ -23,7 +23,7 @@ from fragdash.readers.tables.table import FILE_COLUMN, STATED_KIND, Column, Side
 from fragdash.readers.tables.wording import named, quoted
 
 _OTHER_KINDS = {  # what else a column of that role may be, with the settings that say so
-    "im": (" If each column is a stripe, give their levels.", ("levels", "capacity")),
+    "im": (" If each column or file is a stripe, give their levels.", ("levels", "capacity")),
     "edp": (
         " Several demands give the largest of them. Or choose another kind of data.",
         ("failures", "trials", "outcome", "share", "capacity", "ida"),
@@ -203,10 +203,10 @@ class _Guess:
     def result(self) -> None:
         if self.roles.states and not self.has_result:
             worded = [
-                c.name for c in self.free() if not read_states(c, self.roles.states).unknown.any()
+                c.name for c in self.free() if (read_states(c, self.roles.states).values > 0).any()
             ]
             self.set(outcome=self.pick("outcome", "the outcome", worded, self.table.columns))
-        if not self.has_result and not self._is_state_counts() and not self.roles.trials:
+        if not self.has_result and not self.roles.trials and not self._is_state_counts():
             self._kind_of_result()
         if self.roles.trials and not self.has_result:
             counts = [c.name for c in self.free("demand") if c.is_whole and not wide.is_counter(c)]
@@ -216,14 +216,14 @@ class _Guess:
             self._trials(self.table[name])
 
     def _is_state_counts(self) -> bool:
-        """Whether some columns add up to another, and the first empties as the IM rises."""
+        """Whether some columns add up to a total, and the first empties as the IM rises."""
         columns, im = self.free("demand"), self.table[str(self.roles.im)].values
-        for total in [] if self.roles.trials else [c for c in columns if c.is_whole][:40]:
-            names = patterns.adding_up_to([c for c in columns if c is not total], total.values)
-            if (
-                names
-                and rank_correlation(im, self.table[names[0]].values / total.values.clip(1)) < 0
-            ):
+        for total in [*[c for c in columns if c.is_whole][:40], None]:
+            names = patterns.adding_up_to(
+                [c for c in columns if c is not total], total and total.values
+            )
+            counts = np.nan_to_num([self.table[name].values for name in names])
+            if names and rank_correlation(im, counts[0] / counts.sum(axis=0).clip(1)) < 0:
                 self.set(state_counts=names)
                 return True
         return False
@@ -281,7 +281,8 @@ class _Guess:
             if 1 <= c.groups.max() <= MOST_STATES and not c.is_numeric
         ]
         likely = list(filter(_is_graded, few)) or [c for c in few if vocabulary.is_outcome(c.name)]
-        return [column.name for column in likely or few]
+        repeating = [c for c in few if c.groups.max() < len(self.table) / 4]
+        return [column.name for column in likely or repeating]
 
     def _could_be_counts(self, columns: list[str]) -> bool:
         levels = self.table[str(self.roles.im)].finite

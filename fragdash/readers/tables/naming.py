@@ -42,7 +42,8 @@ def split_condition(table: Table, text: str) -> tuple[str, str, str]:
 
 
 def used_columns(table: Table, roles: Roles) -> set[str]:
-    given = [getattr(roles, role) for role in _COLUMN_ROLES if role != "accept"]
+    """Those that have a role. A condition on a column gives it none."""
+    given = [getattr(roles, role) for role in _COLUMN_ROLES if role not in ("accept", "where")]
     texts = [text for each in given for text in (each if isinstance(each, tuple) else [each])]
     return {split_condition(table, text)[0] for text in texts if text and isinstance(text, str)}
 

@@ -11,15 +11,17 @@ from fragdash.diagnostics.classes import rank_correlation
 from fragdash.readers.tables.table import Column
 
 _FEWEST_RECORDS = 8
-_MOST_PARTS = 60  # storeys of one run
+_MOST_CLASSES, _MOST_NUMBERED_CLASSES = 100, 12  # more numbers than these, of uneven use, are sizes
 
 
-def is_label(column: Column, runs: int, most: int) -> bool:
+def is_label(column: Column, runs: int) -> bool:
     """Whether it sorts the runs into a few classes: by words, or by numbers of few digits."""
     values = np.unique(column.finite[:5000])
-    if len(values) > most or any(x % 1 and float(f"{x:.3g}") != x for x in values):
+    if len(values) > _MOST_CLASSES or any(x % 1 and float(f"{x:.3g}") != x for x in values):
         return False
-    return bool(1 <= column.groups.max() < min(most, runs / 3))
+    sizes = np.bincount(column.groups)
+    measured = len(values) > _MOST_NUMBERED_CLASSES and sizes.min() < sizes.max() / 3
+    return bool(1 < len(sizes) <= min(_MOST_CLASSES, runs / 3) and not measured)
 
 
 def is_set_by(groups: Integers, intensity: Any) -> bool:
@@ -49,7 +51,7 @@ def telling_apart(
     rows, distinct = len(key), key.max() + 1
     if rows < 1.2 * distinct or distinct < 4:
         return []
-    labels = [column for column in others if is_label(column, rows, _MOST_PARTS)][:12]
+    labels = [column for column in others if is_label(column, rows)][:12]
     labels = [c for c in labels if c.groups.max() + 1 <= 1.5 * np.bincount(key).max()]
     for parts in [[one] for one in labels] + [
         [a, b] for at, a in enumerate(labels) for b in labels[:at]
@@ -90,11 +92,15 @@ def specimen_column(columns: Iterable[Column], state: Column) -> Column | None:
 
 
 def adding_up_to(columns: Sequence[Column], total: Any) -> tuple[str, ...]:
-    """Three or more neighbouring columns of whole numbers whose sum in every row is `total`."""
+    """Three or more neighbouring columns of whole numbers whose sum in every row is `total`.
+
+    If that is None, it may be any one number.
+    """
     whole = [column for column in columns if column.is_whole][:40]
     for start in range(len(whole) - 2):
         sums = np.nancumsum([column.values for column in whole[start : start + 13]], axis=0)
-        if (ends := np.flatnonzero((sums == total).all(axis=1))).max(initial=0) >= 2:
+        matches = (sums == (sums[:, :1] if total is None else total)).all(axis=1)
+        if (ends := np.flatnonzero(matches)).max(initial=0) >= 2:
             return tuple(column.name for column in whole[start : start + ends[-1] + 1])
     return ()
 

@@ -19,46 +19,54 @@ from fragdash.readers.tables.wording import named, quoted
 
 _FALSE_ALARMS = 0.02  # the chance that any test warns of a table whose other columns mean nothing
 _MATERIAL = 0.2  # the size of a difference between classes that earns a warning
-_MOST_ROWS, _MOST_CLASSES = 20_000, 60  # tested
+_MOST_ROWS = 20_000  # that are tested
 
 
 def check_columns(case: CaseRows, dataset: Dataset, asked: Roles) -> None:
-    table, used = case.table, used_columns(case.table, case.roles)
-    unused = [column for column in table.data if column.name not in used]
+    table, used, said = case.table, used_columns(case.table, case.roles), len(case.notes)
+
+    def unexplained() -> list[Column]:
+        named = {name for note in case.notes[said:] for name in note.columns}
+        return [column for column in table.data if column.name not in used | named]
+
     if case.roles.failures:
-        _other_states(case, unused)
-    if dataset.has_demands and not case.roles.levels:
-        _other_demands(case, [c for c in unused if c.name in table.side("demand")], asked)
-    explained = _repeats(case, unused)
-    rows = np.sort(np.random.default_rng(0).permutation(len(dataset))[:_MOST_ROWS])
-    labels = [column.take(case.used[rows]) for column in unused if column.name not in explained]
-    labels = [c for c in labels if patterns.is_label(c, dataset.count[rows].sum(), _MOST_CLASSES)]
-    flags = {
-        column.name: marks
-        for column in labels
-        if (marks := _marks(column, dataset, rows)) is not None
-    }
-    level = _FALSE_ALARMS / max(len(labels) + len(flags), 1)
-    said = len(case.notes)
-    results = Unexplained(dataset, rows) if labels else None
+        _other_states(case, unexplained())
+    if dataset.has_demands and case.roles.im:
+        _other_demands(case, [c for c in unexplained() if c.name in table.side("demand")], asked)
+    _repeats(case, unexplained())
+    _labels(case, dataset, unexplained())
+    if dataset.has_demands and "" not in (case.roles.status, case.roles.collapse):
+        _named_flags(case, unexplained())
+
+
+def _labels(case: CaseRows, dataset: Dataset, unused: list[Column]) -> None:
+    """Test each column of few values, as a flag and as a class."""
+    # The runs that an IDA adds repeat a row's labels, and so tell nothing of them.
+    rows = np.unique(case.used, return_index=True)[1] if case.roles.ida else len(dataset)
+    rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
+    taken = (column.take(case.used[rows]) for column in unused)
+    labels = [column for column in taken if patterns.is_label(column, dataset.count[rows].sum())]
+    if not labels:
+        return
+    results, flagged = Unexplained(dataset, rows), np.isinf(dataset.demand[rows])
     for column in labels:
-        marks = flags.get(column.name)
+        marks, level = _marks(column, dataset, rows), _FALSE_ALARMS / len(labels) / 2
+        if marks is not None and flagged[marks].all():
+            continue  # those rows are collapses, or have been warned of
         if marks is not None and lies_at_strong_shaking(dataset.intensity[rows], marks) < level:
             _flag(case, column, marks)
-        elif results and not _only_restates(column.groups, dataset, rows):
+            flagged = flagged | marks
+        elif not _only_restates(column.groups, dataset, rows):
             p_value, size = results.between(column.groups)
-            if p_value < level:
+            if p_value < level * (1 + (marks is None)):
                 _classes(case, column, p_value, warning=size > _MATERIAL)
-    if dataset.has_demands and "" not in (case.roles.status, case.roles.collapse):
-        flagged = {name for note in case.notes[said:] for name in note.columns}
-        _named_flags(case, [column for column in unused if column.name not in flagged])
 
 
 def _named_flags(case: CaseRows, unused: list[Column]) -> None:
     """Too few rows may be marked for a test to notice, but the heading still speaks."""
     for name in (column.name for column in unused):
         is_named = vocabulary.is_status(name) or vocabulary.is_failures(name)
-        if is_named and 0 < case.table[name].groups.max() < _MOST_CLASSES:
+        if is_named and 0 < case.table[name].groups.max() < MAX_CASES:
             text = (
                 f"{quoted(name)} may say how each run ended, but is not used. If it does, choose "
                 "it as the collapse flag or the status."
@@ -73,11 +81,14 @@ def _marks(column: Column, dataset: Dataset, rows: Integers) -> np.ndarray | Non
     groups, intensity = column.groups, dataset.intensity[rows]
     usual = np.bincount(groups[intensity <= np.quantile(intensity, 0.4)]).argmax()
     marks = groups != usual
-    if dataset.kind != "capacities":
-        top = dataset.demand[rows] == (np.inf if dataset.has_demands else dataset.demand.max())
-        if top[marks].all() or dataset.count.max() > 1 or patterns.is_set_by(groups, intensity):
-            return None  # it could change nothing, or names the stripes
-    return marks if groups.max() == 1 or marks.mean() < 0.5 else None
+    if dataset.count.max() > 1 or (column.finite % 1).any() or not marks.any():
+        return None
+    if dataset.kind != "capacities" and patterns.is_set_by(groups, intensity):
+        return None  # it names the stripes
+    if not dataset.has_demands and dataset.kind != "capacities":  # only survivors can be wrong
+        standing = dataset.demand[rows][marks] < dataset.demand.max()
+        return marks if standing.any() and marks.mean() < 1 / 3 else None
+    return marks if groups.max() == 1 or marks.mean() < 1 / 2 else None
 
 
 def _only_restates(groups: Integers, dataset: Dataset, rows: Integers) -> bool:
@@ -115,7 +126,7 @@ def _flag(case: CaseRows, column: Column, marks: np.ndarray) -> None:
 
 
 def _classes(case: CaseRows, column: Column, p_value: float, *, warning: bool) -> None:
-    count, name = column.groups.max() + 1, column.name
+    count, name = int(column.groups.max()) + 1, column.name
     shown = named(
         column.text(row) for row in np.unique(column.groups, return_index=True)[1][:4].tolist()
     )
@@ -131,14 +142,14 @@ def _classes(case: CaseRows, column: Column, p_value: float, *, warning: bool) -
     remedies = [f"by={name}"] * (count <= MAX_CASES and not case.roles.by) or ["where"]
     if count > 4 and not case.roles.record and (case.roles.edp or case.roles.outcome):
         remedies.append(f"record={name}")
-    case.note(Code.POOLED, text if warning else f"T{text[1:]}", [name], *remedies, warning=warning)
+    case.note(Code.POOLED, text, [name], *remedies, warning=warning)
 
 
-def _repeats(case: CaseRows, unused: list[Column]) -> list[str]:
-    """Warn if some columns tell apart the rows that share a record and an IM, and name them."""
+def _repeats(case: CaseRows, unused: list[Column]) -> None:
+    """Warn if some columns tell apart the rows that share a record and an IM."""
     roles, table = case.roles, case.table
     if not roles.im or not (roles.edp or roles.outcome):
-        return []
+        return
     keys = [table[name] for name in filter(None, (roles.im, roles.record, *roles.largest_over))]
     parts = patterns.telling_apart(keys, unused, exactly=not roles.record)
     if names := [column.name for column in parts]:
@@ -153,7 +164,6 @@ def _repeats(case: CaseRows, unused: list[Column]) -> list[str]:
             f"by={names[0]}",
         ]
         case.note(Code.REPEATED_RUNS, text, names, *remedies, warning=True)
-    return names
 
 
 def _other_demands(case: CaseRows, unused: list[Column], asked: Roles) -> None:

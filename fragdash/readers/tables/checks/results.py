@@ -125,7 +125,8 @@ def _records(case: CaseRows, dataset: Dataset) -> None:
     if roles.ida and roles.record:
         runs = np.bincount(dataset.record[np.unique(case.used, return_index=True)[1]])
         strays = (runs[dataset.record] == 1) & np.isfinite(dataset.demand) & (np.median(runs) >= 4)
-        strays &= dataset.demand <= np.median(dataset.demand)  # else it may well have collapsed
+        _, level, present = np.unique(dataset.intensity, return_inverse=True, return_counts=True)
+        strays &= present[level] < records  # the record that it belongs to lacks that level
         case.note_rows(
             Code.RECORDS, np.unique(case.used[strays]), "a record that no other row names",
             ", which counts as collapsed from there on. Check its spelling",

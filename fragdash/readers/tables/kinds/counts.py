@@ -83,7 +83,7 @@ def _whole_numbers(table: Table, name: str) -> Floats:
     values = meanings.sizes(table, name)
     whole = np.round(values)
     wrong = (values < 0) | (values > 1e9) | (np.abs(values - whole) > 1e-6)
-    remedy = "Give numbers of runs, or read the column as shares."
+    remedy = "Give numbers of runs. Fractions of failures can be read as shares."
     meanings.refuse(
         table, name, wrong, "is not a whole number from 0 to a billion", remedy, "share"
     )

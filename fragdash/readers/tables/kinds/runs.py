@@ -162,7 +162,7 @@ def _largest_over(case: CaseRows, runs: TableRuns, collapse: float) -> TableRuns
     demands = pd.Series(runs.demand)
     run = demands.groupby([*keys, demands.groupby([*keys, *parts]).cumcount()]).ngroup().to_numpy()
     first, sizes = np.unique(run, return_index=True, return_counts=True)[1:]
-    if len(first) == len(runs):
+    if len(first) > 0.9 * len(runs):
         raise InputError(
             f"{case.table.name}: no rows differ only in {named(over)}. The rows of one run need "
             "the same IM and record.",
