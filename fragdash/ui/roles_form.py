@@ -44,18 +44,9 @@ _FOLDS = {
 _TYPED = ("levels", "states", "where", "im_unit", "edp_unit", "collapse_above")
 _CHOSEN = ("im_log", "lists")
 _SEVERAL = {  # the roles that take more columns, with what those mean
-    "edp": (
-        "More demand columns, such as one per storey",
-        "A run's demand is the largest absolute value among them.",
-    ),
-    "capacity": (
-        "More capacity columns, one per damage state",
-        "They are the next states, in the table's order.",
-    ),
-    "state_counts": (
-        "The columns of the damaged states",
-        "They are states 1, 2, …, in the table's order.",
-    ),
+    "edp": "A run's demand is the largest absolute value among them.",
+    "capacity": "They are the next damage states, in the table's order.",
+    "state_counts": "They are the damage states 1, 2, …, in the table's order.",
 }
 _NO_COLUMN = {
     "im": "Levels, typed in",
@@ -88,17 +79,18 @@ class RolesForm:
             pn.widgets.CheckBoxGroup(inline=True, stylesheets=[_WRAPPING], **WIDE),
             lambda _: self._choose_column(self._result, self._fields[self._result].value),
         )
-        self._several = {
-            role: fold(title, partial(stack, self._more, markup(paragraph(meaning))))
-            for role, (title, meaning) in _SEVERAL.items()
-        }
+        self._meaning = markup()
+        self._several = fold(
+            "More columns, such as one per storey or state",
+            partial(stack, self._more, self._meaning),
+        )
         trials = pn.widgets.IntInput(label="Runs at each level", start=1, **WIDE)
         self._trials = Input(trials, lambda count: self._set(trials=count))
         self._unfinished = UnfinishedChoices(self._set)
         main = [self._fields[role] for role in _MAIN]
         self.view = stack(
             cells(self._kind, *main, self._trials, *self._unfinished.menus, columns=4),
-            *self._several.values(),
+            self._several,
             *(
                 fold(title, partial(cells, *map(self._fields.get, roles), columns=6))
                 for title, roles in _FOLDS.items()
@@ -127,9 +119,10 @@ class RolesForm:
             return
         result, hidden = self._result, foreign_roles(self._result)
         self._kind.show("ida" if roles.ida and result == "edp" else result)
-        wanted = (
-            {key.partition("=")[0] for key in draft.problem.settings} if draft.problem else set()
+        doubts = (
+            [draft.problem] if draft.problem else [n for c in draft.cases for n in c.dataset.notes]
         )
+        wanted = {key for doubt in doubts for key in doubt.settings}
         worded = bool(
             roles.outcome and roles.outcome in table.columns and table[roles.outcome].codes.any()
         )
@@ -148,8 +141,8 @@ class RolesForm:
         chosen = getattr(roles, result) if result in _SEVERAL else ()
         others = [name for name in table.side("demand") if name not in (roles.im, *chosen[:1])]
         self._more.show([name for name in chosen[1:] if name in others], options=others)
-        for role, part in self._several.items():
-            part.visible = bool(role == result and chosen and others)
+        self._several.visible = bool(chosen and others)
+        self._meaning.object = paragraph(_SEVERAL.get(result, ""))
         counted = "trials" not in hidden and not isinstance(roles.trials, str)
         self._trials.show(roles.trials if counted else None, visible=counted)
         if draft.cases:
@@ -164,7 +157,8 @@ class RolesForm:
         )
         names = table.side("im" if role == "im" else "demand" if role in KINDS else "any")
         options = {name: name for name in (*names, *filter(None, [current]))}
-        return options if needed and current else options | {f"({none})": ""}
+        # Panel takes an empty value to mean the first option, so that is where it must stand.
+        return options if needed and current else {f"({none})": ""} | options
 
     def _choose_kind(self, kind: str) -> None:
         roles, table = self._roles, self._table

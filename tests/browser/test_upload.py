@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -7,6 +8,7 @@ from playwright.sync_api import expect
 from fragdash import Settings, analyse, known_truth, open_study
 from fragdash.cli import main
 
+FIXTURES = Path(__file__).parents[1] / "readers/tables/fixtures"
 NASTY = "<img src=x onerror=alert(1)>$$x$$"
 
 
@@ -162,3 +164,37 @@ def test_exports_download_and_a_study_reopens_to_the_same_numbers(truth, tmp_pat
     study = open_study(saved)
     assert study.settings.thresholds[0].value == 0.9
     truth.shows_fit("kde", analyse(study.dataset, study.settings).curve("kde", 0.9).median)
+
+
+def test_a_warning_comes_with_a_button_that_mends_it(truth):
+    truth.give(FIXTURES / "pooled-a.csv")
+    truth.sees("The results differ between the 2 values", truth.dialog)
+    truth.click('A case for each "Building type"')
+    truth.sees("in 2 cases", truth.dialog)
+    truth.accept()
+    truth.shows_fit("mle", 0.31732, 0.26562)
+    truth.choose("Case", "concrete")
+    truth.shows_fit("mle", 0.58238, 0.47964)
+
+
+def test_stripes_in_files_or_columns_take_their_levels(truth):
+    truth.give(*FIXTURES.glob("file-per-stripe-*"))
+    truth.sees("3 stripes of 15 records", truth.dialog)
+    truth.click("Close")
+    truth.give(FIXTURES / "stripe-columns-a.csv")
+    truth.sees("level_2 against level_1", truth.dialog)
+    truth.choose("Intensity (IM)", "(Levels, typed in)", truth.dialog)
+    truth.type("Levels of IM", "0.2, 0.4, 0.6, 0.9, 1.3", truth.dialog)
+    truth.sees("5 stripes of 20 runs", truth.dialog)
+    truth.accept()
+    truth.sees("of 100 runs fail")
+    truth.set_threshold(0.012)
+    truth.shows_fit("mle", 0.57841, 0.48262)
+
+
+def test_a_refusal_offers_capacities(truth):
+    truth.give(FIXTURES / "capacity-a.csv")
+    truth.click("as capacities")
+    truth.sees("22 specimens", truth.dialog)
+    truth.accept()
+    truth.shows_fit("mle", 1.2838, 0.49311)

@@ -150,20 +150,20 @@ class Roles(Declared):
         "are one run.", key="largest-over", repeats=True,
     ))
     lists: str | None = setting(None, Choice(
-        "A list in a cell", "It may hold one run's storeys, or the results of several runs.",
+        "Lists in cells", "It may hold one run's storeys, or the results of several runs.",
         {"largest": "Its largest value", "runs": "A run for each value"}, key="lists",
         unset="found",
     ))
     im_log: str | None = setting(None, Choice(
-        "The IM column holds", "The base, if the column holds the IM's logarithm.",
-        {"e": "ln IM", "10": "log10 IM"}, key="im-log", unset="the values",
+        "Logarithm", "The base, if the column holds the IM's logarithm.",
+        {"e": "ln IM", "10": "log10 IM"}, key="im-log", unset="none",
     ))
     im_unit: str | None = setting(None, Text(
-        "Unit of the IM", "Such as g or cm/s. A hazard curve and a model file are converted.",
+        "IM unit", "Such as g or cm/s. A hazard curve and a model file are converted.",
         20, key="im-unit", unset="as named", form="UNIT",
     ))
     edp_unit: str | None = setting(None, Text(
-        "Unit of the demand", "Such as % or mm. No value is converted.",
+        "Demand unit", "Such as % or mm. No value is converted.",
         20, key="edp-unit", unset="as named", form="UNIT",
     ))
     accept: tuple[str, ...] = setting((), _column(

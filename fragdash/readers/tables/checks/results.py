@@ -95,7 +95,14 @@ def _demands(case: CaseRows, dataset: Dataset, im: str, names: list[str], asked:
             f"The names do not say which column is which: {quoted(im)} is used as the IM and "
             f"{quoted(names[0])} as the demand."
         )
-        case.note(Code.DOUBTFUL_ROLE, text, [im, names[0]], "im", "edp")
+        case.note(
+            Code.DOUBTFUL_ROLE,
+            text,
+            [im, names[0]],
+            "im",
+            "edp",
+            *["levels"] * (len(table.numeric_columns) > 2),
+        )
 
 
 def _records(case: CaseRows, dataset: Dataset) -> None:
