@@ -74,7 +74,7 @@ def test_a_refusal_writes_nothing(folder, capsys, words, message):
 
 
 def test_model_flags_without_a_model_file_get_a_note(capsys):
-    assert main([*FIT, "--im-unit", "m/s2", "--export", "out.csv"]) == 0
+    assert main([*FIT, "--period", "1", "--export", "out.csv"]) == 0
     assert "are not used" in " ".join(capsys.readouterr().out.split())
 
 

@@ -75,3 +75,12 @@ def test_format_1_opens_with_the_methods_that_it_had():
     link = parse_qs("v=1&example=bridge-pier&threshold=1")
     assert store.open_link(link, "me", open_study("known-truth"))[0].settings.methods == released
     assert open_study(FIXTURES / "format_1.fragdash").settings.methods == released
+
+
+def test_a_file_of_format_3_still_opens_with_its_cases_sharing_a_table():
+    study = open_study(FIXTURES / "format_3.fragdash")
+    assert [(case.name, case.dataset.runs) for case in study.cases] == [
+        ("timber", 30),
+        ("concrete", 30),
+    ]
+    assert study.cases[0].table is study.cases[1].table

@@ -17,7 +17,7 @@ from fragdash.cli import main
 from fragdash.cli.fit_output import as_json
 from fragdash.exports import export
 from fragdash.studies.options import OPTIONS
-from fragdash.studies.results import compute_results
+from fragdash.studies.results import results_by_case
 from fragdash.studies.study_file import FORMAT, study_from_bytes, study_to_bytes
 from tests.exports.tables import FLAGS, hostile_study, study_of, study_of_kind
 
@@ -38,7 +38,7 @@ def reopened(study, folder):
 def numbers(study, monkeypatch, cache):
     """Computed afresh: a shared cache would make any two studies of the same runs agree."""
     monkeypatch.setenv("FRAGDASH_CACHE", str(cache))
-    return as_json(compute_results(study), [])
+    return as_json(results_by_case(study), [])
 
 
 def repacked(content, change=lambda stored: None, table=None):
@@ -183,7 +183,7 @@ def test_a_wrong_value_anywhere_raises_only_our_error(content, wrong):
             stored[last] = wrong
 
         with suppress(InputError):
-            as_json(compute_results(study_from_bytes(repacked(content, change), "a.fragdash")), [])
+            as_json(results_by_case(study_from_bytes(repacked(content, change), "a.fragdash")), [])
 
 
 def test_a_failed_write_leaves_the_old_file(content, tmp_path, monkeypatch):
