@@ -14,6 +14,9 @@ class Code(StrEnum):
     ENCODING = auto()
     DECIMAL_MARK = auto()
     WORKBOOK = auto()  # its sheet, hidden rows or percentages
+    MERGED_CELLS = auto()
+    STACKED_CELLS = auto()  # the runs of each level, put one below another
+    LINE_BREAKS = auto()  # in a quoted cell
     TRANSPOSED = auto()
     HEADER_ROW = auto()
     SHORT_ROWS = auto()  # or a short header

@@ -30,8 +30,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "encoding": _ENCODINGS,
     "header_row": {"No header": 0} | {f"Row {number}": number for number in range(1, 51)},
     "transpose": {"One per row": False, "One per column": True},
+    "last_row": {},  # those at the end of the table that was read
 }
 _DETECT = "detect"
+_LAST_ROWS = 30
 
 
 def answer_label(field: str, value: Any) -> str:
@@ -50,7 +52,7 @@ class LayoutForm:
         self.sheet = self._selects["sheet"].widget
         self.sheet.param.update(sizing_mode=None, width=240)
         rare = [self._selects[field] for field in _OPTIONS]
-        self.view = stack(fold("File layout", lambda: cells(*rare, columns=5)))
+        self.view = stack(fold("File layout", lambda: cells(*rare, columns=3)))
 
     def show(self, draft: Draft) -> None:
         self._layout, problem = draft.layout, draft.problem
@@ -67,6 +69,9 @@ class LayoutForm:
             named = given is None and detected is not None
             options = {f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT}
             options |= {name: name for name in sheets} if field == "sheet" else _OPTIONS[field]
+            if field == "last_row" and draft.table is not None:
+                lines = draft.table.sources[0].lines[: -_LAST_ROWS - 1 : -1].tolist()
+                options |= {f"Row {line}": line for line in lines}
             if given is not None and given not in options.values():
                 options[str(given)] = given
             select.show(_DETECT if given is None else given, options=options)

@@ -12,8 +12,9 @@ from fragdash.readers.hazard.headings import YEARS_SETTING
 from fragdash.readers.hazard.points import NoHazard
 from fragdash.readers.hazard.sites import from_sites, site_header
 from fragdash.readers.hazard.usgs import from_json
-from fragdash.readers.tables import Ambiguous, Layout, read_table, workbook
-from fragdash.readers.tables.delimited import read_text
+from fragdash.readers.tables import Ambiguous, Layout, read_table
+from fragdash.readers.tables.formats import workbook
+from fragdash.readers.tables.formats.delimited import read_text
 from fragdash.readers.tables.wording import counted
 from fragdash.readers.text import check_size, decode
 from fragdash.risk.hazard import HazardCurve

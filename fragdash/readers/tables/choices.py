@@ -7,6 +7,7 @@ from typing import Any
 
 from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
 from fragdash.errors import InputError
+from fragdash.readers.tables.wording import named, quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
 DECIMALS = {"point": ".", "comma": ","}
@@ -53,12 +54,13 @@ class Layout(Declared):
     """How a file is laid out. What is None is detected.
 
     Args:
-        sheet: A worksheet, or a MATLAB variable.
+        sheet: A worksheet, a table in a JSON file, or MATLAB or NumPy variables.
         separator: One character, or its name. A space stands for any run of white space.
         decimal: ``point`` or ``comma``.
         encoding: Such as ``cp1252``.
         header_row: From 1; 0 means no header.
         transpose: Whether each run is a column.
+        last_row: The file's last row that belongs to the table, from 1.
 
     >>> Layout(separator="semicolon", decimal="comma").separator
     ';'
@@ -86,7 +88,22 @@ class Layout(Declared):
     transpose: bool | None = setting(None, Switch(
         "Runs", "Whether each run is a column instead of a row.", key="transpose", unset="found"
     ))
+    last_row: int | None = setting(None, Number(
+        "Last row", "The file's last row that belongs to the table, above any totals.", (1, 10**9),
+        whole=True, key="last-row", unset="found",
+    ))
     # fmt: on
+
+
+def find_sheet(wanted: str, sheets: tuple[str, ...], name: str) -> str:
+    """By its name, in any case, or by its position from 1."""
+    loosely = [sheet for sheet in sheets if sheet.strip().casefold() == wanted.strip().casefold()]
+    by_position = {str(at): sheet for at, sheet in enumerate(sheets, 1)}
+    if found := wanted if wanted in sheets else next(iter(loosely), by_position.get(wanted)):
+        return found
+    raise Ambiguous(
+        f"{name} has no {quoted(wanted)}.", f"Choose from {named(sheets)}.", "sheet", sheets
+    )
 
 
 def key_of(field: str) -> str:

@@ -1,7 +1,7 @@
 """Every cell of a sheet, before anything is known about where its table is."""
 
 import itertools
-import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,10 +19,12 @@ from fragdash.readers.tables.wording import quoted
 
 Codes: TypeAlias = NDArray[np.int32]
 Mask: TypeAlias = NDArray[np.bool_]
+Variables: TypeAlias = dict[str, NDArray[Any]]  # vectors and matrices, of floats or of objects
 
 MAX_CELLS = MAX_UNPACKED_BYTES // 12  # a value and a code each
 MAX_LINES = MAX_ROWS + 50_000  # room for titles and empty rows, and for a full worksheet
-_LONGEST_CELL = 2_000  # characters kept
+_LONGEST_CELL = 2_000  # characters kept, but of a list
+_LIST = re.compile(r"\s*[\[({]|[-+.\deE]++[\s,;|]+[-+.\d]")
 _WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 _CELLS_AT_ONCE = 100_000
 
@@ -37,6 +39,7 @@ class Grid:
     lengths: Integers | None = None  # the fields that each line of a text file had
     separator: str | None = None
     notes: tuple[Note, ...] = ()
+    uncomputed: Integers | None = None  # the row and column of each formula with no stored value
 
     def text(self, row: int, column: int) -> str:
         return self.labels[self.codes[row, column]] or numbers.as_text(self.values[row, column])
@@ -68,8 +71,11 @@ def too_many_columns(name: str) -> InputError:
     )
 
 
-def build(rows: Iterable[Sequence[Any]], name: str, decimal: str) -> Grid:
-    """Convert rows of text or of spreadsheet values, a block at a time to bound the memory."""
+def build(rows: Iterable[Sequence[Any]], name: str, decimal: str, stated: bool = False) -> Grid:
+    """Convert rows of text or of spreadsheet values, a block at a time to bound the memory.
+
+    A decimal mark that the user `stated` raises no warning.
+    """
     labels = {"": 0}
     blocks, lengths, width = [], [], 1
     block: list[Sequence[Any]] = []
@@ -94,7 +100,7 @@ def build(rows: Iterable[Sequence[Any]], name: str, decimal: str) -> Grid:
         values[where], codes[where] = block_values, block_codes
         end -= len(block_values)
     words = [_tidy(label) for label in labels]
-    notes = _read_spelled_numbers(values, codes, words, decimal)
+    notes = _read_spelled_numbers(values, codes, words, decimal, stated)
     return Grid(values, codes, words, np.array(lengths, np.int64), notes=notes)
 
 
@@ -113,7 +119,7 @@ def _convert(
             plain = numbers.plain_numbers(column, decimal)
         except TypeError:  # a spreadsheet's cells are typed already
             plain = None
-            values[start::stride] = [c if type(c) in (float, int) else math.nan for c in column]
+            values[start::stride] = [c if type(c) in (float, int) else np.nan for c in column]
             column = ["" if type(c) in (float, int) or c is None else str(c) for c in column]
         if plain is not None:
             values[start::stride] = plain
@@ -138,12 +144,12 @@ def _tidy(label: str) -> str:
     if not label.isascii():
         label = unicodedata.normalize("NFC", label).translate(_WIDE_BRACKETS)
         label = label.encode(errors="replace").decode()
-    label = " ".join(label[:_LONGEST_CELL].split())
+    label = " ".join((label if _LIST.match(label) else label[:_LONGEST_CELL]).split())
     return label if label.isprintable() else "".join(filter(str.isprintable, label))
 
 
 def _read_spelled_numbers(
-    values: Floats, codes: Codes, labels: list[str], decimal: str
+    values: Floats, codes: Codes, labels: list[str], decimal: str, stated: bool
 ) -> tuple[Note, ...]:
     """Fill in the numbers that the fast conversion left as words, and say what that assumed."""
     other = "," if decimal == "." else "."
@@ -168,7 +174,7 @@ def _read_spelled_numbers(
         notes.append(Note(mixed_marks, Code.DECIMAL_MARK))
     elif doubtful:
         grouped = f"{reading(doubtful[0])}, with a thousands separator. Check the decimal mark."
-        notes.append(Note(grouped, Code.DECIMAL_MARK, settings=["decimal"]))
+        notes.append(Note(grouped, Code.DECIMAL_MARK, warning=not stated, settings=numbers.MARKS))
     worded = codes > 0
     # A column that uses the other mark throughout leaves no doubt about its own cells.
     mixed = (

@@ -12,6 +12,8 @@ from fragdash.arrays import Floats
 from fragdash.quantities import ACCELERATION_SPELLING, LENGTH_SPELLING, VELOCITY_SPELLING
 from fragdash.readers.tables.choices import Ambiguous
 
+MARKS = ("decimal=point", "decimal=comma")  # as the settings of a note or an error
+
 _LONGEST = 400  # characters; "%f" of the largest float is shorter
 _SIGNS = str.maketrans("−–‐‑０１２３４５６７８９．，％", "----0123456789.,%")
 _SPELLED = re.compile(
@@ -103,8 +105,7 @@ def detect_decimal(cells: Iterable[str], name: str, usual: str | None) -> str:
 
 
 def which_mark(cause: str) -> Ambiguous:
-    settings = ("decimal=point", "decimal=comma")
-    return Ambiguous(cause, "Choose the decimal mark.", "decimal", (".", ","), settings)
+    return Ambiguous(cause, "Choose the decimal mark.", "decimal", (".", ","), MARKS)
 
 
 def as_text(value: float) -> str:

@@ -82,13 +82,8 @@ def test_a_date_an_error_or_a_truth_value_is_no_number(cell):
         to_dataset(table, Roles())
 
 
-def test_one_far_cell_is_refused_before_the_gap_is_filled():
-    with pytest.raises(InputError, match="limit"):
-        read_table(workbook(lambda sheet: sheet.cell(1_000_000, 16_000, 1)), "a.xlsx")
-
-
 def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
-    monkeypatch.setattr("fragdash.readers.tables.archive.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("fragdash.readers.tables.formats.guards.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(file := io.BytesIO(workbook()), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2**21))
     with pytest.raises(InputError, match="unpacks to more"):
@@ -136,11 +131,6 @@ def test_matlab_text_without_a_shape_is_refused_before_scipy_crashes_on_it():
     content = mat(False, title="abc")
     with pytest.raises(InputError, match="damaged"):
         read_table(content[:152] + struct.pack("<IIii", 5, 1, 1, 3) + content[168:], "a.mat")
-
-
-def test_matlab_7_3_names_the_remedy():
-    with pytest.raises(InputError, match="-v7"):
-        read_table(b"MATLAB 7.3 MAT-file".ljust(126) + b"IM", "a.mat")
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "mat", "compressed mat"])

@@ -110,9 +110,8 @@ def test_what_is_left_out_is_noted(case, note):
     assert note in " ".join(read(NAMED[case]).notes)
 
 
-@pytest.mark.parametrize("ending", ["\n0.9,9", "0.5875,1.4375"])
-def test_an_unlabelled_mean_is_pointed_out(ending):
-    assert "may be a total or a mean" in read(CLEAN + ROWS + ending).notes[0]
+def test_a_last_row_after_a_gap_is_pointed_out():
+    assert "may be a total or a mean" in read(CLEAN + ROWS + "\n0.9,9").notes[0]
 
 
 @pytest.mark.parametrize("header", [HEADER, ""])

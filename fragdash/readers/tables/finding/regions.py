@@ -9,8 +9,8 @@ import numpy as np
 from fragdash.arrays import Integers
 from fragdash.errors import InputError
 from fragdash.readers.tables import vocabulary
-from fragdash.readers.tables.choices import Ambiguous
-from fragdash.readers.tables.delimited import COMMENT
+from fragdash.readers.tables.choices import Ambiguous, Layout
+from fragdash.readers.tables.formats.delimited import COMMENT
 from fragdash.readers.tables.grid import Grid, Mask
 from fragdash.readers.tables.wording import listed
 
@@ -91,7 +91,8 @@ class Block:
             heading[row] |= self.words[row] > 0 and dashes[units].all()
         return heading
 
-    def region(self, name: str, header_row: int | None) -> Region:
+    def region(self, name: str, layout: Layout) -> Region:
+        header_row, ends_as_stated = layout.header_row, layout.last_row is not None
         sections = self._sections()
         if header_row:
             start = header_row
@@ -102,7 +103,7 @@ class Block:
             while start < end and (self.heading[start] or not self.filled[start]):
                 headings += [start] * bool(self.filled[start])
                 start += 1
-            return self._trim(np.array(headings), start, end)
+            return self._trim(np.array(headings), start, end, ends_as_stated)
         sizes = [int(self.full[start:end].sum()) for _, start, end in sections]
         top, start, end = sections[int(np.argmax(sizes))]
         enough = max(min(_SMALLEST_RIVAL, max(sizes)), 1)
@@ -118,7 +119,8 @@ class Block:
                 "header_row",
                 rows,
             )
-        return self._trim(top + np.flatnonzero(self.heading[top:start]), start, end)
+        above = top + np.flatnonzero(self.heading[top:start])
+        return self._trim(above, start, end, ends_as_stated)
 
     def _last_heading(self, top: int, start: int) -> int:
         rows = [top + int(at) for at in np.flatnonzero(self.heading[top:start])]
@@ -155,7 +157,7 @@ class Block:
         ends = [top for top, _ in starts[1:]] + [len(self.full)]
         return [(top, start, end) for (top, start), end in zip(starts, ends, strict=True)]
 
-    def _trim(self, headings: Integers, start: int, end: int) -> Region:
+    def _trim(self, headings: Integers, start: int, end: int, ends_as_stated: bool) -> Region:
         rows = np.arange(start, end)
         stand_in = (self.words > 0) & (self.unrecognised == 0)
         lone_remark = (self.numbers == 0) & ~stand_in & (self.filled == 1) & (self.usual > 1)
@@ -169,7 +171,7 @@ class Block:
         else:
             rows = rows[np.cumsum((self.numbers[rows] > 0) | stand_in[rows]) > 0]
         last = len(rows)
-        while last and not self._is_run(rows[:last]):
+        while last and not ends_as_stated and not self._is_run(rows[:last]):
             last -= 1
         body = rows[:last]
         below = (self.filled > 0) | self.cells.comment
@@ -197,7 +199,7 @@ class Block:
         return adjacent and bool(mistyped or cells.number[row, self.numeric[0]])
 
 
-def locate(cells: Cells, name: str, header_row: int | None) -> tuple[Region, Integers]:
+def locate(cells: Cells, name: str, layout: Layout) -> tuple[Region, Integers]:
     """The table, and the columns beside it that hold something else."""
     content = cells.number | cells.word
     numbered = cells.number.any(axis=1)
@@ -218,7 +220,7 @@ def locate(cells: Cells, name: str, header_row: int | None) -> tuple[Region, Int
     else:
         raise NoTable(f"{name} holds no column of numbers. Check that it is the right file.")
     same = len(blocks) == 1 and np.array_equal(blocks[0].columns, columns)
-    return (blocks[0] if same else Block(cells, columns)).region(name, header_row), aside
+    return (blocks[0] if same else Block(cells, columns)).region(name, layout), aside
 
 
 def _belonging(blocks: list[Block]) -> list[Block]:

@@ -5,12 +5,14 @@ import numpy as np
 from fragdash.limits import MAX_COLUMNS
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.choices import Ambiguous
+from fragdash.readers.tables.finding.regions import Cells
 from fragdash.readers.tables.grid import Grid
-from fragdash.readers.tables.regions import Cells
 
 
 def runs_across(cells: Cells, name: str) -> bool:
     per_row = cells.number.sum(axis=1)
+    if np.count_nonzero(cells.filled.any(axis=1)) == 1 and not cells.word.any():
+        return bool(per_row.max() > 1)  # a list of values
     if (width := int(per_row.max(initial=0))) < 3:
         return False
     rows = np.flatnonzero(per_row >= max(2, width / 4))

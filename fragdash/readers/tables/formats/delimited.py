@@ -8,19 +8,31 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from fragdash.errors import InputError
-from fragdash.readers.tables import numbers, spaced
+from fragdash.notes import Code, Note
+from fragdash.readers.tables import numbers
 from fragdash.readers.tables.choices import Layout
+from fragdash.readers.tables.formats import spaced
 from fragdash.readers.tables.grid import MAX_LINES, Grid, build, check_shape, too_many_rows
 
 COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]+[!?])|%+ *[^\W\d]|%% |% |//|! ")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the rarer in ordinary text, the more telling
 _RUN_TOGETHER = re.compile(r"[-+.\deEdD%]*\d%?[\s,;|]+[-+.]*\d[-+.\deEdD%\s,;|]*")
+_QUOTED = re.compile(  # a comment, which is passed over, or a whole quoted cell
+    rf'^(?!#\d)(?:{COMMENT.pattern}).*|(?<![^\n,;\t|]) *("(?:[^"]++|"")*+")(?= *(?:[,;\t|]|$))',
+    re.MULTILINE,
+)
+_QUOTES_PAIR_UP = re.compile(r'[^"]*+(?:"[^"\n]*+"[^"]*+)*+')  # within each line
+_LIST = re.compile(r'\[ *+(?:[-+.\d]|n[ap]|inf)[^\[\]\n"]*+\]|[({][-+.\deE]++[, ][-+.\deE, ]++[)}]')
+_BREAK = "\v"  # stands for a line break in a cell
+_HIDE, _SHOW = str.maketrans(",; ", "\1\2\3"), str.maketrans("\1\2\3", ",; ")  # in a list
 _SAMPLED_LINES = 60
 _SAMPLED_CELLS = 4_000
 
 
 def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
-    text = text.rstrip()
+    text, lists = _LIST.subn(lambda found: found[0].translate(_HIDE), text.rstrip())
+    if '"' in text and not _QUOTES_PAIR_UP.fullmatch(text):
+        text = _QUOTED.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
     if text.count("\n") >= MAX_LINES:
         raise too_many_rows(name)
     lines = text.split("\n")
@@ -43,7 +55,11 @@ def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
         rows = map(str.split, lines, itertools.repeat(separator))
     else:
         rows = _rows(lines, comments, separator, name)
-    grid = replace(build(rows, name, decimal), separator=separator)
+    if lists:
+        rows = ([cell.translate(_SHOW) for cell in row] for row in rows)
+    grid = build(rows, name, decimal, stated=bool(layout.decimal))
+    doubts = _swallowed_rows(lines, separator) if _BREAK in text else ()
+    grid = replace(grid, separator=separator, notes=(*grid.notes, *doubts))
     return grid, replace(layout, separator=separator, decimal=decimal)
 
 
@@ -73,11 +89,13 @@ def _sample(lines: list[str]) -> list[str]:
 
 
 def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
+    sample = [_QUOTED.sub(_as_number_or_word, line) for line in sample]
     lines = [line for line in sample if re.search(r"\d", line)]
     if _is_one_column_of_decimal_commas(sample, name, decimal):
         return ";"
+    headed = [mark for mark in "\t;|," if _has_header(sample, mark)]
     scores = {}
-    for separator in _SEPARATORS:
+    for separator in dict.fromkeys(["\t", *headed, *_SEPARATORS]):
         rows = [split(line, separator)[:40] for line in lines]
         found = [sum(map(numbers.is_number, row)) for row in rows]
         joined = sum(
@@ -89,10 +107,30 @@ def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
         divided = sum(len(row) > 1 and count > 0 for row, count in zip(rows, found, strict=True))
         if separator == "," and 2 * sum(map(_has_spaced_decimal_commas, lines)) > len(lines):
             return " "
-        if 2 * divided > len(rows) and joined <= len(rows) / 5:
+        if 2 * divided > len(rows) and (joined <= len(rows) / 5 or separator in headed):
             return " " if separator == "\t" and _tabs_only_align(lines) else separator
         scores[separator] = sum(found) - joined
     return max((",", ";", "\t", "|", " "), key=scores.__getitem__)
+
+
+def _as_number_or_word(cell: re.Match[str]) -> str:
+    """What stands between quotes says nothing about the separator."""
+    return '"x"' if cell[1] and not numbers.is_number(cell[1][1:-1]) else cell[0]
+
+
+def _has_header(sample: list[str], separator: str) -> bool:
+    """Whether a line of names has as many cells as most rows, so that other marks are in lists."""
+    rows = [split(line, separator) for line in sample]
+    width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+    if (
+        width < 2
+        or 2 * count <= len(rows)
+        or (separator == "," and "." not in "".join(sample[-3:]))
+    ):
+        return False
+    return any(
+        len(r) == width and all(re.search(r"[^\W\deE]", c) for c in r[1:]) for r in rows[:10]
+    )
 
 
 def _has_spaced_decimal_commas(line: str) -> bool:
@@ -127,14 +165,15 @@ def _is_one_column_of_decimal_commas(sample: list[str], name: str, decimal: str 
 
 def _rows(lines: list[str], comments: set[int], separator: str, name: str) -> Iterator[list[str]]:
     remarks = {at: lines[at].strip().rstrip(separator) for at in comments}
-    source = ("\n" if at in remarks else line + "\n" for at, line in enumerate(lines))
-    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    source = ("" if at in remarks else line for at, line in enumerate(lines))
+    reader = csv.reader(itertools.chain(source, [""]), delimiter=separator, skipinitialspace=True)
     start = 0
     try:
         for row in reader:
-            if reader.line_num > start + 1 and _swallows_rows(row, separator):
+            if reader.line_num > start + 1:  # every cell that is closed is on one line by now
                 raise csv.Error
-            yield [remarks[start]] if start in remarks else row
+            if start < len(lines):
+                yield [remarks[start]] if start in remarks else row
             start = reader.line_num
     except csv.Error:
         raise InputError(
@@ -143,11 +182,17 @@ def _rows(lines: list[str], comments: set[int], separator: str, name: str) -> It
         ) from None
 
 
-def _swallows_rows(row: list[str], separator: str) -> bool:
-    """A quoted cell may hold line breaks, but lines of numbers in one mean a stray quote."""
-    return any(
-        numbers.is_number(part.strip('" ')) and (separator in line or len(row) == 1)
-        for cell in row
-        for line in cell.split("\n")[1:]
-        for part in line.split(separator)
-    )
+def _swallowed_rows(lines: list[str], separator: str) -> Iterator[Note]:
+    """Two stray quotation marks make a valid cell of the rows between them."""
+    for at, line in enumerate(lines):
+        if _BREAK not in line:
+            continue
+        parts = [part.replace('"', "").split(separator) for part in line.split(_BREAK)]
+        width = len(split(line, separator))
+        if all(len(part) >= width and any(map(numbers.is_number, part)) for part in parts):
+            text = (
+                f"Row {at + 1} has a quoted cell of {len(parts)} lines that look like runs. "
+                "If they are, delete the quotation marks."
+            )
+            yield Note(text, Code.LINE_BREAKS, warning=True)
+            return

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.readers.tables import delimited, spaced, vocabulary
+from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.finding.regions import Cells, Region
+from fragdash.readers.tables.formats import delimited, spaced
 from fragdash.readers.tables.numbers import is_number
-from fragdash.readers.tables.regions import Cells, Region
 
 _MARK = re.compile(r"^(?:[#%!]+|//)(?! ?of\b)\s*")
 _PERCENT_SUFFIX = re.compile(r"(.*[^\d\s_])[ _]*%")

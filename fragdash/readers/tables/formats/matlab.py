@@ -1,9 +1,8 @@
-"""MATLAB files to tables. Variables of one length stand side by side."""
+"""MATLAB files to named arrays."""
 
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -13,11 +12,8 @@ from numpy.typing import NDArray
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_UNPACKED_BYTES
-from fragdash.readers.tables.choices import Ambiguous
-from fragdash.readers.tables.grid import MAX_CELLS, check_shape
-from fragdash.readers.tables.wording import named
-
-ALL_VARIABLES = "all variables"
+from fragdash.readers.tables.formats import guards, matlab_hdf5
+from fragdash.readers.tables.grid import MAX_CELLS, Variables
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
@@ -25,50 +21,24 @@ _CELL, _STRUCT, _CHAR, _UINT64 = 1, 2, 4, 15
 _MOST_ELEMENTS = 500_000
 
 
-def read_variables(content: bytes, name: str) -> dict[str, NDArray[Any]]:
-    """The vectors and matrices in a file, with those in structures as ``results.drift``."""
-    if content.startswith(b"MATLAB 7.3"):
-        raise InputError(f"{name} is a version 7.3 file. In MATLAB, save it with the option '-v7'.")
-    from scipy.io import loadmat
+def read(content: bytes, name: str) -> Variables | None:
+    """The vectors and matrices, named as ``results.drift`` or ``drift{2}``. None for others."""
+    if not (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")):
+        return None
+    with guards.refusing_damage(name, "a MATLAB file"):
+        if content.startswith(b"MATLAB 7.3"):
+            loaded = guards.in_own_process(matlab_hdf5.load, content, name)
+        else:
+            from scipy.io import loadmat
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
             loaded = loadmat(io.BytesIO(_Validator(content, name).readable()), simplify_cells=True)
         variables = dict(_arrays("", {k: v for k, v in loaded.items() if not k.startswith("__")}))
-    except InputError:
-        raise
-    except Exception as error:  # SciPy raises a dozen kinds for a damaged file
-        raise InputError(f"{name} is a damaged MATLAB file. Save it again.") from error
     if not variables:
         raise InputError(
             f"{name} holds no vector or two-dimensional matrix. Save plain arrays, or write a "
             "MATLAB table to CSV with writetable."
         )
-    for array in variables.values():
-        check_shape(len(array), array.size // len(array), name)
     return variables
-
-
-def side_by_side(variables: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]] | None:
-    """All the variables with their shared length down the rows, if they have one."""
-    shared = set.intersection(*(set(array.shape) for array in variables.values()))
-    if not shared:
-        return None
-    first = next(iter(variables.values()))
-    rows = len(first) if len(first) in shared else max(shared)
-    return {key: array if len(array) == rows else array.T for key, array in variables.items()}
-
-
-def which_variable(name: str, variables: dict[str, NDArray[Any]]) -> Ambiguous:
-    lengths = {length for array in variables.values() for length in array.shape}
-    groups = [
-        [key for key in variables if n in variables[key].shape] for n in sorted(lengths)[-20:]
-    ]
-    together = [",".join(keys) for keys in sorted(groups, key=len, reverse=True) if len(keys) > 1]
-    cause = f"{name} holds variables of different lengths: {named(variables)}."
-    remedy = "Choose one, or several joined by commas."
-    return Ambiguous(cause, remedy, "sheet", dict.fromkeys([*together, *variables]))
 
 
 def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
@@ -89,7 +59,11 @@ def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
         yield path, np.array(cells, object).reshape(value.shape)
     elif value.dtype.kind == "O" and value.ndim == 1:  # one curve per cell
         for at, item in enumerate(value):
-            yield from _arrays(f"{path}{{{at + 1}}}", item)
+            key = f"{path}{{{at + 1}}}"
+            if np.size(item) < 2 and np.asarray(item).dtype.kind in "biuf":
+                yield key, np.ravel(item).astype(float)  # a stripe of one run, or of none
+            else:
+                yield from _arrays(key, item)
 
 
 class _Validator:
@@ -164,7 +138,4 @@ class _Validator:
 
     def _check(self) -> None:
         if min(self._bytes, self._cells, self._elements) < 0:
-            raise InputError(
-                f"{self._name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB, "
-                "or holds too many cells. Save only the variables that are needed."
-            )
+            raise guards.too_large(self._name)

@@ -11,19 +11,23 @@ from fragdash.errors import InputError
 from fragdash.limits import MAX_COLUMNS, MAX_ROWS
 from fragdash.notes import Code, Note
 from fragdash.readers.tables.choices import Layout
+from fragdash.readers.tables.finding.headings import find_names
+from fragdash.readers.tables.finding.orientation import runs_across
+from fragdash.readers.tables.finding.regions import Cells, NoTable, Region, locate
+from fragdash.readers.tables.finding.summaries import CERTAIN, LIKELY, summary_rows
 from fragdash.readers.tables.grid import Grid, too_many_columns, too_many_rows
-from fragdash.readers.tables.headings import find_names
-from fragdash.readers.tables.orientation import runs_across
-from fragdash.readers.tables.regions import Cells, NoTable, Region, locate
 from fragdash.readers.tables.table import SourceFile, Table, column_of, distinct_names, renamed
 from fragdash.readers.tables.wording import counted, listed, quoted
 
 _COMMENTED_RUN = re.compile(r"[#%/! ]+[-+.]?\d")
+_COMPUTE = "Open the file in a spreadsheet program and save it, which stores their values."
 _SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
 
 
 def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> Table:
     if np.isnan(grid.values).all():
+        if grid.uncomputed is not None and len(grid.uncomputed):
+            raise InputError(f"{name} holds only formulas with no stored values. {_COMPUTE}")
         raise NoTable(
             f"{name} holds no table of numbers. Check the file and its separator.",
             settings=["separator"],
@@ -36,7 +40,12 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
         if layout.transpose is None:
             text = "Each column was read as one run. If each row is one, say so."
             notes.append(Note(text, Code.TRANSPOSED, settings=["no-transpose"]))
-    grid, line = cells.grid, "column" if transpose else "row"
+    grid, line, end = cells.grid, "column" if transpose else "row", layout.last_row
+    if end is not None:
+        if len(below := end + np.flatnonzero(cells.filled[end:].any(axis=1))):
+            text = f"Left out below the table: {_rows(cells, below, line)}."
+            notes.append(Note(text, Code.OUTSIDE_TABLE))
+        cells = Cells(grid := replace(grid, values=grid.values[:end], codes=grid.codes[:end]))
     if np.count_nonzero(cells.number.any(axis=0)) > MAX_COLUMNS:
         raise too_many_columns(name)
     if (layout.header_row or 0) >= max(len(grid.values), 1):
@@ -44,10 +53,12 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
             f"{name} has nothing after {line} {layout.header_row}. Choose an earlier header row.",
             settings=["header-row"],
         )
-    region, aside = locate(cells, name, layout.header_row)
+    region, aside = locate(cells, name, layout)
     region, names, header = find_names(cells, region, layout.header_row is None)
     if not len(region.body):
         raise NoTable(f"{name} holds no rows of numbers. Check that it is the right file.")
+    if end is None:
+        region = _without_summaries(cells, region, line, notes)
     if len(region.body) > MAX_ROWS:
         raise too_many_rows(name)
     if header and grid.lengths is not None and not cells.comment[header[0]]:
@@ -60,11 +71,14 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
         column_of(heading, grid.values[region.body, at], grid.codes[region.body, at], grid.labels)
         for heading, at in zip(distinct_names(headings), region.columns[span], strict=True)
     ]
+    columns = renamed(data, [column.name for column in data])  # a unit may have been added
+    by_place = {at: column.name for at, column in zip(region.columns[span], columns, strict=True)}
+    notes += _uncomputed(grid, region, by_place, end)
     return Table(
         name,
-        renamed(data, [column.name for column in data]),  # a unit may have been added
+        columns,
         (SourceFile(name, len(data), region.body + 1, line),),
-        (*notes, *_left_out(cells, region, header, aside, line), *_totals(grid, region, line)),
+        (*notes, *_left_out(cells, region, header, aside, line)),
         comments,
         replace(layout, header_row=header[0] + 1 if header else 0, transpose=transpose),
     )
@@ -98,7 +112,12 @@ def _turned(cells: Cells, notes: list[Note]) -> Grid:
         notes.append(Note(text, Code.OUTSIDE_TABLE))
     grid = cells.grid
     values, codes = np.delete(grid.values, titles, 0), np.delete(grid.codes, titles, 0)
-    return Grid(values.T, codes.T, grid.labels)
+    formulas = grid.uncomputed
+    if formulas is not None:
+        formulas = np.column_stack(
+            [formulas[:, 1], formulas[:, 0] - titles.searchsorted(formulas[:, 0])]
+        )
+    return Grid(values.T, codes.T, grid.labels, uncomputed=formulas)
 
 
 def _match_lengths(
@@ -168,24 +187,42 @@ def _left_out(
         yield Note(f"Left out beside the table: {columns}.", Code.OUTSIDE_TABLE)
 
 
-def _totals(grid: Grid, region: Region, line: str) -> Iterator[Note]:
-    """Last rows without a label may be totals. Nothing proves it, so they stay, with a note."""
+def _without_summaries(cells: Cells, region: Region, line: str, notes: list[Note]) -> Region:
+    """Leave out the last rows if they are surely statistics, and point them out if they may be."""
     body = region.body
-    gaps = np.flatnonzero(np.diff(body) > 1) + 1
-    if len(body) < 8:
+    count, chance = summary_rows(cells, body, region.columns)
+    if chance > LIKELY:
+        gaps = np.flatnonzero(np.diff(body) > 1) + 1
+        if len(body) < 8 or len(gaps) != 1 or (count := len(body) - gaps[0]) > 3:
+            return region
+    rows = _rows(cells, body[-count:], line)
+    if chance <= CERTAIN:
+        text = f"Left out as totals, means or other statistics of the runs above: {rows}."
+        notes.append(Note(text, Code.OUTSIDE_TABLE, settings=[f"last-row={body[-1] + 1}"]))
+        return replace(region, body=body[:-count])
+    text = f"Read as data, but may be a total or a mean: {rows}. If so, end the table before that."
+    remedy = [f"last-row={body[-count - 1] + 1}"]
+    notes.append(Note(text, Code.POSSIBLE_TOTAL, warning=chance <= LIKELY, settings=remedy))
+    return region
+
+
+def _uncomputed(
+    grid: Grid, region: Region, names: dict[int, str], end: int | None
+) -> Iterator[Note]:
+    if grid.uncomputed is None:
         return
-    doubtful = body[gaps[0] :] if len(gaps) == 1 and len(body) - gaps[0] <= 3 else body[:0]
-    values = grid.values[np.ix_(body, region.columns[:50])]
-    values = values[:, (np.abs(values) < 1e100).all(axis=0)]
-    means = np.isclose(values[:-1].mean(axis=0), values[-1], rtol=1e-4, atol=0)
-    if not len(doubtful) and np.count_nonzero(means & (np.ptp(values, axis=0) > 0)) > 1:
-        doubtful = body[-1:]
-    if len(doubtful):
-        yield Note(
-            f"Read as data, but may be a total or a mean: {counted(len(doubtful), line)} "
-            f"({listed(doubtful + 1)}) at the end of the table. If so, delete it.",
-            Code.POSSIBLE_TOTAL,
+    rows, columns = grid.uncomputed.T
+    among_runs = (
+        (rows >= region.body[0]) & (rows < (end or np.inf)) & ~np.isin(rows, region.skipped)
+    )
+    for column in np.unique(columns[among_runs])[:50].tolist():
+        empty, named = rows[among_runs & (columns == column)] + 1, column in names
+        text = (
+            f"Column {quoted(names[column]) if named else column + 1} has "
+            f"{counted(len(empty), 'formula')} with no stored value (row {listed(empty)}), read "
+            f"as empty. {_COMPUTE}"
         )
+        yield Note(text, Code.UNREAD_COLUMN, warning=True, columns=[names[column]] if named else [])
 
 
 def _rows(cells: Cells, rows: Integers, line: str) -> str:

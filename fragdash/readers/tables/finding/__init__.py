@@ -1,0 +1,1 @@
+"""From a grid to the table that stands on it."""

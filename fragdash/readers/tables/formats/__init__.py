@@ -1,0 +1,1 @@
+"""From bytes to a grid of cells, or to named arrays: one file for each format."""
