@@ -99,7 +99,7 @@ def build(rows: Iterable[Sequence[Any]], name: str, decimal: str, stated: bool =
         where = np.s_[end - len(block_values) : end, : block_values.shape[1]]
         values[where], codes[where] = block_values, block_codes
         end -= len(block_values)
-    words = [_tidy(label) for label in labels]
+    words = [tidy(label) for label in labels]
     notes = _read_spelled_numbers(values, codes, words, decimal, stated)
     return Grid(values, codes, words, np.array(lengths, np.int64), notes=notes)
 
@@ -140,7 +140,7 @@ def _is_word(cell: str, decimal: str) -> bool:
     return not cell[-1:].isdigit() or bool(cell.strip("0123456789eE+- " + decimal))
 
 
-def _tidy(label: str) -> str:
+def tidy(label: str) -> str:
     if not label.isascii():
         label = unicodedata.normalize("NFC", label).translate(_WIDE_BRACKETS)
         label = label.encode(errors="replace").decode()

@@ -24,7 +24,7 @@ _SPELLED = re.compile(
 )
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|1\.#inf0*)", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ \xa0\u202f\u2009])[0-9]{3}(?:\1[0-9]{3})*")
-_NOT_PLAIN = {".": re.compile(r"[^0-9eEdD+\-. \n]"), ",": re.compile(r"[^0-9eEdD+\-, \n]")}
+_DROP_PLAIN = {mark: str.maketrans("", "", f"0123456789eEdD+- \n{mark}") for mark in ".,"}
 _TO_PYTHON = str.maketrans("dD,", "ee.")
 
 
@@ -38,7 +38,7 @@ class Number(NamedTuple):
 def plain_numbers(cells: Sequence[str], decimal: str) -> Floats | None:
     """All the cells at once, with NaN for the empty ones; None unless every one is plain."""
     text = "\n".join(cells)
-    if _NOT_PLAIN[decimal].search(text):
+    if text.translate(_DROP_PLAIN[decimal]):
         return None
     if decimal == "," or "d" in text or "D" in text:
         translated = text.translate(_TO_PYTHON).split("\n")
@@ -46,7 +46,7 @@ def plain_numbers(cells: Sequence[str], decimal: str) -> Floats | None:
             return None
         cells = translated
     try:
-        return np.array([float(cell) if cell else math.nan for cell in cells])
+        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, float)
     except ValueError:
         return None
 

@@ -27,6 +27,7 @@ IM, DRIFT = [0.1, 0.2, 0.4, 0.8], [0.003, 0.012, 0.1 + 0.2, 0.02]
 COLUMNS = {"pga": IM, "drift": DRIFT}
 FRAME = pd.DataFrame(COLUMNS)
 RECORDS = FRAME.to_dict("records")
+STRUCT = [("IM", "O"), ("drift", "O")]
 LEVELS, STRIPES = [0.2, 0.5, 0.9], [[1.0, 2.0, 3.0, 4.0], [5.0, 6.0], [7.0]]
 
 
@@ -135,13 +136,17 @@ def xlsb(rows):
                 else record(5, place + struct.pack("<d", value))
             )
     book = record(156, bytes(8) + text("rId1") + text("Runs")) + record(144) + record(132)
-    link = '<Relationship Id="rId1" Type="{}" Target="{}"/>'
-    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/"
+
+    def links(kind, target):
+        kind = f"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
+        link = f'<Relationship Id="rId1" Type="{kind}" Target="{target}"/>'
+        return f"<Relationships>{link}</Relationships>"
+
     return zipped(
         {
-            "_rels/.rels": f"<Relationships>{link.format(kinds + 'officeDocument', 'xl/workbook.bin')}</Relationships>",
+            "_rels/.rels": links("officeDocument", "xl/workbook.bin"),
             "xl/workbook.bin": book,
-            "xl/_rels/workbook.bin.rels": f"<Relationships>{link.format(kinds + 'worksheet', 'worksheets/sheet1.bin')}</Relationships>",
+            "xl/_rels/workbook.bin.rels": links("worksheet", "worksheets/sheet1.bin"),
             "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
         }
     )
@@ -170,6 +175,8 @@ SAVED = {
     "table": lambda: json.loads(FRAME.to_json(orient="table")) | {"data": RECORDS},
     "nested": lambda: [{"in": {"pga": x}, "out": {"drift": y}} for x, y in ROWS[1:]],
     "beside metadata": lambda: {"meta": {"by": ["A", "B"]}, "T": [1, 2], "runs": RECORDS},
+    "under stripes": lambda: [{"pga": x, "runs": [{"drift": y}]} for x, y in ROWS[1:]],
+    "rows beside words": lambda: {"meta": {"units": ["g", "-"]}, "data": ROWS[1:]},
     "columns apart": lambda: {"in": {"pga": IM}, "out": {"drift": DRIFT}},
     "by record": lambda: {f"GM{at}": record for at, record in enumerate(RECORDS)},
     "npy": lambda: saved(np.save, FRAME.to_numpy()),
@@ -232,13 +239,14 @@ def test_json_curves_under_records_are_an_ida():
     [
         lambda: saved(savemat, {"IM": LEVELS, "drift": cells(STRIPES)}),
         lambda: mat73({"IM": LEVELS, "drift": cells(STRIPES)}),
+        lambda: saved(savemat, {"s": np.array([*zip(LEVELS, STRIPES, strict=True)], STRUCT)}),
         lambda: {"IM": LEVELS, "drift": STRIPES},
     ],
 )
 def test_a_cell_per_stripe_gives_a_row_per_run(content):
     table = read(content())
-    assert table["IM"].values.tolist() == [0.2] * 4 + [0.5] * 2 + [0.9]
-    assert table["drift"].values.tolist() == [1, 2, 3, 4, 5, 6, 7]
+    assert table.data[0].values.tolist() == [0.2] * 4 + [0.5] * 2 + [0.9]
+    assert table.data[1].values.tolist() == [1, 2, 3, 4, 5, 6, 7]
 
 
 def test_numbered_vectors_are_stripes_in_the_order_of_their_numbers():
@@ -308,7 +316,8 @@ def test_parquet_without_pyarrow_says_how_to_get_it(monkeypatch):
 
 
 def test_ods_percentages_merged_cells_and_gaps():
-    merged = '<table:table-cell table:number-rows-spanned="2" office:value-type="float" office:value="0.2"/>'
+    number = 'office:value-type="float" office:value="0.2"'
+    merged = f'<table:table-cell table:number-rows-spanned="2" {number}/>'
     percent = '<table:table-cell office:value-type="percentage" office:value="0.012"/>'
     empty = '<table:table-cell table:number-columns-repeated="16000"/>'
     gap = f'<table:table-row table:number-rows-repeated="1000000">{empty}</table:table-row>'

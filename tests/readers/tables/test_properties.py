@@ -116,6 +116,7 @@ ROLES = [
 LAYOUTS = [Layout()] * 6 + [
     Layout(header_row=0),
     Layout(header_row=2),
+    Layout(header_row=3, last_row=4),
     Layout(transpose=True),
     Layout(separator=" "),
 ]

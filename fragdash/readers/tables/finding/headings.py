@@ -27,7 +27,7 @@ def find_names(cells: Cells, region: Region, detect: bool) -> tuple[Region, list
         top = rows[0] if rows else int(region.body[0])
         near = np.flatnonzero(cells.filled[:top].any(axis=1))[-2:]
         rows = [int(row) for row in near if cells.comment[row]] + rows
-    elif rows and len(rows) < 3 and cells.comment[rows[-1] + 1]:
+    elif len(region.body) and 0 < len(rows) < 3 and cells.comment[rows[-1] + 1]:
         rows.append(rows[-1] + 1)  # it may hold the units
     tiers = {}
     for row in rows:

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.readers.tables.choices import Ambiguous, Layout, find_sheet
@@ -73,9 +75,10 @@ def from_documents(tables: dict[str, Variables], name: str, layout: Layout) -> T
             cause = f"{name} holds the tables {named(wide)}."
             raise Ambiguous(cause, "Choose the one to read.", "sheet", [*wide, ALL_VARIABLES])
         if wide:
-            with suppress(Ambiguous):
-                return from_variables(together, name, layout)
             sheet = wide[0]
+            if any(_numeric(table) for path, table in tables.items() if path != sheet):
+                with suppress(Ambiguous):
+                    return from_variables(together, name, layout)
             text = f"{quoted(sheet)} was read, and not {named(p for p in tables if p != sheet)}."
             notes = [Note(text, Code.OUTSIDE_TABLE, settings=["sheet"])]
     if sheet not in tables:
@@ -85,6 +88,9 @@ def from_documents(tables: dict[str, Variables], name: str, layout: Layout) -> T
     return replace(table, notes=(*notes, *table.notes), layout=chosen, sheets=tuple(tables))
 
 
+def _numeric(table: Variables) -> list[np.ndarray]:
+    return [array for array in table.values() if any(isinstance(c, float) for c in array.flat)]
+
+
 def _could_be_runs(table: Variables) -> bool:
-    numeric = [array for array in table.values() if any(isinstance(c, float) for c in array.flat)]
-    return any(array.ndim > 1 or (len(table) > 1 and len(array) > 1) for array in numeric)
+    return any(a.ndim > 1 or (len(table) > 1 and len(a) > 1) for a in _numeric(table))

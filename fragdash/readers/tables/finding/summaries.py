@@ -9,7 +9,7 @@ from fragdash.arrays import Floats, Integers
 from fragdash.readers.tables.finding.regions import Cells
 from fragdash.readers.tables.grid import Grid
 
-CERTAIN, LIKELY = 1e-6, 3e-4  # the chance that ordinary runs would agree so well
+CERTAIN, LIKELY = 1e-6, 1e-2  # the chance that ordinary runs would agree so well
 
 _MOST_ROWS, _MOST_COLUMNS, _FEWEST_RUNS = 12, 12, 3
 _MOST_PLAIN_ROWS = 5  # of those that look like any run
@@ -36,8 +36,8 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
             continue
         agreement = _chances(grid, runs, tail, numeric[:_MOST_COLUMNS])
         chances = np.minimum(agreement * _STATISTICS, 1)
-        if agreement[0] < 1 and ((chances < 0.01) | odd).all():
-            labelled = odd.all() and (agreement.max() < 1 or chances.prod() < 0.01)
+        if agreement[0] < 1 and ((chances < LIKELY) | odd).all():
+            labelled = odd.all() and (agreement.max() < 1 or chances.prod() < LIKELY)
             chance = float(chances.prod()) * (_ODD_LOOK if labelled else 1)
             if chance < best[1] or (labelled and chance == best[1]):
                 best = count, chance
@@ -49,18 +49,14 @@ def _forms(cells: Cells, rows: Integers, columns: Integers) -> list[list[str]]:
     worded = cells.unrecognised[np.ix_(rows, columns)]
     forms = []
     for at in {0, *np.flatnonzero(worded.mean(axis=0) > 0.5)[:2]}:
-        labels = [
-            cells.grid.text(row, columns[at])[:40]
-            if word or not cells.filled[row, columns[at]]
-            else "9"
-            for row, word in zip(rows, worded[:, at], strict=True)
-        ]
+        texts = (cells.grid.text(row, columns[at])[:40] for row in rows)
+        labels = [t if word or not t else "9" for t, word in zip(texts, worded[:, at], strict=True)]
         forms += [[varying.sub("9", label) for label in labels] for varying in (_DIGITS, _WORDS)]
     return forms
 
 
 def _chances(grid: Grid, runs: Integers, tail: Integers, columns: Integers) -> Floats:
-    """For each row, the chance that a run would agree as well with the statistic that suits it best."""
+    """For each row, the chance that a run would agree as well with its nearest statistic."""
     chances: Floats = np.ones((len(tail), 1))
     for column in columns:
         above, cells = grid.values[runs, column], grid.values[tail, column][:, None]

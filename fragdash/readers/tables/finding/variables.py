@@ -79,7 +79,8 @@ def _which_variables(variables: Variables, name: str) -> Ambiguous:
             by_length[length][_CELL.sub("", key)] = None
     groups = sorted(by_length.values(), key=len, reverse=True)[:20]
     stems = dict.fromkeys(_CELL.sub("", key) for key in variables)
-    choices = dict.fromkeys([*(",".join(keys) for keys in groups if len(keys) > 1), *stems])
+    matrices = (key for key, array in variables.items() if array.ndim == 2)
+    choices = dict.fromkeys([*(",".join(g) for g in groups if len(g) > 1), *stems, *matrices])
     cause = f"{name} holds variables of different lengths: {named(stems)}."
     return Ambiguous(cause, "Choose one, or several joined by commas.", "sheet", choices)
 

@@ -23,6 +23,7 @@ _QUOTED = re.compile(  # a comment, which is passed over, or a whole quoted cell
 )
 _QUOTES_PAIR_UP = re.compile(r'[^"]*+(?:"[^"\n]*+"[^"]*+)*+')  # within each line
 _LIST = re.compile(r'\[ *+(?:[-+.\d]|n[ap]|inf)[^\[\]\n"]*+\]|[({][-+.\deE]++[, ][-+.\deE, ]++[)}]')
+_NAME = re.compile(r"[^\W\deE]")
 _BREAK = "\v"  # stands for a line break in a cell
 _HIDE, _SHOW = str.maketrans(",; ", "\1\2\3"), str.maketrans("\1\2\3", ",; ")  # in a list
 _SAMPLED_LINES = 60
@@ -30,7 +31,9 @@ _SAMPLED_CELLS = 4_000
 
 
 def read_text(text: str, name: str, layout: Layout) -> tuple[Grid, Layout]:
-    text, lists = _LIST.subn(lambda found: found[0].translate(_HIDE), text.rstrip())
+    end = max(map(text.rfind, "])}")) + 1  # in most files, the header's
+    start, lists = _LIST.subn(lambda found: found[0].translate(_HIDE), text[:end])
+    text = (start + text[end:] if lists else text).rstrip()
     if '"' in text and not _QUOTES_PAIR_UP.fullmatch(text):
         text = _QUOTED.sub(lambda cell: cell[0].replace("\n", _BREAK), text)
     if text.count("\n") >= MAX_LINES:
@@ -93,7 +96,7 @@ def _detect_separator(sample: list[str], name: str, decimal: str | None) -> str:
     lines = [line for line in sample if re.search(r"\d", line)]
     if _is_one_column_of_decimal_commas(sample, name, decimal):
         return ";"
-    headed = [mark for mark in "\t;|," if _has_header(sample, mark)]
+    headed = [mark for mark in _SEPARATORS if _has_header(sample, mark)]
     scores = {}
     for separator in dict.fromkeys(["\t", *headed, *_SEPARATORS]):
         rows = [split(line, separator)[:40] for line in lines]
@@ -120,17 +123,14 @@ def _as_number_or_word(cell: re.Match[str]) -> str:
 
 def _has_header(sample: list[str], separator: str) -> bool:
     """Whether a line of names has as many cells as most rows, so that other marks are in lists."""
+    if not sample or (separator == "," and "." not in "".join(sample[-3:])):
+        return False  # the commas may be decimal marks
+    if separator == " " and re.search(r"[,;|](?:\D|$)|\D[,;|]", "\n".join(sample)):
+        return False  # the other marks are not all between numbers
     rows = [split(line, separator) for line in sample]
-    width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-    if (
-        width < 2
-        or 2 * count <= len(rows)
-        or (separator == "," and "." not in "".join(sample[-3:]))
-    ):
-        return False
-    return any(
-        len(r) == width and all(re.search(r"[^\W\deE]", c) for c in r[1:]) for r in rows[:10]
-    )
+    ((width, count),) = Counter(map(len, rows)).most_common(1)
+    headers = (row for row in rows[:10] if all(map(_NAME.search, row[1:])))
+    return width > 1 and 2 * count > len(rows) and width in map(len, headers)
 
 
 def _has_spaced_decimal_commas(line: str) -> bool:

@@ -6,7 +6,6 @@ import pickle
 import subprocess
 import sys
 import time
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -31,9 +30,7 @@ def too_large(name: str) -> InputError:
 @contextmanager
 def refusing_damage(name: str, sort: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # libraries raise dozens of kinds, and Rust's are no Exceptions

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from fragdash.errors import InputError
 from fragdash.readers.tables import numbers, vocabulary
-from fragdash.readers.tables.grid import Variables, check_shape
+from fragdash.readers.tables.grid import Variables, check_shape, tidy
+from fragdash.readers.tables.table import distinct_names
 
 _MOST_RIVALS = 8  # more tables of one form than this are the records of one IDA
 
@@ -21,7 +22,7 @@ def read(text: str, name: str) -> dict[str, Variables] | None:
         return None
     try:
         found = _tables(_parsed(text), "", name)
-        tables = {path: table for path, table in found if table}
+        tables = {tidy(path): _with_tidy_names(table) for path, table in found if table}
     except json.JSONDecodeError as error:
         if not re.match(r'\s*(?:\[\s*)?{\s*["\'}]|\s*\[\s*\[', text):
             return None  # such as a header in brackets
@@ -41,6 +42,11 @@ def column(cells: list[Any]) -> NDArray[Any]:
     return np.fromiter(texts, object, len(cells))
 
 
+def _with_tidy_names(table: Variables) -> Variables:
+    names = distinct_names([tidy(key) for key in table])
+    return dict(zip(names, table.values(), strict=True))
+
+
 def _parsed(text: str) -> Any:
     decoder, space, items, at = json.JSONDecoder(parse_int=float), re.compile(r"\s*"), [], 0
     while (at := space.match(text, at).end()) < len(text):  # type: ignore[union-attr]
@@ -54,18 +60,7 @@ def _tables(value: Any, path: str, name: str) -> Iterator[tuple[str, Variables]]
         yield path, _from_records(value, name)
     elif isinstance(value, list):
         yield path, _from_list("array", value, name)
-    elif _all_are(list, value.get("data")) and isinstance(value.get("columns"), list):  # "split"
-        rows = [value["columns"], *value["data"]]
-        check_shape(len(rows), max(map(len, rows)), name)
-        if len(set(map(len, rows))) > 1:
-            raise InputError(f"{name} has rows with more or fewer cells than names. Fix them.")
-        headings = [numbers.as_text(key) if type(key) is float else str(key) for key in rows[0]]
-        keys = [f"{k} col{at + 1}" if k in headings[:at] else k for at, k in enumerate(headings)]
-        table = dict(zip(keys, map(column, map(list, zip(*rows[1:], strict=True))), strict=True))
-        index = value.get("index")
-        indexed = isinstance(index, list) and len(index) == len(rows) - 1
-        yield path, (_keys(index) if indexed else {}) | table
-    elif table := _from_keyed(value, name):
+    elif table := _from_rows(value, name) or _from_keyed(value, name):
         yield path, table
     else:
         for key, item in value.items():
@@ -82,11 +77,29 @@ def _all_are(kind: type, items: Any) -> bool:
     return isinstance(items, list) and bool(items) and all(isinstance(i, kind) for i in items)
 
 
+def _from_rows(value: dict[str, Any], name: str) -> Variables:
+    """Rows with their names apart, as in pandas' "split"."""
+    names, rows = (
+        value.get("columns", value.get("header")),
+        value.get("data", value.get("rows", [])),
+    )
+    if not isinstance(names, list) or not _all_are(list, rows):
+        return {}
+    if any(len(row) != len(names) for row in rows):
+        raise InputError(f"{name} has rows with more or fewer cells than names. Fix them.")
+    columns = (column(list(cells)) for cells in zip(*rows, strict=True))
+    indexed = isinstance(index := value.get("index"), list) and len(index) == len(rows)
+    table = dict(zip(distinct_names(_texts(names)), columns, strict=True))
+    return (_keys(index) if indexed else {}) | table
+
+
 def _from_list(key: str, items: list[Any], name: str) -> Variables:
     """A vector, a matrix, or numbered vectors of unequal length as in a MATLAB cell array."""
     if not _all_are(list, items):
         return {key: column(items)} if len(items) > 1 else {}
-    check_shape(len(items), max(map(len, items)), name)
+    check_shape(len(items), width := max(map(len, items)), name)
+    if _all_are(str, items[0]) and len(items[0]) == width:  # a header, so these are rows
+        items = [row + [None] * (width - len(row)) for row in items]
     if len(set(map(len, items))) > 1:
         return {f"{key}{{{at}}}": column(item) for at, item in enumerate(items, 1)}
     matrix = column([cell for row in items for cell in row]).reshape(len(items), len(items[0]))
@@ -95,6 +108,10 @@ def _from_list(key: str, items: list[Any], name: str) -> Variables:
 
 def _from_records(records: list[dict[str, Any]], name: str) -> Variables:
     flat = [dict(_leaves(r)) if dict in map(type, r.values()) else r for r in records]
+    inner = [key for key, cell in flat[0].items() if _all_are(dict, cell)] if flat else []
+    if len(inner) == 1 and all(_all_are(dict, record.get(inner[0])) for record in flat):
+        runs = [record.pop(inner[0]) for record in flat]  # as each stripe may hold its own
+        flat = [r | dict(_leaves(run)) for r, own in zip(flat, runs, strict=True) for run in own]
     keys = dict.fromkeys(key for record in flat for key in record)
     check_shape(len(flat), len(keys), name)
     return {key: column([record.get(key) for record in flat]) for key in keys}
@@ -147,9 +164,13 @@ def _likeness_to_headings(keys: list[str]) -> tuple[bool, bool, int]:
     return not numbered, known, -len(keys)
 
 
+def _texts(keys: Any) -> list[str]:
+    return [numbers.as_text(key) if type(key) is float else str(key) for key in keys]
+
+
 def _keys(keys: Any) -> Variables:
     """The rows' keys as a column, unless they only count."""
-    texts = [numbers.as_text(key) if type(key) is float else str(key) for key in keys]
+    texts = _texts(keys)
     if all(map(str.isdecimal, texts)):
         return {} if texts == list(map(str, range(len(texts)))) else {"index": column(texts)}
     return {"Record" if all(map(vocabulary.names_a_record, texts[:50])) else "key": column(texts)}

@@ -3,6 +3,7 @@
 import io
 import math
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -26,12 +27,14 @@ def read(content: bytes, name: str) -> Variables | None:
     if not (content.startswith(b"MATLAB") and content[126:128] in (b"IM", b"MI")):
         return None
     with guards.refusing_damage(name, "a MATLAB file"):
-        if content.startswith(b"MATLAB 7.3"):
+        if content.startswith(b"\x89HDF", 512):
             loaded = guards.in_own_process(matlab_hdf5.load, content, name)
         else:
             from scipy.io import loadmat
 
-            loaded = loadmat(io.BytesIO(_Validator(content, name).readable()), simplify_cells=True)
+            readable = io.BytesIO(_Validator(content, name).readable())
+            with warnings.catch_warnings(action="ignore"):
+                loaded = loadmat(readable, simplify_cells=True)
         variables = dict(_arrays("", {k: v for k, v in loaded.items() if not k.startswith("__")}))
     if not variables:
         raise InputError(
@@ -56,7 +59,8 @@ def _arrays(path: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
         yield path, value.astype(float)
     elif value.dtype.kind in "UO" and all(np.size(cell) <= 1 for cell in value.flat):
         cells = [np.asarray(cell).item() if np.size(cell) else "" for cell in value.flat]
-        yield path, np.array(cells, object).reshape(value.shape)
+        kind = float if all(type(cell) in (float, int) for cell in cells) else object
+        yield path, np.array(cells, kind).reshape(value.shape)
     elif value.dtype.kind == "O" and value.ndim == 1:  # one curve per cell
         for at, item in enumerate(value):
             key = f"{path}{{{at + 1}}}"

@@ -30,6 +30,16 @@ class Sheet:
         self.merged = cells.merged_cell_ranges or []
         return self
 
+    def show(self, place: Place | None, text: str | None = None) -> None:
+        """Replace a cell by the text that the spreadsheet shows: by default, a percentage."""
+        if place is None or not 0 <= place[0] < len(self.rows) or place[1] >= len(self.rows[0]):
+            return
+        row, column = self.rows[place[0]], place[1]
+        if text is not None:
+            row[column] = text
+        elif type(row[column]) in (float, int):
+            row[column] = as_percentage(row[column])
+
 
 def as_percentage(value: float) -> str:
     return f"{value * 100:.14e}%"

@@ -10,22 +10,55 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineWorkbook
 
-from fragdash.readers.tables.formats.sheet import Place, Sheet, as_percentage, extent
+from fragdash.readers.tables.formats.sheet import Place, Sheet, extent
 from fragdash.readers.tables.grid import MAX_CELLS, check_shape, too_many_rows
 
 _BUILT_IN_PERCENT = ("9", "10")
 _LARGEST_PART = 32 * 2**20  # of those that are parsed whole
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*(?<!/)>)((?:[^<]|<(?!/?(?:\w+:)?c\b))*+)</(?:\w+:)?c>")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_ERROR = re.compile(rb"v>(#[^<]*)<")
+_FORMULA = rb"<(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+</(?:\w+:)?f>)\s*"
+_COMPUTED = re.compile(_FORMULA + rb"<(?:\w+:)?v>(?!0?<)")
+_BLANK_OR_ZERO = re.compile(
+    rb'<(?:\w+:)?c(\s(?![^<>]*t="str")[^<>]*+>)\s*'
+    + _FORMULA
+    + rb"(?:<(?:\w+:)?v>(0)<|(?!<(?:\w+:)?v>[^<]))"
+)
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s(?=[^<>]*hidden="(?:1|true)")[^<>]*?\br="(\d+)"')
 
 
 def read_sheet(archive: zipfile.ZipFile, book: CalamineWorkbook, title: str, name: str) -> Sheet:
     sheet, path, styles = Sheet(), _path_of(archive, title), _percent_styles(archive)
+    size, has_strays = _size(archive, path, name)
+    if has_strays:
+        book = _without_strays(archive, path, size, sheet.strays)
+    sheet.take(book.get_sheet_by_name(title), name)
+    formulas, computed = [], False
+    for text in _pieces(archive, path):
+        if b"hidden=" in text:
+            sheet.hidden_rows += map(int, _HIDDEN_ROW.findall(text))
+        if b"</f>" in text or b":f>" in text or b"<f " in text:
+            formulas += _BLANK_OR_ZERO.findall(text)
+            computed = computed or bool(_COMPUTED.search(text))
+        if any(mark in text for mark in (b't="e"', *styles)):
+            for tag, content in _CELL.findall(text):
+                if b't="e"' in tag:
+                    error = shown[1].decode() if (shown := _ERROR.search(content)) else "#VALUE!"
+                    sheet.show(_place(tag), error)
+                elif any(style in tag for style in styles):
+                    sheet.show(_place(tag))
+    # Some programs store 0 for every formula, and leave the sums to the spreadsheet.
+    for tag, zero in formulas:
+        if (place := _place(tag)) and not (zero and (computed or len(formulas) < 3)):
+            sheet.uncomputed.append(place)
+            sheet.show(place, "")
+    return sheet
+
+
+def _size(archive: zipfile.ZipFile, path: str, name: str) -> tuple[Place, bool]:
+    """The sheet's height and width without its strays, and whether it has any."""
     rows, columns, unaddressed = [np.zeros(0, np.int64)], set[int](), 0
-    percent, errors, formulas = [], {}, {}
     for text in _pieces(archive, path):
         if addresses := _ADDRESS.findall(text):
             letters, digits = zip(*addresses, strict=True)
@@ -33,39 +66,10 @@ def read_sheet(archive: zipfile.ZipFile, book: CalamineWorkbook, title: str, nam
             columns.update(map(_column, set(letters)))
         if (unaddressed := unaddressed + text.count(b"<c>")) > MAX_CELLS:
             raise too_many_rows(name)
-        if b"hidden=" in text:
-            sheet.hidden_rows += map(int, _HIDDEN_ROW.findall(text))
-        if not any(mark in text for mark in (b't="e"', b"</f>", b":f>", *styles)):
-            continue
-        for tag, content in _CELL.findall(text):
-            if (place := _place(tag)) is None:
-                continue
-            stored = value[1] if (value := _VALUE.search(content)) else b""
-            if b't="e"' in tag:
-                errors[place] = stored.decode() or "#VALUE!"
-            elif any(style in tag for style in styles):
-                percent.append(place)
-            if _FORMULA.search(content) and b't="str"' not in tag and stored in (b"", b"0"):
-                formulas[place] = stored
-            elif stored and _FORMULA.search(content):
-                formulas[-1, -1] = stored  # the sheet has been calculated
-    used = np.unique(np.concatenate(rows)), np.array(sorted(columns), np.int64)
-    height, width = extent(*used)
+    used = np.sort(np.concatenate(rows))
+    height, width = extent(used, np.array(sorted(columns), np.int64))
     check_shape(height, width, name)
-    if columns and (used[0][-1] >= height or used[1][-1] >= width):
-        book = _without_strays(archive, path, (height, width), sheet.strays)
-    sheet.take(book.get_sheet_by_name(title), name)
-    # Some programs store 0 for every formula, and leave the sums to the spreadsheet.
-    zeros_are_real = formulas.pop((-1, -1), None) or len(formulas) < 3
-    sheet.uncomputed = [at for at, stored in formulas.items() if not (stored and zeros_are_real)]
-    shown = errors | dict.fromkeys(sheet.uncomputed, "")
-    for row, column in [*percent, *shown]:
-        if 0 <= row < len(sheet.rows) and column < len(line := sheet.rows[row]):
-            if (row, column) in shown:
-                line[column] = shown[row, column]
-            elif type(line[column]) in (float, int):
-                line[column] = as_percentage(line[column])
-    return sheet
+    return (height, width), bool(columns) and (used[-1] >= height or max(columns) >= width)
 
 
 def _without_strays(
