@@ -122,6 +122,17 @@ def test_statistics_in_any_language_are_left_out(statistics):
     assert len(read(written(rows), last_row=len(rows))) == len(rows) - 1
 
 
+def test_an_unlabelled_mean_casts_doubt_on_the_rows_under_it():
+    lines = (FIXTURES / "summary-rows.csv").read_text("utf-8").splitlines()
+    table = read("\n".join(line.partition(",")[2] for line in lines))
+    assert (len(table), warnings_of(table)[0].settings) == (43, ("last-row=41",))
+
+
+def test_labelled_statistics_that_an_edit_has_outdated_are_warned_of():
+    text = (FIXTURES / "summary-rows.csv").read_text("utf-8").replace("0.632", "", 1)
+    assert warnings_of(read(text))[0].settings == ("last-row=41",)
+
+
 @pytest.mark.parametrize("label", ["", "Razem"])
 def test_a_total_under_counts_is_left_out(label):
     table = read(f"Sa,n,Collapses\n0.2,40,0\n0.4,40,6\n0.6,40,13\n0.8,40,31\n{label},160,50")

@@ -168,6 +168,7 @@ SAVED = {
     "rows": lambda: ROWS,
     "rows without names": lambda: ROWS[1:],
     "lines": lambda: "\n".join(map(json.dumps, RECORDS)),
+    "after a comment": lambda: "// Frame 3\n" + json.dumps(RECORDS, indent=1),
     "split": lambda: FRAME.to_dict("split"),
     "index": lambda: FRAME.to_dict("index"),
     "by column": lambda: FRAME.to_dict("dict"),

@@ -17,6 +17,7 @@ _LONG = 20_000  # rows; in a longer table only those that look different are tri
 _SHARES = np.array([0, 0.05, 0.1, 0.16, 0.25, 0.5, 0.75, 0.84, 0.9, 0.95, 1])
 _STATISTICS = 40  # about how many different ones are tried
 _DIGITS, _WORDS = re.compile(r"\d+"), re.compile(r"\w+")
+_ROW_CHANCE = 0.5  # the most for any one of several rows that look like runs
 _DISAGREEMENT = 30  # how much a cell that is not the statistic weakens its row
 _ODD_LOOK = 1e-4  # how much it strengthens rows that their labels break the pattern
 
@@ -30,17 +31,18 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
         runs, tail = body[:-count], body[-count:]
         odd = np.full(count, tail[0] - runs[-1] > np.diff(runs[-100:]).max())  # after a gap
         for labels in forms:
-            if len(usual := set(labels[:-count])) <= max((len(labels) - count) // 10, 1):
+            if len(usual := set(labels[:-count])) <= max((len(labels) - count) // 5, 1):
                 odd |= [label not in usual for label in labels[-count:]]
         if not odd.all() and (count > _MOST_PLAIN_ROWS or len(body) > _LONG):
             continue
         agreement = _chances(grid, runs, tail, numeric[:_MOST_COLUMNS])
         chances = np.minimum(agreement * _STATISTICS, 1)
-        if agreement[0] < 1 and ((chances < LIKELY) | odd).all():
-            labelled = odd.all() and (agreement.max() < 1 or chances.prod() < LIKELY)
-            chance = float(chances.prod()) * (_ODD_LOOK if labelled else 1)
-            if chance < best[1] or (labelled and chance == best[1]):
-                best = count, chance
+        if agreement[0] < 1 and ((chances < _ROW_CHANCE) | odd).all():
+            chance = float(chances.prod()) * (_ODD_LOOK if odd.all() else 1)
+        else:  # one clear statistic casts doubt on the rows under it
+            chance = LIKELY if count * chances[0] < LIKELY / 3 else 1
+        if chance <= best[1]:
+            best = count, chance
     return best
 
 

@@ -18,8 +18,9 @@ _MOST_RIVALS = 8  # more tables of one form than this are the records of one IDA
 
 def read(text: str, name: str) -> dict[str, Variables] | None:
     """Each table by its path, or None for other text."""
-    if not re.match(r"\s*[\[{]", text):
+    if not (start := re.match(r"(?:\s*+(?://|#).*+)*+\s*+(?=[\[{])", text)):  # after any comments
         return None
+    text = "\n" * start[0].count("\n") + text[start.end() :]
     try:
         found = _tables(_parsed(text), "", name)
         tables = {tidy(path): _with_tidy_names(table) for path, table in found if table}
