@@ -157,6 +157,14 @@ def test_runs_that_end_on_their_largest_are_left_alone(digits):
         assert (len(table), table.notes) == (len(runs), ())
 
 
+def test_a_run_at_the_median_of_one_quantity_in_three_units_is_a_run():
+    drift = cloud(30, digits=5)[:, 1]
+    drift = np.append(drift, np.median(drift).round(5))
+    rows = np.column_stack([cloud(31, 2)[:, 0], drift, 30 * drift, drift / 100]).round(7)
+    table = read(written([["Sa", "Drift (%)", "Roof (mm)", "Ratio"], *rows]))
+    assert (len(table), table.notes) == (31, ())
+
+
 def test_a_doubtful_thousands_separator_is_a_warning_until_the_mark_is_stated():
     text = "PGA\tDrift\n0.1\t0.5\n0.2\t1,234\n0.3\t0.7"
     assert warnings_of(read(text))[0].settings == ("decimal=point", "decimal=comma")

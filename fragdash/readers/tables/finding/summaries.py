@@ -60,7 +60,7 @@ def _forms(cells: Cells, rows: Integers, columns: Integers) -> list[list[str]]:
 def _chances(grid: Grid, runs: Integers, tail: Integers, columns: Integers) -> Floats:
     """For each row, the chance that a run would agree as well with its nearest statistic."""
     chances: Floats = np.ones((len(tail), 1))
-    for column in columns:
+    for column, is_copy in zip(columns, _copies(grid, runs[-200:], columns), strict=True):
         above, cells = grid.values[runs, column], grid.values[tail, column][:, None]
         above = above[np.abs(above) < 1e100]
         if len(above) < _FEWEST_RUNS:
@@ -75,11 +75,20 @@ def _chances(grid: Grid, runs: Integers, tail: Integers, columns: Integers) -> F
         # A run goes on from the one before it in a sorted column, and so is its new extreme.
         steps = np.diff(above)
         goes_on = (steps >= 0).all() or (steps <= 0).all()
-        luck[goes_on & (np.abs(cells - above[-1]) <= np.abs(steps).max())] = 1
+        luck[is_copy | goes_on & (np.abs(cells - above[-1]) <= np.abs(steps).max())] = 1
         # A constant column, such as of trials, may simply go on under the runs.
         miss = _DISAGREEMENT if steps.any() else 1
         chances = chances * np.where(known, np.where(agrees, luck, miss), 1)
     return chances.min(axis=1)
+
+
+def _copies(grid: Grid, runs: Integers, columns: Integers) -> list[bool]:
+    """Columns that follow an earlier one, as in another unit, and so prove nothing more."""
+    values = grid.values[np.ix_(runs, columns)]
+    values = np.where(np.abs(values) < 1e100, values, 0)
+    values -= values.mean(axis=0)
+    values /= np.maximum(np.linalg.norm(values, axis=0), 1e-300)
+    return list((np.abs(np.tril(values.T @ values, -1)) > 0.998).any(axis=1))
 
 
 def _rounding(value: float) -> float:
