@@ -88,7 +88,7 @@ def _copies(grid: Grid, runs: Integers, columns: Integers) -> list[bool]:
     values = np.where(np.abs(values) < 1e100, values, 0)
     values -= values.mean(axis=0)
     values /= np.maximum(np.linalg.norm(values, axis=0), 1e-300)
-    return list((np.abs(np.tril(values.T @ values, -1)) > 0.998).any(axis=1))
+    return [bool((row > 0.998).any()) for row in np.abs(np.tril(values.T @ values, -1))]
 
 
 def _rounding(value: float) -> float:
