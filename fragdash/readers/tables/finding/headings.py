@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragdash.readers.tables import delimited, spaced, vocabulary
+from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.finding.regions import Cells, Region
+from fragdash.readers.tables.formats import delimited, spaced
 from fragdash.readers.tables.numbers import is_number
-from fragdash.readers.tables.regions import Cells, Region
 
 _MARK = re.compile(r"^(?:[#%!]+|//)(?! ?of\b)\s*")
 _PERCENT_SUFFIX = re.compile(r"(.*[^\d\s_])[ _]*%")
@@ -26,7 +27,7 @@ def find_names(cells: Cells, region: Region, detect: bool) -> tuple[Region, list
         top = rows[0] if rows else int(region.body[0])
         near = np.flatnonzero(cells.filled[:top].any(axis=1))[-2:]
         rows = [int(row) for row in near if cells.comment[row]] + rows
-    elif rows and len(rows) < 3 and cells.comment[rows[-1] + 1]:
+    elif len(region.body) and 0 < len(rows) < 3 and cells.comment[rows[-1] + 1]:
         rows.append(rows[-1] + 1)  # it may hold the units
     tiers = {}
     for row in rows:
