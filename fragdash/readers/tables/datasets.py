@@ -103,7 +103,7 @@ def _case_rows(whole: Table, asked: Roles, group: str | None, strict: bool) -> C
         roles.lists == "runs" or (not roles.lists and (roles.im in names or not roles.edp))
     ):
         table, rows = lists.as_runs(table, listed, names)
-        origin = origin[rows]
+        origin, roles = origin[rows], guessed(table, roles, strict)  # now the records show
         notes.append(
             Note(f"Each value in the lists of {named(names)} is a run.", Code.LISTS, columns=names)
         )

@@ -128,7 +128,7 @@ def is_hazard_curve(columns: Sequence[Column]) -> bool:
         and all(
             rates.min() >= 0
             and rates.max() > 50 * rates.min()
-            and (rates % 1).any()
+            and np.modf(rates)[0].any()
             and rank_correlation(levels, rates) < -0.98
             for rates in others
         )

@@ -59,7 +59,7 @@ FAULTS = {
         lambda data: data.runs == 30,
     ),
     "classes of counts": (
-        {"PGA": np.tile(LEVELS, 2), "Failures": [0, 3, 9, 17, 19, 0, 0, 3, 8, 14],
+        {"PGA": np.tile(LEVELS, 2), "Failures": [0, 3, 9, 17, 19, 0, 0, 3, 8, 11],
          "Runs": [20] * 10, "Típus": list("AAAAABBBBB")},
         Code.POOLED,
         lambda data: data.runs == 100,

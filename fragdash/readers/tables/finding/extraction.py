@@ -25,14 +25,14 @@ _SETTING = re.compile(r"#+\s*([^:]+?)\s*:\s*(.*)")
 
 
 def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> Table:
-    if np.isnan(grid.values).all():
+    cells, notes = Cells(grid), list(grid.notes)
+    if not cells.number.any():
         if grid.uncomputed is not None and len(grid.uncomputed):
             raise InputError(f"{name} holds only formulas with no stored values. {_COMPUTE}")
         raise NoTable(
             f"{name} holds no table of numbers. Check the file and its separator.",
             settings=["separator"],
         )
-    cells, notes = Cells(grid), list(grid.notes)
     comments = _leading_comments(cells)
     transpose = runs_across(cells, name) if layout.transpose is None else layout.transpose
     if transpose:

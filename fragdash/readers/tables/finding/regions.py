@@ -16,6 +16,7 @@ from fragdash.readers.tables.wording import listed
 
 _SMALLEST_RIVAL = 4  # rows that a second table needs before the user is asked to choose
 _MOST_HEADINGS = 2_000
+_LIST = re.compile(r"\[ *[-+.]?\d")
 _MISTYPED_NUMBER = re.compile(r"[<>~≈]?.?[\d.,]*\d[\d.,]*.{0,2}")
 
 
@@ -29,6 +30,8 @@ class Cells:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         number = ~np.isnan(grid.values)
+        if not number.any():  # every value may be in a list
+            number = np.array([bool(_LIST.match(label)) for label in grid.labels])[grid.codes]
         word = (grid.codes > 0) & ~number
         self.filled = number | word
         worded = np.bincount(grid.codes[word], minlength=len(grid.labels)).tolist()
