@@ -29,7 +29,7 @@ class Dataset:
         intensity: The intensity measure (IM) of each row, above zero.
         demand: Zero or more. ``inf`` is a collapse, which exceeds every threshold. For the kinds
             ``counts`` and ``outcomes`` it is 1 for a failure and 0 otherwise; for ``states`` it
-            is the damage state.
+            is the damage state, and for ``capacities`` the state whose onset the row gives.
         im_name, demand_name: Axis labels, with the unit in brackets where there is one.
         kind: How the runs were made, which decides the methods that apply and the resampling.
         count: How many identical runs each row stands for. A count of 2 is a doubled row.
@@ -99,8 +99,14 @@ class Dataset:
         require_rows("demand", demands, demands >= 0, "zero or more, or inf for a collapse")
         if record is not None and np.shape(record) != (rows,):
             raise InputError(f"record needs one label for each of the {rows:,} rows.")
+        intensities = _column("intensity", intensity, rows)
+        if (kind == "capacities") != (bounds is not None):
+            raise InputError(
+                'The kind "capacities" needs bounds, and no other kind takes them. '
+                "Make such data with Dataset.from_capacities."
+            )
         values = {
-            "intensity": _column("intensity", intensity, rows),
+            "intensity": intensities,
             "demand": demands,
             "im_name": im_name,
             "demand_name": demand_name,
@@ -118,7 +124,7 @@ class Dataset:
             "period": period,
             "damping": damping,
             "state_names": tuple(map(str, state_names)),
-            "bounds": None if bounds is None else np.array(bounds, np.float64),
+            "bounds": None if bounds is None else _bounds(bounds, intensities, demands),
             "im_quantity": _intensity_quantity(im_name, period, damping),
             "demand_quantity": parse_quantity(demand_name),
         }
@@ -155,6 +161,11 @@ class Dataset:
         >>> Dataset.from_frame(frame, im="Sa (g)", demand="Drift (%)")
         <Dataset: Drift (%) against Sa (g), 3 runs, 1 collapsed, cloud>
         """
+        if kind == "capacities":
+            raise InputError(
+                "from_frame reads runs. For capacities, give the frame's columns to "
+                "Dataset.from_capacities."
+            )
         runs, found, notes = runs_in_frame(frame, im, demand, kind, collapse, record)
         others = () if found == "ida" else other_intensities  # its added runs have none
         return cls(
@@ -194,24 +205,19 @@ class Dataset:
         >>> Dataset.from_capacities([0.8, 1.1, 1.5], censored=[0, 0, 1]).bounds[-1].tolist()
         [1.5, inf]
         """
-        upper = np.array(capacity, np.float64)
-        lower = upper if survived is None else np.where(np.isnan(survived), upper, survived)
-        standing = np.isnan(upper) | (False if censored is None else np.array(censored, bool))
-        lower, upper = (
-            np.where(standing, np.fmax(lower, upper), lower),
-            np.where(standing, np.inf, upper),
-        )
-        names = {"demand_name": "Failure" if state is None else "Damage state"}
+        rows = int(np.size(capacity))
+        lower, upper = _capacity_bounds(capacity, censored, survived, rows)
+        names: dict[str, Any] = {"demand_name": "Failure" if state is None else "Damage state"}
         return cls(
-            np.where(standing, lower, upper),
-            np.ones(len(upper)) if state is None else state,
+            np.where(np.isinf(upper), lower, upper),
+            np.ones(rows) if state is None else state,
             kind="capacities",
             bounds=np.column_stack([lower, upper]),
             **names | described,
         )
 
     def __repr__(self) -> str:
-        runs = f"{self.runs:,} runs" + f", {self.collapses:,} collapsed" * bool(self.collapses)
+        runs = self.size + f", {self.collapses:,} collapsed" * bool(self.collapses)
         return f"<Dataset: {self.demand_name} against {self.im_name}, {runs}, {self.kind}>"
 
     def __len__(self) -> int:
@@ -229,6 +235,23 @@ class Dataset:
     def has_demands(self) -> bool:
         """Whether the demand is a measured size, and not an outcome or a damage state."""
         return self.kind in ("cloud", "stripes", "ida")
+
+    @property
+    def has_one_limit(self) -> bool:
+        """Whether the data know only failure and survival, so that they need no threshold."""
+        if self.kind == "capacities":
+            return bool(self.demand.max() == 1)
+        return self.kind in ("counts", "outcomes")
+
+    @property
+    def noun(self) -> str:
+        """What one observation is called."""
+        return "specimen" if self.kind == "capacities" else "run"
+
+    @property
+    def size(self) -> str:
+        """Such as ``240 runs``. A specimen may have several capacities, so those are counted."""
+        return f"{self.runs:,} {'capacities' if self.kind == 'capacities' else 'runs'}"
 
     @property
     def im_unit(self) -> str:
@@ -252,6 +275,40 @@ class Dataset:
         ):
             digest.update(b"-" if column is None else column.tobytes())
         return digest.hexdigest()
+
+
+def _capacity_bounds(
+    capacity: ArrayLike, censored: ArrayLike | None, survived: ArrayLike | None, rows: int
+) -> tuple[Floats, Floats]:
+    def column(name: str, values: ArrayLike | None, default: float) -> Floats:
+        return _column(
+            name, np.full(rows, default) if values is None else values, rows, positive=False
+        )
+
+    failed, flags = column("capacity", capacity, np.nan), column("censored", censored, 0)
+    passed = column("survived", survived, np.nan)
+    require_rows("censored", flags, np.isin(flags, (0, 1)), "true or false")
+    valid = np.isnan(passed) | (np.isfinite(passed) & (passed >= 0))
+    require_rows("survived", passed, valid, "a finite number, zero or more")
+    valid = (np.isfinite(failed) & (failed > 0)) | (np.isnan(failed) & (passed > 0))
+    expected = "a finite number above zero, unless it is blank and the IM survived is given"
+    require_rows("capacity", failed, valid, expected)
+    standing = np.isnan(failed) | (flags == 1)
+    require_rows("survived", passed, standing | ~(passed > failed), "no more than the capacity")
+    lower = np.where(standing, np.fmax(passed, failed), np.fmin(passed, failed))
+    return lower, np.where(standing, np.inf, failed)
+
+
+def _bounds(given: ArrayLike, intensity: Floats, state: Floats) -> Floats:
+    if np.shape(given) != (len(intensity), 2):
+        raise InputError(f"bounds needs a lower and an upper for each of the {len(state):,} rows.")
+    lower, upper = (_column("bounds", x, len(state), positive=False) for x in np.transpose(given))
+    require_rows("the lower bound", lower, (lower >= 0) & (lower <= upper), "from 0 to the upper")
+    agrees = np.isclose(intensity, np.where(np.isinf(upper), lower, upper), rtol=1e-9, atol=0)
+    require_rows("intensity", intensity, agrees, "the row's highest finite bound")
+    whole = np.isfinite(state) & (state >= 1) & (state == np.round(state))
+    require_rows("state", state, whole, "a whole number from 1")
+    return np.column_stack([lower, upper])
 
 
 def _intensity_quantity(name: str, period: float | None, damping: float | None) -> Quantity:

@@ -37,7 +37,7 @@ class Threshold(Declared):
     def amount(self, dataset: Dataset) -> str:
         """The threshold in words, such as ``0.7%`` or ``state 2``."""
         if not dataset.has_demands:
-            return f"state {self.value:g}" if dataset.kind == "states" else "failure"
+            return "failure" if dataset.has_one_limit else f"state {self.value:g}"
         unit = dataset.demand_unit
         return f"{self.value:g}{unit if unit in ('', '%') else ' ' + unit}"
 
@@ -60,13 +60,13 @@ def as_thresholds(given: Thresholds) -> tuple[Threshold, ...]:
 
 def thresholds_for(dataset: Dataset, given: tuple[Threshold, ...]) -> tuple[Threshold, ...]:
     """Those given, or else round ones that about a half, a quarter and a tenth of the runs pass."""
-    only_outcomes = dataset.kind in ("counts", "outcomes")
+    only_outcomes = dataset.has_one_limit
     if only_outcomes and any(threshold.value > 1 for threshold in given):
         raise InputError("These data hold only failures and survivals, so give no threshold.")
     if given:
         return given
     demands = dataset.demand[np.isfinite(dataset.demand) & (dataset.demand > 0)]
-    if only_outcomes or not len(demands):
+    if dataset.kind in ("counts", "outcomes") or not len(demands):
         return (Threshold(1),)
     if dataset.kind in ("states", "capacities"):
         names = {state: name[:LONGEST_NAME] for state, name in enumerate(dataset.state_names, 1)}

@@ -74,7 +74,7 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
         sentences.append(_about_lognormal(model, nearest, candidates[nearest], hazard, unit))
     if has_bands:
         sentences.append(_limits(model, curves, unit))
-    if not dataset.has_demands and dataset.record is None:
+    if dataset.kind in ("counts", "outcomes", "states") and dataset.record is None:
         sentences.append(_INDEPENDENT)
     return Advice(" ".join(sentences), nearest, will_do)
 
@@ -132,8 +132,8 @@ def _about_lognormal(
         doubt *= abs(ratio - 1) > RATE_TOLERANCE
         rate = f" or in annual rate{under}" if ratios else ""
         return (
-            f"A lognormal will do, in that these runs cannot tell {name} from the spline, in shape"
-            f"{rate}.{doubt} It has, {numbers}."
+            f"A lognormal will do, in that these {dataset.noun}s cannot tell {name} from the "
+            f"spline, in shape{rate}.{doubt} It has, {numbers}."
         )
     faults = []
     for match in (match for match in matches if not match.will_do):
@@ -158,6 +158,8 @@ def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) ->
 
     threshold, curve = max(curves.items(), key=lambda item: half_widths(item[1]).max())
     dataset, name, half = model.dataset, threshold.label(model.dataset), half_widths(curve)
+    if dataset.kind == "capacities":
+        return _limits_of_capacities(model, curves, threshold, half, unit)
     unseen = [t for t, c in curves.items() if not c.probability[0] < 0.5 < c.probability[-1]]
     if unseen:
         curve, name = curves[unseen[0]], unseen[0].label(dataset)
@@ -179,4 +181,37 @@ def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) ->
     return (
         f"The least certain curve is at {name}{few}: ±{half.max():.2f} in probability near "
         f"{widest}{unit}. About four times the {more} would halve that."
+    )
+
+
+def _limits_of_capacities(
+    model: FragilityModel,
+    curves: dict[Threshold, Curve],
+    least_certain: Threshold,
+    half: np.ndarray,
+    unit: str,
+) -> str:
+    """`half` is the half-width of the band at the threshold that is `least_certain`."""
+    dataset, runs = model.dataset, model.fits[0].runs
+    for threshold, curve in curves.items():
+        low, high = runs.span(threshold.value)
+        if curve.median and not low <= curve.median <= high:
+            remedy = f"carry the tests beyond {rounded(high)}"
+            remedy = f"start the tests below {rounded(low)}" if curve.median < low else remedy
+            return (
+                f"The median at {threshold.label(dataset)} lies outside the data, so it is an "
+                f"extrapolation: {remedy}{unit}."
+            )
+    if half.max() <= _SETTLED:
+        within = f"±{max(half.max(), 0.01):.2f} in probability"
+        return f"The specimens settle every curve to within {within}."
+    curve, name = curves[least_certain], least_certain.label(dataset)
+    widest = curve.im[half.argmax()]
+    few = f", which only {curve.failures} reached" if curve.failures < FEW_FAILURES else ""
+    remedy = "About four times the specimens would halve that."
+    if widest > runs.span(least_certain.value)[1]:
+        remedy = "That is beyond the data: carry the tests further."
+    return (
+        f"The least certain curve is at {name}{few}: ±{half.max():.2f} in probability near "
+        f"{rounded(widest)}{unit}. {remedy}"
     )

@@ -140,6 +140,11 @@ def kernel_density(dataset: Dataset, kde: KernelDensity) -> JointDensity:
 
 def _line(dataset: Dataset) -> tuple[Runs, tuple[float, float, float]]:
     runs = runs_of(dataset)
+    if dataset.kind == "capacities":
+        raise InputError(
+            "These views examine how demands scatter, and capacities have no demands. Whether "
+            "they are lognormal shows beside the curves: in their steps, and in the verdict."
+        )
     if dataset.has_demands:
         with suppress(NoEstimate):
             resamples = resamples_of(runs, Bootstrap(0))

@@ -12,11 +12,18 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.arrays import Floats
+from fragdash.diagnostics.capacity_test import lognormal_p_value
 from fragdash.estimators import Bootstrap
 from fragdash.estimators.binary import fit_counts, probit
 from fragdash.estimators.bootstrap import resamples_of
+from fragdash.estimators.capacities.estimates import (
+    lognormal_estimate,
+    replicates_at,
+    steps_at,
+    steps_estimate,
+)
 from fragdash.estimators.estimate import Estimate, NoEstimate
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.threshold_fit import ThresholdFit
 
 _GROUPS = 400
@@ -52,6 +59,8 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
     runs, estimator, threshold, estimate = fit.runs, fit.method, fit.threshold, fit.estimate
     if estimate is None:
         raise NoEstimate(fit.refusal)
+    if isinstance(runs, CapacityRuns):
+        return _of_capacities(runs, threshold, fit.peers)
     groups = runs.remember("misfit groups", lambda: _group(runs))
     failed = runs.demand >= threshold
     failures = _sums(groups.of_row, runs.mass * failed)
@@ -90,6 +99,31 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
     if len(null) >= 39 and len(groups.u) > (2 if estimator.key == "mle" else 1):
         p_value = (1 + np.count_nonzero(null >= statistics[0] - 1e-9)) / (1 + len(null))
     return _smooth(runs, groups, failures, estimate, fitted, p_value)
+
+
+def _of_capacities(runs: CapacityRuns, threshold: float, peers: tuple[float, ...]) -> Misfit:
+    """The gaps are those to the steps, wherever the data fix their height."""
+    resamples = resamples_of(runs, _RESAMPLING)
+    lognormal = lognormal_estimate(runs, threshold, peers, resamples)
+    assert lognormal.log_median is not None
+    assert lognormal.beta is not None
+    sample = replicates_at(runs, threshold, resamples)
+    across = np.log(np.geomspace(*runs.span(threshold), _POINTS))
+    im = np.exp(np.unique(steps_at(runs, threshold).nearest_known(across)))
+    steps, _, known = steps_estimate(runs, threshold, resamples).at(im)
+    assert known is not None
+    observed = steps[:, 0]
+    # Censoring and brackets leave the steps less sure than a share of so many would be.
+    variance = np.ma.masked_invalid(steps[:, 1:]).var(axis=1).filled(0)
+    as_sure_as = (observed * (1 - observed) + 1e-6) / (variance + 1e-15)
+    return Misfit(
+        p_value=lognormal_p_value(sample, lognormal.log_median, lognormal.beta),
+        expected_failures=runs.failures(threshold),
+        im=im,
+        fitted=lognormal.at(im).plain[:, 0],
+        observed=observed,
+        runs=np.fmin(known, as_sure_as).clip(1),
+    )
 
 
 def _group(runs: Runs) -> _Groups:

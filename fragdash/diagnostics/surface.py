@@ -51,6 +51,14 @@ class Surface:
         return f"<Surface over {self.second_name} at {self.threshold:g}>"
 
 
+def require_runs(dataset: Dataset) -> None:
+    if dataset.kind == "capacities":
+        raise InputError(
+            "A surface needs runs that each have two intensity measures. Capacities lie along one, "
+            "so they give none."
+        )
+
+
 def two_im_surface(
     dataset: Dataset,
     second_im: str,
@@ -61,6 +69,7 @@ def two_im_surface(
 ) -> Surface:
     """The surface over the dataset's IM and one of its `other_intensities`."""
     require_positive("The threshold", threshold)
+    require_runs(dataset)
     runs = runs_of(dataset)
     ims = _two_ims(dataset, runs, second_im)
     failed = runs.demand >= threshold

@@ -61,7 +61,7 @@ def judge_fit(fit: ThresholdFit, im_unit: str, rate: RateRatio | None) -> Verdic
     side = _side(rate.value - 1)
     about_rate = f"annual rate is {rate.value:.2g} times the spline's, an error on the {side} side."
     if verdict.outcome == "adequate":
-        close = f"within {abs(verdict.gap or 0):.2f} of the runs in probability"
+        close = f"within {abs(verdict.gap or 0):.2f} of the {fit.runs.noun}s in probability"
         text = f"Departs in its lower tail: it is {close}, but its "
         return replace(verdict, outcome="departs", text=text + about_rate, direction=side)
     direction = verdict.direction and ("unsafe" if side == "unsafe" else verdict.direction)
@@ -70,6 +70,7 @@ def judge_fit(fit: ThresholdFit, im_unit: str, rate: RateRatio | None) -> Verdic
 
 def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     runs, estimator, threshold, unit = fit.runs, fit.method, fit.threshold, f" {im_unit}".rstrip()
+    plural = f"{runs.noun}s"
 
     def undecided(reason: str, p_value: float | None = None) -> Verdict:
         return Verdict(threshold, estimator.key, "undecided", f"{_TOO_LITTLE}: {reason}", p_value)
@@ -84,20 +85,20 @@ def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     except NoEstimate as reason:
         return undecided(f"there is no fit. {reason}")
     if (p_value := misfit.p_value) is None:
-        return undecided("there are too few distinct runs to test the fit.")
+        return undecided(f"there are too few distinct {plural} to test the fit.")
     gaps, detected = _gaps(misfit), p_value <= SIGNIFICANCE
     test = f"p = {p_value:.2g}" if p_value > 0.0051 else "p ≤ 0.005"
-    failures = runs.failures(threshold)
-    rarer = min(failures, runs.total - failures)
-    expected = min(misfit.expected_failures, runs.total - misfit.expected_failures)
+    failures, total = runs.failures(threshold), runs.tested(threshold)
+    rarer = min(failures, runs.survivals(threshold))
+    expected = min(misfit.expected_failures, total - misfit.expected_failures)
 
     if detected and max(rarer, expected) >= FEW_FAILURES and (points := _departures(gaps)):
         alike = gaps.seen & (np.sign(gaps.gap[points[0]]) * gaps.gap >= TOLERANCE)
-        text = ", but ".join(_miss(misfit, point, unit) for point in points)
+        text = ", but ".join(_miss(misfit, point, unit, plural) for point in points)
         return decided("departs", text, points[0], _span(misfit, alike, points[0]))
     if rarer < FEW_FAILURES:
         side = "reach" if rarer == failures else "stay below"
-        return undecided(f"only {rarer} of {runs.total:,} runs {side} the threshold.", p_value)
+        return undecided(f"only {rarer} of {total:,} {plural} {side} the threshold.", p_value)
 
     # The runs must resolve the curve at least around its median.
     centre = int(np.abs(misfit.fitted - 0.5).argmin())
@@ -105,7 +106,7 @@ def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     resolved &= np.maximum(gaps.margin, np.abs(gaps.gap)) <= RESOLUTION
     found = f"{'the test finds a departure' if detected else 'no departure shows'} ({test}), but"
     if abs(misfit.fitted[centre] - 0.5) > 0.25:
-        return undecided(f"{found} no runs lie near the median.", p_value)
+        return undecided(f"{found} no {plural} lie near the median.", p_value)
     if not resolved[centre]:
         hidden = min(abs(gaps.gap[centre]) + gaps.margin[centre], 0.5)
         unseen = f"near the median an error of {hidden:.2f} in probability could go unseen."
@@ -114,11 +115,12 @@ def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
     within = resolved & (misfit.im >= span[0]) & (misfit.im <= span[1])
     worst = int(np.where(within, np.abs(gaps.gap), -1).argmax())
     gap = gaps.gap[worst]
-    text = f"the largest gap to the runs is {abs(gap):.2f} in probability, on the {_side(gap)} side"
+    text = f"the largest gap to the {plural} is {abs(gap):.2f} in probability"
+    text += f", on the {_side(gap)} side"
     remark = "; the test detects a departure, but a small one" if detected else ""
     verdict = decided("adequate", text + remark, worst, span)
     if unsafe := [point for point in _departures(gaps) if -gaps.gap[point] > gaps.margin[point]]:
-        text = f"{verdict.text} But {_miss(misfit, unsafe[0], unit)}."
+        text = f"{verdict.text} But {_miss(misfit, unsafe[0], unit, plural)}."
         return replace(verdict, text=text, direction="unsafe")
     return verdict
 
@@ -161,11 +163,11 @@ def _between(span: tuple[float, float], unit: str) -> str:
     return f"near {low}{unit}" if low == high else f"from {low} to {high}{unit}"
 
 
-def _miss(misfit: Misfit, point: int, unit: str) -> str:
+def _miss(misfit: Misfit, point: int, unit: str, plural: str) -> str:
     fitted, observed = misfit.fitted[point], misfit.observed[point]
     return (
         f"near {rounded(misfit.im[point])}{unit} it gives {fitted:.0%} where {observed:.0%} of "
-        f"the runs fail, an error on the {_side(fitted - observed)} side"
+        f"the {plural} fail, an error on the {_side(fitted - observed)} side"
     )
 
 

@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from fragdash.arrays import Floats, Integers
+from fragdash.dataset import Dataset
 from fragdash.declared import Number, setting
 from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.capacities.estimates import steps_estimate
 from fragdash.estimators.estimate import (
     Estimate,
+    MethodNames,
     NoEstimate,
     Probabilities,
     log_medians,
@@ -17,7 +20,7 @@ from fragdash.estimators.estimate import (
 )
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.neighbourhood import Neighbourhood, ratio
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 
 _ROUNDING = 1e-12  # a stripe on a bin's edge is inside it, whatever the unit
 
@@ -26,6 +29,7 @@ _ROUNDING = 1e-12  # a stripe on a bin's edge is inside it, whatever the unit
 class BinnedMonteCarlo(Estimator):
     """Of the runs within a bin around each IM, the share that fails once scaled to that IM.
 
+    Capacities need no bins: they give Kaplan and Meier's steps, or Turnbull's for brackets.
     Source: Mai, Konakli and Sudret (arXiv 1704.03876).
 
     Args:
@@ -70,6 +74,24 @@ class BinnedMonteCarlo(Estimator):
             )
         medians = log_medians(runs, on_grid, probabilities)
         return Estimate(probabilities, on_grid, medians, parameters=asdict(self))
+
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        return steps_estimate(runs, threshold, resamples)
+
+    @classmethod
+    def names_for(cls, data: Dataset) -> MethodNames:
+        if data.bounds is None:
+            return super().names_for(data)
+        lower, upper = data.bounds.T
+        whose = "Turnbull" if ((lower < upper) & np.isfinite(upper)).any() else "Kaplan-Meier"
+        summary = "The share of the specimens that have failed by each IM; it assumes no shape."
+        return MethodNames(f"Steps, {whose}", "steps", summary)
 
 
 def bin_rows(runs: Runs, im: Floats, half_width: float) -> tuple[Integers, Integers]:

@@ -16,8 +16,10 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Bootstrap, resamples_of
+from fragdash.estimators.capacities.estimates import lognormal_estimate
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.probit import fit_probit
+from fragdash.estimators.runs import CapacityRuns
 from fragdash.estimators.threshold_fit import ThresholdFit
 
 TAIL = 1e-7  # a complete curve starts below this probability, and ends within it of 1
@@ -78,7 +80,9 @@ def complete(fits: Sequence[ThresholdFit]) -> Completed:
         rising = np.array([curve.at(log_im)[:, 0] for curve in made_to_rise])
     # A curve with few failures, or few survivals, gives way to one that has many of both.
     failures = np.array([runs.failures(fit.threshold) for fit in fits])
-    return Completed(log_im, fitted, uncross(rising, 1 + failures * (1 - failures / runs.total)))
+    survivals = np.array([runs.survivals(fit.threshold) for fit in fits])
+    weight = 1 + failures * (1 - failures / (failures + survivals))
+    return Completed(log_im, fitted, uncross(rising, weight))
 
 
 def tail_shape(fit: ThresholdFit, largest_beta: float = np.inf) -> Lognormal | None:
@@ -86,7 +90,11 @@ def tail_shape(fit: ThresholdFit, largest_beta: float = np.inf) -> Lognormal | N
 
     def lognormal() -> Lognormal | None:
         with suppress(NoEstimate):
-            found = fit_probit(fit.runs, fit.threshold, resamples_of(fit.runs, Bootstrap(0)))
+            runs, resamples = fit.runs, resamples_of(fit.runs, Bootstrap(0))
+            if isinstance(runs, CapacityRuns):
+                found = lognormal_estimate(runs, fit.threshold, (), resamples)
+            else:
+                found = fit_probit(runs, fit.threshold, resamples)
             assert found.log_median is not None and found.beta is not None
             if abs(found.log_median[0]) < 700:
                 return Lognormal(float(np.exp(found.log_median[0])), float(found.beta[0]))

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Note
@@ -39,6 +40,12 @@ class Estimate:
     notes: tuple[Note, ...] = ()
 
 
+class MethodNames(NamedTuple):
+    label: str
+    short_label: str
+    summary: str
+
+
 class Method(Protocol):
     """What a fit knows of the `Estimator` that made it."""
 
@@ -46,6 +53,9 @@ class Method(Protocol):
     label: ClassVar[str]
     parametric: ClassVar[bool]
     extrapolates: ClassVar[bool]
+
+    @classmethod
+    def names_for(cls, data: Dataset) -> MethodNames: ...
 
     def fit_among(
         self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples

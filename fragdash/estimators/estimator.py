@@ -12,14 +12,17 @@ from fragdash.arrays import Floats
 from fragdash.dataset import Dataset
 from fragdash.declared import Declared
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
-from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
+from fragdash.estimators.estimate import Estimate, MethodNames, NoEstimate, Probabilities
 from fragdash.estimators.memory import Memory
 from fragdash.estimators.model import FragilityModel
-from fragdash.estimators.runs import Runs, runs_of
+from fragdash.estimators.runs import CapacityRuns, Runs, runs_of
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.thresholds import Threshold, Thresholds, as_thresholds
 
 FEWEST_RUNS = 5
+_NOT_FOR_CAPACITIES = (
+    "These data are capacities, which only the spline, the steps and the likelihood fits can use."
+)
 
 # A fit is found again while a model holds it, and for a while after that.
 _held: WeakValueDictionary[tuple, ThresholdFit] = WeakValueDictionary()
@@ -48,6 +51,16 @@ class Estimator(Declared, ABC):
         """One of `thresholds`, which rise. Only a `joint` method is told the others."""
         return self.fit_threshold(runs, threshold, resamples)
 
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        """In place of `fit_among`, for capacities. A method without it does not apply to them."""
+        raise NoEstimate(_NOT_FOR_CAPACITIES)
+
     def fit(
         self, dataset: Dataset, thresholds: Thresholds, bootstrap: Bootstrap = Bootstrap()
     ) -> FragilityModel:
@@ -73,7 +86,14 @@ class Estimator(Declared, ABC):
         return self.fit_threshold(runs, threshold, resamples).at(im)
 
     @classmethod
+    def names_for(cls, data: Dataset) -> MethodNames:
+        """What it is called when it is fitted to these data."""
+        return MethodNames(cls.label, cls.short_label, cls.summary)
+
+    @classmethod
     def reason_not_to_apply(cls, data: Dataset | Runs) -> str | None:
+        if data.kind == "capacities":
+            return _NOT_FOR_CAPACITIES if cls.fit_capacities is Estimator.fit_capacities else None
         if cls.needs_demands and not data.has_demands:
             held = "damage states" if data.kind == "states" else "failures and survivals"
             return f"Regression needs measured demands, and these data hold only {held}."
@@ -86,13 +106,19 @@ class Estimator(Declared, ABC):
         try:
             if reason := self.reason_not_to_apply(runs) or _reason_for_no_curve(runs, threshold):
                 raise NoEstimate(reason)
-            estimate = self.fit_among(runs, threshold, peers, resamples_of(runs, bootstrap))
+            resamples = resamples_of(runs, bootstrap)
+            if isinstance(runs, CapacityRuns):
+                estimate = self.fit_capacities(runs, threshold, peers, resamples)
+            else:
+                estimate = self.fit_among(runs, threshold, peers, resamples)
         except NoEstimate as refusal:
             return fit(None, str(refusal))
         return fit(replace(estimate, on_grid=estimate.on_grid or estimate.at(runs.grid)))
 
 
 def _reason_for_no_curve(runs: Runs, threshold: float) -> str | None:
+    if isinstance(runs, CapacityRuns):  # each state is a sample of its own, which its fit checks
+        return None
     if runs.total < FEWEST_RUNS:
         return f"A curve needs at least {FEWEST_RUNS} runs, and there are {runs.total}."
     if np.ptp(runs.log_intensity) < 1e-9:

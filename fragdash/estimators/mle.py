@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 
 from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.capacities.estimates import lognormal_estimate
 from fragdash.estimators.estimate import Estimate
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.probit import fit_probit
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 
 
 @dataclass(frozen=True)
 class MaximumLikelihood(Estimator):
     """P = Φ(ln(IM / median) / beta), by probit regression of each run's outcome on ln IM.
 
+    Capacities get their censored likelihood.
     It has no settings. Source: Mai, Konakli and Sudret (arXiv 1704.03876).
 
     >>> import fragdash
@@ -27,3 +29,12 @@ class MaximumLikelihood(Estimator):
 
     def fit_threshold(self, runs: Runs, threshold: float, resamples: Resamples) -> Estimate:
         return fit_probit(runs, threshold, resamples)
+
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        return lognormal_estimate(runs, threshold, (), resamples)

@@ -91,9 +91,9 @@ class FragilityModel:
         frame = self.to_frame()
         notes = [f"{name}: {note}" for name, note in frame.pop("note").items() if note]
         data = self.dataset
-        title = f"{self.estimator.label}: {data.demand_name} against {data.im_name}"
+        title = f"{self.estimator.names_for(data).label}: {data.demand_name} against {data.im_name}"
         table = frame.to_string(float_format="{:.4g}".format, na_rep="–")
-        return "\n".join([f"{title}, {data.runs:,} runs", table, *data.notes, *notes])
+        return "\n".join([f"{title}, {data.size}", table, *data.notes, *notes])
 
     def _columns(self, im: ArrayLike, columns: slice) -> Floats:
         at = checked_intensities(im, MAX_ROWS)

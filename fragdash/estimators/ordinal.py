@@ -7,11 +7,12 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from fragdash.arrays import Floats, Integers
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.capacities.estimates import lognormal_estimate
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities
 from fragdash.estimators.estimator import Estimator
 from fragdash.estimators.newton import climb
 from fragdash.estimators.probit import FALLING, FLAT, require_both_outcomes, require_overlap
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 
 _LEVELS_OF_DATA, _LEVELS_OF_REPLICATES = 5_000, 200  # more intensities than these are binned
 _MOST_STEPS = 60
@@ -54,6 +55,15 @@ class Ordinal(Estimator):
             log_median=log_median,
             beta=beta,
         )
+
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        return lognormal_estimate(runs, threshold, thresholds, resamples)
 
 
 def _fit_all(runs: Runs, thresholds: tuple[float, ...], resamples: Resamples) -> Floats:

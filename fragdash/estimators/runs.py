@@ -12,13 +12,18 @@ from fragdash.estimators.memory import Memory
 
 GRID_POINTS = 140
 _MOST_STRIPES_ON_GRID = 60
+_MOST_STEPS_ON_GRID = 150
+_FOOT_OF_STEP = 1e-4  # in ln IM, below a capacity
+_MARGIN = 0.15  # of the capacities' range in ln IM, by which the grid passes each end
 
 
 class Runs:
     """The rows in one fixed order, so that the order in a file changes nothing, not even a band."""
 
     def __init__(self, dataset: Dataset) -> None:
-        self.order = np.lexsort((dataset.weight, dataset.count, dataset.demand, dataset.intensity))
+        keys = (dataset.weight, dataset.count, dataset.demand, dataset.intensity)
+        self.order = np.lexsort(keys if dataset.bounds is None else (*dataset.bounds.T, *keys))
+        self.noun = dataset.noun
         self.kind = dataset.kind
         self.has_demands = dataset.has_demands
         self.intensity = dataset.intensity[self.order]
@@ -54,14 +59,39 @@ class Runs:
         """Which intensities lie within the data."""
         return (im >= self.levels[0] * (1 - 1e-12)) & (im <= self.levels[-1] * (1 + 1e-12))
 
+    def span(self, threshold: float) -> tuple[float, float]:
+        """The lowest and the highest IM of the data behind a threshold's curve."""
+        return self.levels[0], self.levels[-1]
+
     def groups(self, most: int) -> Integers:
         """Each row's level of IM, or where there are over `most`, its one of so many even bins."""
         u = self.log_intensity
         coarse = u if len(self.levels) <= most else np.floor((u - u[0]) / np.ptp(u) * most)
         return np.unique(coarse, return_inverse=True)[1]
 
+    def rows_at(self, threshold: float) -> Any:
+        """Which rows a threshold's curve is fitted to."""
+        return np.ones(len(self), bool)
+
+    def outcomes(self, threshold: float) -> tuple[Any, Any]:
+        """Which rows show a failure, and which a survival."""
+        failed = self.demand >= threshold
+        return failed, ~failed
+
+    def tested(self, threshold: float) -> int:
+        return int(self.count[self.rows_at(threshold)].sum())
+
     def failures(self, threshold: float) -> int:
-        return int(self.count[self.demand >= threshold].sum())
+        return int(self.count[self.outcomes(threshold)[0]].sum())
+
+    def survivals(self, threshold: float) -> int:
+        return int(self.count[self.outcomes(threshold)[1]].sum())
+
+    def independent_among(self, rows: Any) -> int:
+        """Their records, or without records their runs."""
+        if self.record is None:
+            return int(self.count[rows].sum())
+        return len(np.unique(self.record[rows]))
 
     def failures_fall(self, threshold: float) -> bool:
         """Whether the runs that fail are, on the whole, at lower IMs than those that do not."""
@@ -72,10 +102,76 @@ class Runs:
         return bool(means[0] < means[1])
 
 
+class CapacityRuns(Runs):
+    """Capacities. Each state's rows are a sample of their own."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        super().__init__(dataset)
+        assert dataset.bounds is not None
+        self.bounds = dataset.bounds[self.order]
+        self.states = np.unique(self.demand)
+        self.levels = np.unique(self.bounds[np.isfinite(self.bounds) & (self.bounds > 0)])
+
+    @cached_property
+    def grid(self) -> Floats:
+        """It passes the capacities a little. If they are few, it has both corners of each step."""
+        u = np.log(self.levels)
+        margin = max(_MARGIN * np.ptp(u), 0.05)
+        if len(u) > _MOST_STEPS_ON_GRID:
+            return np.exp(np.linspace(u[0] - margin, u[-1] + margin, 3 * GRID_POINTS))
+        exact = np.unique(self.intensity[self.bounds[:, 0] == self.bounds[:, 1]])
+        grid = self.levels
+        for more in (
+            exact * np.exp(-_FOOT_OF_STEP),
+            np.exp(np.linspace(u[0] - margin, u[-1] + margin, GRID_POINTS)),
+        ):
+            apart = np.abs(np.log(more[:, None] / grid)).min(axis=1) > _FOOT_OF_STEP / 2
+            grid = np.union1d(grid, more[apart])
+        return grid
+
+    def covers(self, im: Floats) -> Any:
+        return (im >= self.grid[0]) & (im <= self.grid[-1])
+
+    def span(self, threshold: float) -> tuple[float, float]:
+        bounds = self.bounds[self.rows_at(threshold)]
+        known = bounds[np.isfinite(bounds) & (bounds > 0)]
+        return known.min(), known.max()
+
+    def state_at(self, threshold: float) -> float:
+        """A threshold between two whole numbers means the next state up."""
+        return float(np.ceil(threshold))
+
+    def rows_at(self, threshold: float) -> Any:
+        return self.demand == self.state_at(threshold)
+
+    def outcomes(self, threshold: float) -> tuple[Any, Any]:
+        """A capacity that is exact, or in a bracket, shows both."""
+        rows = self.rows_at(threshold)
+        return rows & np.isfinite(self.bounds[:, 1]), rows & (self.bounds[:, 0] > 0)
+
+    def failures_fall(self, threshold: float) -> bool:
+        """Only specimens that were each tested at one IM can show this."""
+        failed, survived = self.outcomes(threshold)
+        if (failed & survived).any() or not (failed.any() and survived.any()):
+            return False
+        means = [
+            np.average(self.log_intensity[r], weights=self.mass[r]) for r in (failed, survived)
+        ]
+        return bool(means[0] < means[1])
+
+    def effective_number(self, threshold: float) -> float:
+        """Of specimens of equal weight that would tell as much (Kish). A record counts once."""
+        rows = self.rows_at(threshold)
+        mass = self.mass[rows]
+        if self.record is None:
+            return float(mass.sum() ** 2 / (mass @ self.weight[rows]))
+        return float(mass.sum() ** 2 / (np.bincount(self.record[rows], mass) ** 2).sum())
+
+
 _SORTED: WeakKeyDictionary[Dataset, Runs] = WeakKeyDictionary()
 
 
 def runs_of(dataset: Dataset) -> Runs:
     if dataset not in _SORTED:
-        _SORTED[dataset] = Runs(dataset)
+        _SORTED[dataset] = Runs(dataset) if dataset.bounds is None else CapacityRuns(dataset)
     return _SORTED[dataset]

@@ -12,7 +12,7 @@ from fragdash.estimators.band import FEW_FAILURES, band, band_crossings, never_f
 from fragdash.estimators.bootstrap import FEWEST_RECORDS, Bootstrap, quantiles
 from fragdash.estimators.curve import Curve, masked
 from fragdash.estimators.estimate import Estimate, Method, Probabilities, log_crossing
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.notes import Code, Note
 from fragdash.ranges import is_positive, require_positive
 
@@ -137,21 +137,19 @@ def checked_intensities(at: ArrayLike, most: int = _MOST_POINTS) -> Floats:
     return im
 
 
-def _cautions(runs: Runs, threshold: float, median: float | None, log_median: float) -> list[Note]:
+def _few_runs(runs: Runs, threshold: float) -> list[Note]:
+    failed, survived = map(runs.independent_among, runs.outcomes(threshold))
+    unit = "run" if runs.record is None else "record"
+    sides = [(failed, "reaches", "reach", "the threshold", "No run reaches the threshold")]
+    if not isinstance(runs, CapacityRuns):
+        sides += [
+            (survived, "stays", "stay", "below the threshold", "Every run reaches the threshold")
+        ]
+    else:
+        unit = runs.noun
+        sides += [(survived, "survives", "survive", "any IM", "")] * (survived < failed)
     notes = []
-    failed = runs.demand >= threshold
-    for rows, one, many, none in (
-        (failed, "reaches the threshold", "reach the threshold", "No run reaches the threshold"),
-        (
-            ~failed,
-            "stays below the threshold",
-            "stay below the threshold",
-            "Every run reaches the threshold",
-        ),
-    ):
-        number, unit = int(runs.count[rows].sum()), "run"
-        if runs.record is not None:
-            number, unit = len(np.unique(runs.record[rows])), "record"
+    for number, one, many, what, none in sides:
         if number == 0:
             text = f"{none}, so the data cannot confirm where the curve rises."
             notes.append(Note(text, Code.FEW_RUNS))
@@ -160,14 +158,18 @@ def _cautions(runs: Runs, threshold: float, median: float | None, log_median: fl
             worth = (
                 "too few for a reliable curve" if number < FEW_FAILURES else "which tells little"
             )
-            notes.append(Note(f"Only {few}, {worth}.", Code.FEW_RUNS))
-    low, high = runs.levels[0], runs.levels[-1]
+            notes.append(Note(f"Only {few} {what}, {worth}.", Code.FEW_RUNS))
+    return notes
+
+
+def _cautions(runs: Runs, threshold: float, median: float | None, log_median: float) -> list[Note]:
+    notes, (low, high) = _few_runs(runs, threshold), runs.span(threshold)
     if median is None:
         course = "does not reach" if log_median > 0 else "never rises through"
         notes.append(
             Note(f"The curve {course} 50% within the data, so it has no median.", Code.MEDIAN)
         )
-    elif not low <= median <= high:
+    elif not low * (1 - 1e-9) <= median <= high * (1 + 1e-9):
         text = f"The median is an extrapolation outside the data ({low:.3g} to {high:.3g})."
         notes.append(Note(text, Code.MEDIAN))
     if runs.failures_fall(threshold):

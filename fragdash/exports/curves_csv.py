@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fragdash.errors import InputError
 from fragdash.estimators import Curve
+from fragdash.estimators.runs import runs_of
 from fragdash.exports.exported import Exported
 from fragdash.exports.text import spreadsheet_text
 from fragdash.risk.rates import FILLING, Risk
@@ -39,7 +40,7 @@ def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
                 "threshold_name": spreadsheet_text(threshold.name),
             }
             about = {name: getattr(curve, name) for name in _OF_CURVE} | {
-                "runs": dataset.runs,
+                "runs": runs_of(dataset).tested(curve.threshold),
                 "level": settings.bootstrap.level if settings.bootstrap.replicates else None,
                 "im_name": spreadsheet_text(dataset.im_name),
                 "edp_name": spreadsheet_text(dataset.demand_name),

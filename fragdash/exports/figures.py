@@ -39,8 +39,8 @@ def curves_figure(analysis: Analysis, kind: str, *, truth: bool) -> Exported:
     dataset, settings = analysis.dataset, analysis.settings
     notes = [
         Note(
-            f"{METHODS[curve.method].label} is not drawn at {threshold.label(dataset)}. "
-            f"{curve.note}",
+            f"{METHODS[curve.method].names_for(dataset).label} is not drawn at "
+            f"{threshold.label(dataset)}. {curve.note}",
             Code.NOT_EXPORTED,
         )
         for threshold, curves in analysis.by_threshold()

@@ -75,7 +75,7 @@ def _reason_to_leave_out(fit: ThresholdFit, curve: Curve) -> str | None:
         flat = curve.median is None or (curve.beta or 0) > LARGEST_BETA
         return "The curve hardly rises with the IM. Check the IM column." if flat else None
     # A fitted line can be carried past the data. A share of runs that is 0 everywhere cannot.
-    if curve.failures in (0, fit.runs.total):
+    if not (curve.failures and fit.runs.survivals(fit.threshold)):
         which = "Every run" if curve.failures else "No run"
         return f"{which} reaches the threshold, so the data do not show where the curve rises."
     falling = fit.runs.failures_fall(fit.threshold)

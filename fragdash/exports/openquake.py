@@ -51,7 +51,7 @@ def openquake_model(study: Study, options: ModelOptions) -> Exported:
         assetCategory="buildings",
         lossCategory="structural",
     )
-    origin = f"Fitted to {study.dataset.runs:,} runs by fragdash {version('fragdash')}."
+    origin = f"Fitted to {study.dataset.size} by fragdash {version('fragdash')}."
     SubElement(body, "description").text = writable("\n".join([origin, *model.data_notes, *notes]))
     SubElement(body, "limitStates").text = " ".join(states)
     for function, function_id in zip(model.functions, ids, strict=True):

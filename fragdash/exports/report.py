@@ -70,7 +70,9 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
         stylesheet=STYLESHEET,
         data=data_facts(study),
         notes=analysis.notes,
-        runs=_Figure(chart_figure([cloud_chart(analysis)]), "The runs that the curves rest on."),
+        runs=_Figure(
+            chart_figure([cloud_chart(analysis)]), f"The {dataset.noun}s that the curves rest on."
+        ),
         advice=results.advice.text,
         recommended=recommended_table(results.recommended, results.recommended_risks),
         curves=curves,

@@ -17,7 +17,7 @@ def data_facts(study: Study) -> dict[str, str]:
     facts = {
         "Source": " ".join(source.words) or "Not a file",
         "About": example.summary if example else "",
-        "Runs": describe(dataset),
+        f"{dataset.noun.title()}s": describe(dataset),
         "Records": "" if dataset.record is None else f"{dataset.record.max() + 1:,}",
         "Sampling weights": _span(dataset.weight) if np.ptp(dataset.weight) else "",
         "Intensity measure": f"{dataset.im_name}, {_span(dataset.intensity)}",
@@ -25,7 +25,9 @@ def data_facts(study: Study) -> dict[str, str]:
         if source.dataset.im_quantity.period
         else "",
         "Demand" if dataset.has_demands else "Outcome": (
-            f"{dataset.demand_name}, {_span(dataset.demand)}"
+            dataset.demand_name
+            if dataset.kind == "capacities" and dataset.has_one_limit
+            else f"{dataset.demand_name}, {_span(dataset.demand)}"
         ),
         "Fingerprint of the runs": dataset.fingerprint[:16],
     }

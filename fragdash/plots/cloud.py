@@ -9,6 +9,7 @@ import numpy as np
 from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
 from fragdash.estimators.runs import runs_of
+from fragdash.plots.capacities import capacity_chart
 from fragdash.plots.elements import Mark, along, chart, dots, label, line, padded_range
 from fragdash.plots.palette import COLLAPSES, GUIDE, MUTED, RUNS, method_style
 from fragdash.studies.analysis import Analysis
@@ -27,6 +28,8 @@ def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
     dataset = analysis.dataset
     if dataset.kind in ("counts", "outcomes"):
         return runs_chart(dataset)
+    if dataset.kind == "capacities":
+        return capacity_chart(dataset)
     x, y, log, (runs, *collapses) = run_marks(dataset)
     if clickable:
         runs = runs | {"legend": f"{runs['legend']}; click one to open it"}

@@ -6,7 +6,9 @@ import holoviews as hv
 import numpy as np
 
 from fragdash.arrays import Floats
+from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS, Curve
+from fragdash.estimators.runs import runs_of
 from fragdash.plots.cloud import run_marks
 from fragdash.plots.elements import Mark, along, band, chart, label, line, padded_range
 from fragdash.plots.palette import DOTTED, TRUTH, Style, method_style
@@ -40,7 +42,7 @@ def _chart(
     spanned = panel[1] if panel and not (printed and log) else analysis.curves
     ends = _im_range(analysis, spanned, reach)
     shaded = settings.display.shaded(tuple(dict.fromkeys(c.method for c in analysis.curves)))
-    whose = f", {METHODS[shaded[0]].short_label}" if len(shaded) == 1 else "s"
+    whose = f", {METHODS[shaded[0]].names_for(dataset).short_label}" if len(shaded) == 1 else "s"
     band_name = f"{settings.bootstrap.level * 100:g}% band{whose}"
 
     truths, lines, medians, bands, labels = [], [], [], [], []
@@ -50,7 +52,7 @@ def _chart(
             im = np.geomspace(dataset.intensity.min(), dataset.intensity.max(), 200)
             true = true_probability(im, threshold.value)
             truths.append(line(im, true, TRUTH, f"Truth, {name}", "True curve"))
-        for curve, (method, style) in zip(curves, _names_and_styles(curves), strict=True):
+        for curve, (method, style) in zip(curves, _names_and_styles(curves, dataset), strict=True):
             if not curve.exists:
                 continue
             lines.append(curve_line(curve, style, f"{method}, {name}", method))
@@ -61,7 +63,7 @@ def _chart(
                     what = "Bootstrap median"
                     medians.append(line(curve.im, middle, dotted, f"{what}, {name}", what))
         drawn = [curve for curve in curves if curve.exists]
-        if drawn and not panel and dataset.kind not in ("counts", "outcomes"):
+        if drawn and not panel and not dataset.has_one_limit:
             height = 0.85 - 0.7 * (rank + 0.5) / len(groups)
             short = name if len(groups) <= 3 or len(name) <= 18 else threshold.amount(dataset)
             labels.append(_label(short, drawn, height, ends, log))
@@ -95,15 +97,16 @@ def curve_band(curve: Curve, style: Style, legend: str = "") -> list[Mark]:
     return band(curve.im, curve.lower.filled(), curve.upper.filled(), style.colour, 0.16, legend)
 
 
-def _names_and_styles(curves: Sequence[Curve]) -> list[tuple[str, Style]]:
+def _names_and_styles(curves: Sequence[Curve], dataset: Dataset) -> list[tuple[str, Style]]:
     """A method that comes again, with other settings, gets a number and a colour of its own."""
     keys, found, repeats = [curve.method for curve in curves], [], 0
     for index, key in enumerate(keys):
+        name = METHODS[key].names_for(dataset).label
         if earlier := keys[:index].count(key):
             repeats += 1
-            found.append((f"{METHODS[key].label} ({earlier + 1})", method_style(key, repeats)))
+            found.append((f"{name} ({earlier + 1})", method_style(key, repeats)))
         else:
-            found.append((METHODS[key].label, method_style(key)))
+            found.append((name, method_style(key)))
     return found
 
 
@@ -118,7 +121,7 @@ def _with_jump(x: Floats, y: Floats, at: float) -> tuple[Floats, Floats]:
 
 
 def _im_range(analysis: Analysis, curves: Sequence[Curve], reach: float) -> tuple[float, float]:
-    intensity = analysis.dataset.intensity
+    intensity = runs_of(analysis.dataset).grid
     if analysis.settings.display.log_axis:
         least, high = padded_range(intensity, log=True)
         # Far below the rise of every curve there is nothing to see.

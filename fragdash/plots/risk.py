@@ -31,7 +31,7 @@ def risk_charts(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> 
     lines = []
     for risk in rated:
         density = np.interp(im, risk.im, risk.rate_density, left=np.nan, right=np.nan)
-        name = METHODS[risk.method].label
+        name = METHODS[risk.method].names_for(dataset).label
         lines.append(line(im, density, method_style(risk.method), name, legend=name))
     top = 1.08 * max((float(risk.rate_density.max()) for risk in rated), default=0) or 1.0
     y = hv.Dimension("Rate per unit ln IM", range=(0, top))

@@ -8,6 +8,7 @@ from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS, Curve
 from fragdash.estimators.band import FEW_FAILURES
+from fragdash.estimators.runs import runs_of
 from fragdash.notes import Code, Note
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
@@ -61,7 +62,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
             remark = re.sub(r"\(p (.) ", "(p\u00a0\\1\u00a0", remark)  # keep it on one line
             rows.append(
                 Row(
-                    METHODS[curve.method].label,
+                    METHODS[curve.method].names_for(dataset).label,
                     cells[:columns],
                     curve.method,
                     remark,
@@ -69,8 +70,9 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
                     caution,
                 )
             )
-        failures = int(dataset.count[dataset.demand >= threshold.value].sum())
-        subtitle = f"{failures:,} of {dataset.runs:,} runs fail"
+        runs = runs_of(dataset)
+        failures, tested = runs.failures(threshold.value), runs.tested(threshold.value)
+        subtitle = f"{failures:,} of {tested:,} {runs.noun}s fail"
         groups.append(Group(_title(threshold.label(dataset)), tuple(rows), subtitle, shared))
     unit = f" ({dataset.im_unit})" if dataset.im_unit else ""
     headings = (
@@ -133,7 +135,10 @@ def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
     groups = tuple(
         Group(
             f"Probability of {threshold.label(analysis.dataset)}",
-            tuple(Row(METHODS[curve.method].label, cells(curve)) for curve in curves),
+            tuple(
+                Row(METHODS[curve.method].names_for(analysis.dataset).label, cells(curve))
+                for curve in curves
+            ),
         )
         for threshold, curves in analysis.by_threshold()
     )
@@ -165,7 +170,12 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         some = risks[index * each : (index + 1) * each]
         shared, own = _shared_cautions([risk.notes for risk in some])
         rows = tuple(
-            Row(METHODS[risk.method].label, _risk_cells(risk), risk.method, caution=caution)
+            Row(
+                METHODS[risk.method].names_for(dataset).label,
+                _risk_cells(risk),
+                risk.method,
+                caution=caution,
+            )
             for risk, caution in zip(some, own, strict=True)
         )
         groups.append(Group(_title(threshold.label(dataset)), rows, caution=shared))

@@ -94,19 +94,23 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         return without_rate("No run reaches the threshold, so the data cannot give a rate.")
     if is_zero:
         return without_rate("The curve is zero wherever the hazard curve has shaking.")
-    outside = float(parts[~fit.runs.covers(np.exp(at))].sum() / rates[0])
+    (weakest, strongest), im, plural = fit.runs.span(fit.threshold), np.exp(at), f"{fit.runs.noun}s"
+    beyond = (im < weakest * (1 - 1e-12)) | (im > strongest * (1 + 1e-12))
+    outside = float(parts[beyond].sum() / rates[0])
     unseen = float(rate[-1] * (1 - curves[-1, 0]))  # the most that stronger shaking could add
     if not RAREST <= rates[0] <= COMMONEST:
-        weaker = parts[at < fit.runs.log_intensity[0]].sum() / rates[0]
+        weaker = parts[at < np.log(weakest)].sum() / rates[0]
         return without_rate(_reason_for_extreme(rates[0], weaker, unseen))
 
     notes = []
     if failures < FEW_FAILURES:
-        notes.append(Note(f"It rests on {failures} runs that reach the threshold.", Code.FEW_RUNS))
+        text = f"It rests on {failures} {plural} that reach the threshold."
+        notes.append(Note(text, Code.FEW_RUNS))
     if outside > _MOSTLY:
+        more = "runs there" if plural == "runs" else plural
         text = (
             f"{outside:.0%} of it comes from intensities outside the data, where the curve is "
-            "extrapolated. Add runs there before relying on it."
+            f"extrapolated. Add {more} before relying on it."
         )
         notes.append(Note(text, Code.OUTSIDE_DATA, warning=True))
     elif outside > _PARTLY:

@@ -54,6 +54,7 @@ class AssumptionsTab(ResultTab):
 
     def _follow(self, study: Study) -> None:
         dataset = study.dataset
+        self.toolbar.visible = dataset.has_demands  # else the tab only says why it is empty
         self._sample.visible = study.source.has_truth
         self._im.span(dataset.intensity.min(), dataset.intensity.max())
         self._im.show(inspected_im(dataset, study.settings))

@@ -18,12 +18,16 @@ class MethodsCard:
         }
         self._reason = markup()
         methods = tuple(reversed(METHODS))
+        self._settings = stack(
+            *self._controls(methods, sliders=True),
+            fold("Method settings", lambda: stack(*self._controls(methods))),
+            gap=4,
+        )
         self.view = stack(
             markup(heading("Methods")),
             stack(*self._boxes.values(), gap=1),
             self._reason,
-            *self._controls(methods, sliders=True),
-            fold("Method settings", lambda: stack(*self._controls(methods))),
+            self._settings,
             fold("Bootstrap settings", lambda: cells(*self._controls(("bootstrap",)), columns=2)),
             gap=4,
         )
@@ -45,7 +49,11 @@ class MethodsCard:
         reasons = {key: method.reason_not_to_apply(dataset) for key, method in METHODS.items()}
         for key, box in self._boxes.items():
             is_on = key in chosen and not reasons[key]
-            box.show([METHODS[key].label] * is_on, disabled=bool(reasons[key]))
+            names = METHODS[key].names_for(dataset)
+            if box.widget.options != [names.label]:
+                explained(box.widget, names.summary)
+            box.show([names.label] * is_on, options=[names.label], disabled=bool(reasons[key]))
+        self._settings.visible = dataset.kind != "capacities"  # no fit to those has a setting
         reason = next(filter(None, reasons.values()), "")
         self._reason.param.update(object=paragraph(reason), visible=bool(reason))
 

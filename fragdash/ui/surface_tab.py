@@ -6,7 +6,7 @@ from typing import NamedTuple
 import holoviews as hv
 
 from fragdash.diagnostics.efficiency import rank_intensities
-from fragdash.diagnostics.surface import Surface
+from fragdash.diagnostics.surface import Surface, require_runs
 from fragdash.errors import InputError
 from fragdash.estimators.runs import runs_of
 from fragdash.models.workspace import Workspace
@@ -60,6 +60,7 @@ class SurfaceTab(ResultTab):
 
     def compute(self, study: Study) -> _Mapped:
         dataset, settings = study.dataset, study.settings
+        require_runs(dataset)
         if not dataset.other_intensities:
             raise InputError(
                 "A surface needs a second intensity measure, and these data have one. Add a "
@@ -86,6 +87,7 @@ class SurfaceTab(ResultTab):
         self._ranking.object = result.ranking
 
     def _follow(self, study: Study) -> None:
+        self.toolbar.visible = study.dataset.kind != "capacities"
         names = list(study.dataset.other_intensities)
         shown = self._second.value if self._second.value in names else next(iter(names), None)
         self._second.show(shown, options=names, disabled=not names)

@@ -18,6 +18,8 @@ from fragdash.ui.inputs import Input
 from fragdash.ui.text import heading, markup, paragraph
 
 _COMPACT = ".bk-input { min-height: 0; height: 26px; padding: 0 8px; } .bk-btn { padding: 0; }"
+_ONE_CAPACITY = "Each capacity is the IM at failure, so these data need no threshold."
+_CAPACITY_OF_STATE = "Each is a damage state, and is fitted to that state's capacities."
 
 
 class ThresholdsCard:
@@ -38,14 +40,17 @@ class ThresholdsCard:
 
     def _follow_data(self, *_: Any) -> None:
         dataset = self._workspace.case.dataset
-        self._fixed = dataset.kind in ("counts", "outcomes")
+        self._fixed = dataset.has_one_limit
         self._step, self._end = _slider_range(dataset)
         if dataset.has_demands:  # room to drag the highest threshold up
             highest = max(threshold.value for threshold in self._workspace.choices.thresholds)
             self._end = max(self._end, math.ceil(1.4 * highest / self._step) * self._step)
         unit = f" ({dataset.demand_unit})" if dataset.demand_unit and dataset.has_demands else ""
         why = "These data hold only failures and survivals, so they need no threshold."
-        self._title.object = heading("Thresholds", unit) + paragraph(why if self._fixed else "")
+        why *= self._fixed
+        if dataset.kind == "capacities":
+            why = _ONE_CAPACITY if self._fixed else _CAPACITY_OF_STATE
+        self._title.object = heading("Thresholds", unit) + paragraph(why)
         self._list.visible = self._add.visible = not self._fixed
         self._follow()
 
@@ -79,7 +84,7 @@ class ThresholdsCard:
         self._follow()
 
     def _append(self) -> None:
-        choices, whole = self._workspace.choices, self._workspace.case.dataset.kind == "states"
+        choices, whole = self._workspace.choices, not self._workspace.case.dataset.has_demands
         highest = max(threshold.value for threshold in choices.thresholds)
         added = highest + 1 if whole else float(f"{1.3 * highest:.2g}")
         choices.thresholds = [*choices.thresholds, added]

@@ -1,20 +1,28 @@
 """The spline: a curve that starts from the lognormal, and bends only as far as the runs demand."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.capacities.estimates import (
+    replicates_at,
+    require_scatter,
+    states_out_of_order,
+)
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, log_crossing
 from fragdash.estimators.estimator import Estimator
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.spline.correction import corrected
 from fragdash.estimators.spline.evidence import between_ties, demands_can_speak, require_evidence
 from fragdash.estimators.spline.first_stage import FirstStage
+from fragdash.estimators.spline.of_capacities import spline_of_capacities
 from fragdash.estimators.spline.probits import Probits, in_order
 from fragdash.estimators.spline.sample import Sample
+
+_MOVED_BY_SORTING = 0.1  # in probability; more than chance usually explains
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,20 @@ class Spline(Estimator):
         _curve(runs, threshold, resamples)  # for its reason, if it has none
         return _estimate(runs.remember(("splines", thresholds, resamples.key), ordered)[threshold])
 
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        alone = _curve(runs, threshold, resamples)
+        estimate = self.fit_among(runs, threshold, thresholds, resamples)
+        # Each state is a sample of its own, so nothing but the data puts the states in order.
+        moved = np.abs(estimate.at(runs.grid).plain - ndtr(alone.at(np.log(runs.grid))))[:, 0].max()
+        note = states_out_of_order(f", so this curve was moved by up to {moved:.2f} to keep order")
+        return replace(estimate, notes=(note,) if moved > _MOVED_BY_SORTING else ())
+
 
 class _ByThreshold(dict[float, Probits]):
     @property
@@ -60,6 +82,8 @@ class _ByThreshold(dict[float, Probits]):
 
 def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
     def fitted() -> Probits:
+        if isinstance(runs, CapacityRuns):
+            return _curve_of_capacities(runs, threshold, resamples)
         sample, (draws, seed) = (
             runs.remember("spline's sample", lambda: Sample.of(runs)),
             resamples.key,
@@ -78,6 +102,13 @@ def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
         return runs.remember(("spline", threshold, resamples.key), fitted)
     except np.linalg.LinAlgError:
         raise NoEstimate("These runs are too few or too alike to fit a spline.") from None
+
+
+def _curve_of_capacities(runs: CapacityRuns, threshold: float, resamples: Resamples) -> Probits:
+    require_scatter(runs, threshold)
+    sample = replicates_at(runs, threshold, resamples_of(runs, Bootstrap(0)))
+    mass = sample.mass * runs.effective_number(threshold) / sample.mass.sum()
+    return spline_of_capacities(sample._replace(mass=mass), *resamples.key)
 
 
 def _estimate(curve: Probits) -> Estimate:

@@ -60,12 +60,20 @@ def require_evidence(runs: Runs, outcomes: Sample, *, with_demands: bool) -> Non
     )
     if with_demands:
         trend = runs.remember("trend", lambda: _trend(outcomes, _ranks(runs.demand, outcomes.mass)))
+        _require_clear(trend, "the demand")
     else:
-        trend = _trend(outcomes, outcomes.y)
+        require_trend(outcomes)
+
+
+def require_trend(outcomes: Sample) -> None:
+    _require_clear(_trend(outcomes, outcomes.y), "failure")
+
+
+def _require_clear(trend: float, what: str) -> None:
     if not trend > _CLEAR_TREND:
         raise NoEstimate(
-            f"The runs do not show that {'the demand' if with_demands else 'failure'} rises with "
-            "the IM. Check the IM column, or add runs over a wider range of it."
+            f"The runs do not show that {what} rises with the IM. Check the IM column, or add "
+            "runs over a wider range of it."
         )
 
 

@@ -10,7 +10,7 @@ from fragdash.estimators.bootstrap import quantiles
 from fragdash.estimators.spline.correction import progress
 from fragdash.estimators.spline.demand import DemandModel
 from fragdash.estimators.spline.probits import Probits, either
-from fragdash.estimators.spline.rising_probit import Doubts, RisingProbit
+from fragdash.estimators.spline.rising_probit import Doubts, RisingProbit, RisingSpline
 from fragdash.estimators.spline.sample import Sample
 
 _NODES = 160
@@ -23,7 +23,7 @@ class FirstStage(NamedTuple):
     """P = P(fails outright) + P(does not) · P(has a demand) · P(that demand exceeds)."""
 
     sample: Sample
-    outright: RisingProbit | None
+    outright: RisingSpline | None
     has_demand: RisingProbit | None = None  # where some demands are zero
     demand: DemandModel | None = None
 
@@ -60,7 +60,7 @@ class FirstStage(NamedTuple):
         freedom = records - 1 if records else self.sample.mass.sum() - 3
         widening = stdtrit(max(freedom, 3), 0.975) / ndtri(0.975)  # Student's, for few runs
 
-        def drawn(part: RisingProbit | DemandModel, z: Floats, gradient: Floats) -> Floats:
+        def drawn(part: RisingSpline | DemandModel, z: Floats, gradient: Floats) -> Floats:
             if not draws:
                 return _to_first_order(z, gradient[:, :0])
             effects = widening * gradient @ part.posterior.root()
