@@ -12,13 +12,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.arrays import Floats
-from fragdash.diagnostics.capacity_test import lognormal_p_value
+from fragdash.diagnostics.capacity_gaps import resampled_p_value, simulated_p_value
 from fragdash.estimators import Bootstrap
 from fragdash.estimators.binary import fit_counts, probit
 from fragdash.estimators.bootstrap import resamples_of
 from fragdash.estimators.capacities.estimates import (
     lognormal_estimate,
     replicates_at,
+    sample_at,
     steps_at,
     steps_estimate,
 )
@@ -107,7 +108,15 @@ def _of_capacities(runs: CapacityRuns, threshold: float, peers: tuple[float, ...
     lognormal = lognormal_estimate(runs, threshold, peers, resamples)
     assert lognormal.log_median is not None
     assert lognormal.beta is not None
-    sample = replicates_at(runs, threshold, resamples)
+    rows, tested = runs.rows_at(threshold), runs.tested(threshold)
+    is_plain = len(peers) < 2 and not runs.weighted and runs.independent_among(rows) == tested
+    p_value: float | None
+    if is_plain and tested <= _MOST_SIMULATED_RUNS and sample_at(runs, threshold).exact.all():
+        u = np.repeat(runs.log_intensity[rows], runs.count[rows])
+        p_value = simulated_p_value(u)
+    else:
+        sample = replicates_at(runs, threshold, resamples)
+        p_value = resampled_p_value(sample, lognormal.log_median, lognormal.beta)
     across = np.log(np.geomspace(*runs.span(threshold), _POINTS))
     im = np.exp(np.unique(steps_at(runs, threshold).nearest_known(across)))
     steps, _, known = steps_estimate(runs, threshold, resamples).at(im)
@@ -117,7 +126,7 @@ def _of_capacities(runs: CapacityRuns, threshold: float, peers: tuple[float, ...
     variance = np.ma.masked_invalid(steps[:, 1:]).var(axis=1).filled(0)
     as_sure_as = (observed * (1 - observed) + 1e-6) / (variance + 1e-15)
     return Misfit(
-        p_value=lognormal_p_value(sample, lognormal.log_median, lognormal.beta),
+        p_value=p_value,
         expected_failures=runs.failures(threshold),
         im=im,
         fitted=lognormal.at(im).plain[:, 0],

@@ -63,6 +63,10 @@ class Runs:
         """The lowest and the highest IM of the data behind a threshold's curve."""
         return self.levels[0], self.levels[-1]
 
+    def unseen(self, im: Floats, threshold: float) -> Any:
+        """At which intensities the data do not show a threshold's curve."""
+        return ~self.covers(im)
+
     def groups(self, most: int) -> Integers:
         """Each row's level of IM, or where there are over `most`, its one of so many even bins."""
         u = self.log_intensity
@@ -135,7 +139,12 @@ class CapacityRuns(Runs):
     def span(self, threshold: float) -> tuple[float, float]:
         bounds = self.bounds[self.rows_at(threshold)]
         known = bounds[np.isfinite(bounds) & (bounds > 0)]
-        return known.min(), known.max()
+        return (known.min(), known.max()) if len(known) else super().span(threshold)
+
+    def unseen(self, im: Floats, threshold: float) -> Any:
+        """Once the last specimen has failed, stronger IMs hold no doubt."""
+        (low, high), (lower, upper) = self.span(threshold), self.bounds[self.rows_at(threshold)].T
+        return (im < low) | ((im > high) & np.isinf(upper[lower == high]).any())
 
     def state_at(self, threshold: float) -> float:
         """A threshold between two whole numbers means the next state up."""

@@ -15,7 +15,7 @@ from fragdash.thresholds import thresholds_for
 
 _MOST_SPECIMENS, _MOST_BRACKETS = 300, 60  # that are drawn of each state
 _STEPS, _BRACKET = Style(MUTED, width=1.3), Style(RUNS, width=2.5, opacity=0.7)
-_LONGEST_LABEL = 18
+LONGEST_LABEL = 18  # characters of a state's name
 
 
 class _Drawn(NamedTuple):
@@ -32,7 +32,7 @@ def capacity_chart(dataset: Dataset) -> hv.Overlay:
         ends = along(ends, -0.08, log=True), ends[1]
     states, drawn, labels = thresholds_for(dataset, ()), [], []
     for rank, state in enumerate(states):
-        name = state.name if 0 < len(state.name) <= _LONGEST_LABEL else state.amount(dataset)
+        name = state.name if 0 < len(state.name) <= LONGEST_LABEL else state.amount(dataset)
         marks = _draw(runs, state.value, name, ends)
         drawn.append(marks)
         if len(states) > 1:

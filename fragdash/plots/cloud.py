@@ -9,7 +9,7 @@ import numpy as np
 from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
 from fragdash.estimators.runs import runs_of
-from fragdash.plots.capacities import capacity_chart
+from fragdash.plots.capacities import LONGEST_LABEL, capacity_chart
 from fragdash.plots.elements import Mark, along, chart, dots, label, line, padded_range
 from fragdash.plots.palette import COLLAPSES, GUIDE, MUTED, RUNS, method_style
 from fragdash.studies.analysis import Analysis
@@ -37,7 +37,10 @@ def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
     for threshold in analysis.settings.thresholds:
         height = threshold.value if dataset.has_demands else np.ceil(threshold.value) - 0.5
         lines.append(line(x.range, height, GUIDE, threshold.label(dataset)))
-        labels.append(label(x.range[0], height, threshold.amount(dataset), MUTED))
+        text = threshold.amount(dataset)
+        if not dataset.has_demands and 0 < len(threshold.name) <= LONGEST_LABEL:
+            text = threshold.name
+        labels.append(label(x.range[0], height, text, MUTED))
     for method in ("lr", "bilinear"):
         fitted = next((c for c in analysis.curves if c.method == method and c.parameters), None)
         if fitted is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS
+from fragdash.estimators.runs import runs_of
 from fragdash.plots.elements import Mark, band, chart, line, padded_range
 from fragdash.plots.palette import MUTED, Style, method_style
 from fragdash.risk.hazard import fine_hazard
@@ -36,16 +37,19 @@ def risk_charts(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> 
     top = 1.08 * max((float(risk.rate_density.max()) for risk in rated), default=0) or 1.0
     y = hv.Dimension("Rate per unit ln IM", range=(0, top))
     title = f"Where the risk comes from: {threshold.label(dataset)}"
-    outside = _outside(dataset, x, y, legend="Outside the data")
+    span = runs_of(dataset).span(threshold.value)
+    outside = _outside(span, x, y, legend="Outside the data")
     sources = chart(x, y, title, log="x", bands=outside, lines=lines)
 
     hazard = np.exp(np.interp(np.log(im), u, np.log(rate), left=np.nan, right=np.nan))
     y = hv.Dimension("Annual rate", range=padded_range(hazard, log=True))
     title, curve = "Hazard: how often the IM is exceeded", line(im, hazard, Style(), "Hazard")
-    return [sources, chart(x, y, title, log="xy", bands=_outside(dataset, x, y), lines=[curve])]
+    return [sources, chart(x, y, title, log="xy", bands=_outside(span, x, y), lines=[curve])]
 
 
-def _outside(dataset: Dataset, x: hv.Dimension, y: hv.Dimension, legend: str = "") -> list[Mark]:
-    sides = ((x.range[0], dataset.intensity.min()), (dataset.intensity.max(), x.range[1]))
+def _outside(
+    span: tuple[float, float], x: hv.Dimension, y: hv.Dimension, legend: str = ""
+) -> list[Mark]:
+    sides = ((x.range[0], span[0]), (span[1], x.range[1]))
     low, high = y.range
     return [band(side, low, high, MUTED, 0.12, legend)[0] for side in sides if side[0] < side[1]]

@@ -18,9 +18,9 @@ from fragdash.risk.hazard import Hazard, fine_hazard, shaking_in_steps
 YEARS = 50
 REFERENCE = "kde"  # the method that a gap and a rate's `error` are measured against
 FILLING = Note(
-    "Where a binned or kernel curve has a gap, it is interpolated in ln IM. Beyond its ends it "
-    "follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 below "
-    "and level above. Shaking above the hazard curve's last level counts as that level.",
+    "Where a binned, stepped or kernel curve has a gap, it is interpolated in ln IM. Beyond its "
+    "ends it follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 "
+    "below and level above. Shaking above the hazard curve's last level counts as that level.",
     Code.COMPLETION,
 )
 
@@ -94,9 +94,8 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         return without_rate("No run reaches the threshold, so the data cannot give a rate.")
     if is_zero:
         return without_rate("The curve is zero wherever the hazard curve has shaking.")
-    (weakest, strongest), im, plural = fit.runs.span(fit.threshold), np.exp(at), f"{fit.runs.noun}s"
-    beyond = (im < weakest * (1 - 1e-12)) | (im > strongest * (1 + 1e-12))
-    outside = float(parts[beyond].sum() / rates[0])
+    weakest, plural = fit.runs.span(fit.threshold)[0], f"{fit.runs.noun}s"
+    outside = float(parts[fit.runs.unseen(np.exp(at), fit.threshold)].sum() / rates[0])
     unseen = float(rate[-1] * (1 - curves[-1, 0]))  # the most that stronger shaking could add
     if not RAREST <= rates[0] <= COMMONEST:
         weaker = parts[at < np.log(weakest)].sum() / rates[0]

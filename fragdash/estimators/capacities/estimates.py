@@ -19,6 +19,10 @@ FEWEST_SPECIMENS = 5
 
 # With more distinct rows than the first number, bounds move to as many nodes as the second.
 _OF_DATA, _OF_REPLICATES = (20_000, 4_000), (600, 160)
+_WITHIN_BRACKETS = Note(
+    "The data do not say where in a bracket the curve rises, so there it is straight in ln IM.",
+    Code.COMPLETION,
+)
 
 
 def sample_at(runs: CapacityRuns, threshold: float) -> Capacities:
@@ -152,4 +156,9 @@ def steps_estimate(runs: CapacityRuns, threshold: float, resamples: Resamples) -
     if np.isfinite([median, log_median[0]]).all():
         log_median += median - log_median[0]
     log_median[0] = median
-    return Estimate(probabilities, log_median=log_median)
+    notes = (
+        (_WITHIN_BRACKETS,)
+        if (np.isfinite(own.end - own.start) & (own.end > own.start)).any()
+        else ()
+    )
+    return Estimate(probabilities, log_median=log_median, notes=notes)

@@ -12,10 +12,20 @@ from fragdash.arrays import Floats
 from fragdash.estimators.capacities.bounds import Capacities
 
 _POINTS = 60
+_SIMULATIONS = 999
 _FEWEST_REPLICATES = 39
 
 
-def lognormal_p_value(sample: Capacities, log_median: Floats, beta: Floats) -> float | None:
+def simulated_p_value(u: Floats) -> float:
+    """Of exact, independent capacities in ln IM, by Lilliefors' test, which suits any size."""
+    drawn = np.random.default_rng(0).standard_normal((len(u), _SIMULATIONS))
+    samples = np.sort(np.column_stack([u, drawn]), axis=0)
+    fit = ndtr((samples - samples.mean(axis=0)) / samples.std(axis=0))
+    gaps = np.abs(fit - (np.arange(len(u))[:, None] + 0.5) / len(u)).max(axis=0)
+    return _p_value(gaps[0], gaps[1:])
+
+
+def resampled_p_value(sample: Capacities, log_median: Floats, beta: Floats) -> float | None:
     """By the largest gap, against each replicate's departure from the data's own gaps.
 
     The fits are those to each column of `sample`. Source: Babu and Rao (2004), Sankhyā 66.
@@ -28,7 +38,10 @@ def lognormal_p_value(sample: Capacities, log_median: Floats, beta: Floats) -> f
     gaps = np.array(
         [_gaps(sample, column, u, log_median[column], beta[column]) for column in fitted.tolist()]
     )
-    own, null = np.abs(gaps[0]).max(), np.abs(gaps[1:] - gaps[0]).max(axis=1)
+    return _p_value(np.abs(gaps[0]).max(), np.abs(gaps[1:] - gaps[0]).max(axis=1))
+
+
+def _p_value(own: float, null: Floats) -> float:
     return (1 + np.count_nonzero(null >= own - 1e-9)) / (1 + len(null))
 
 
