@@ -13,13 +13,13 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from fragdash import Bootstrap, Dataset, fit
-from fragdash.diagnostics.misfit import measure_misfit
+from fragdash.diagnostics.misfit import capacity_p_value
 
 SIZES = (10, 22, 44, 200)
 SCHEMES = ("exact", "censored", "bracketed")
 METHODS = ("spline", "bmcs", "mle")
 SCORED_AT = np.array([0.05, 0.16, 0.5, 0.84])
-SCORE_TRIALS, ALARM_TRIALS = 100, 500
+SCORE_TRIALS, ALARM_TRIALS = 100, 1000
 
 _U = np.linspace(-4, 4, 8001)
 _TWO_PEAKS = 0.4 * stats.norm.cdf(_U, -0.5, 0.18) + 0.6 * stats.norm.cdf(_U, 0.35, 0.22)
@@ -76,7 +76,9 @@ def alarm_rate(truth, size, scheme, trials):
         fit(specimens(truth, size, scheme, seed), None, "mle", bootstrap=Bootstrap(0))
         for seed in range(trials)
     )
-    found = [measure_misfit(model.fits[0]).p_value for model in models if model.fits[0].estimate]
+    found = [
+        capacity_p_value(one.runs, 1, ()) for model in models for one in model.fits if one.estimate
+    ]
     return np.mean([p_value <= 0.05 for p_value in found if p_value])
 
 

@@ -10,6 +10,7 @@ from fragdash.estimators import METHODS, Bootstrap, Curve, FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.completion import Lognormal
 from fragdash.estimators.threshold_fit import ThresholdFit
+from fragdash.notes import Code
 from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, RateRatio, ReferenceRate, Shaking
 from fragdash.risk.hazard import Hazard
 from fragdash.thresholds import Threshold
@@ -64,6 +65,9 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
 
     curves = {threshold: fit.curve() for threshold, fit in fitted.items()}
     has_bands = all(curve.lower.count() for curve in curves.values())
+    if missed := [n for curve in curves.values() for n in curve.notes if n.code is Code.DEPARTS]:
+        text = f"Use the steps (bmcs), and neither the spline nor a lognormal. {missed[0]}"
+        return Advice(" ".join([text, *gaps]), None, False)
     sentences = ["Use the spline." if has_bands else _TOO_FEW_RECORDS, *gaps]
     candidates = _candidates(model, fitted, curves, Shaking.of(dataset, hazard))
     nearest = min(candidates, key=lambda key: _rank(candidates[key]), default=None)

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.arrays import Floats
-from fragdash.diagnostics.capacity_gaps import resampled_p_value, simulated_p_value
 from fragdash.estimators import Bootstrap
 from fragdash.estimators.binary import fit_counts, probit
 from fragdash.estimators.bootstrap import resamples_of
@@ -23,6 +22,7 @@ from fragdash.estimators.capacities.estimates import (
     steps_at,
     steps_estimate,
 )
+from fragdash.estimators.capacities.gaps import SIMULATIONS, resampled_p_value, simulated_p_value
 from fragdash.estimators.estimate import Estimate, NoEstimate
 from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.threshold_fit import ThresholdFit
@@ -31,6 +31,7 @@ _GROUPS = 400
 _SIMULATIONS = 199
 _MOST_SIMULATED_RUNS = 5_000  # past this, resampling is as well calibrated and much cheaper
 _RESAMPLING = Bootstrap(_SIMULATIONS, seed=0)
+_MOST_CHEAP_CAPACITIES = 600
 _POINTS = 80
 
 
@@ -61,7 +62,7 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
     if estimate is None:
         raise NoEstimate(fit.refusal)
     if isinstance(runs, CapacityRuns):
-        return _of_capacities(runs, threshold, fit.peers)
+        return _of_capacities(runs, threshold, fit.peers, estimate)
     groups = runs.remember("misfit groups", lambda: _group(runs))
     failed = runs.demand >= threshold
     failures = _sums(groups.of_row, runs.mass * failed)
@@ -102,21 +103,29 @@ def measure_misfit(fit: ThresholdFit) -> Misfit:
     return _smooth(runs, groups, failures, estimate, fitted, p_value)
 
 
-def _of_capacities(runs: CapacityRuns, threshold: float, peers: tuple[float, ...]) -> Misfit:
-    """The gaps are those to the steps, wherever the data fix their height."""
-    resamples = resamples_of(runs, _RESAMPLING)
+def capacity_p_value(
+    runs: CapacityRuns, threshold: float, peers: tuple[float, ...]
+) -> float | None:
+    """Of the lognormal that shares its beta with the `peers`, if there are any."""
+    rows, tested = runs.rows_at(threshold), runs.tested(threshold)
+    is_plain = len(peers) < 2 and not runs.weighted and runs.independent_among(rows) == tested
+    if is_plain and tested <= _MOST_SIMULATED_RUNS and sample_at(runs, threshold).exact.all():
+        return simulated_p_value(np.repeat(runs.log_intensity[rows], runs.count[rows]))
+    # Sorted samples of one size get the same replicates, so the chance error of those is a bias.
+    is_cheap = len(runs) <= _MOST_CHEAP_CAPACITIES
+    resamples = resamples_of(runs, Bootstrap(SIMULATIONS, seed=0) if is_cheap else _RESAMPLING)
     lognormal = lognormal_estimate(runs, threshold, peers, resamples)
     assert lognormal.log_median is not None
     assert lognormal.beta is not None
-    rows, tested = runs.rows_at(threshold), runs.tested(threshold)
-    is_plain = len(peers) < 2 and not runs.weighted and runs.independent_among(rows) == tested
-    p_value: float | None
-    if is_plain and tested <= _MOST_SIMULATED_RUNS and sample_at(runs, threshold).exact.all():
-        u = np.repeat(runs.log_intensity[rows], runs.count[rows])
-        p_value = simulated_p_value(u)
-    else:
-        sample = replicates_at(runs, threshold, resamples)
-        p_value = resampled_p_value(sample, lognormal.log_median, lognormal.beta)
+    sample = replicates_at(runs, threshold, resamples)
+    return resampled_p_value(sample, lognormal.log_median, lognormal.beta)
+
+
+def _of_capacities(
+    runs: CapacityRuns, threshold: float, peers: tuple[float, ...], lognormal: Estimate
+) -> Misfit:
+    """The gaps are those to the steps, wherever the data fix their height."""
+    resamples = resamples_of(runs, _RESAMPLING)
     across = np.log(np.geomspace(*runs.span(threshold), _POINTS))
     im = np.exp(np.unique(steps_at(runs, threshold).nearest_known(across)))
     steps, _, known = steps_estimate(runs, threshold, resamples).at(im)
@@ -126,7 +135,7 @@ def _of_capacities(runs: CapacityRuns, threshold: float, peers: tuple[float, ...
     variance = np.ma.masked_invalid(steps[:, 1:]).var(axis=1).filled(0)
     as_sure_as = (observed * (1 - observed) + 1e-6) / (variance + 1e-15)
     return Misfit(
-        p_value=p_value,
+        p_value=capacity_p_value(runs, threshold, peers),
         expected_failures=runs.failures(threshold),
         im=im,
         fitted=lognormal.at(im).plain[:, 0],

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fragdash.dataset import Dataset
 from fragdash.declared import Choice, Declared, Number, Switch, Text, setting
 from fragdash.errors import InputError
@@ -13,6 +15,9 @@ from fragdash.risk.matching import damping_warnings
 from fragdash.studies.case import Case
 
 _IM_TYPES = ("PGA", "PGV", "SA", "AVGSA")
+DRIFT = "PID"  # peak interstorey drift, against which pelicun's components are fragile
+_DRIFT_FACTORS = {"%": 0.01, "percent": 0.01} | dict.fromkeys(("", "-", "ratio", "rad"), 1.0)
+_LARGEST_DRIFT_RATIO = 0.2  # a median past this is in percent
 _PERIODS = (0.001, 100)  # s
 _LONGEST_NAME = 60
 
@@ -33,7 +38,8 @@ class ModelOptions(Declared):
     """For OpenQuake and pelicun. None takes what the data say; if they do not, export asks.
 
     Args:
-        im_type: ``PGA``, ``PGV``, ``SA`` or ``AVGSA``, in any letter case.
+        im_type: ``PGA``, ``PGV``, ``SA`` or ``AVGSA``, in any letter case. For pelicun, also
+            ``PID``: a storey drift, as a ratio or with ``%`` in its name.
         period: Of a spectral acceleration, in seconds.
         im_unit: The unit that the data's IM is in, and not the one to write.
         name: What the functions are called. By default, after the data's file.
@@ -45,7 +51,7 @@ class ModelOptions(Declared):
 
     im_type: str | None = setting(None, _ImType(
         "IM type", "Which measure the IM column holds, for OpenQuake and pelicun.",
-        {kind: kind for kind in _IM_TYPES}, key="im-type", unset="as named",
+        {kind: kind for kind in (*_IM_TYPES, DRIFT)}, key="im-type", unset="as named",
     ))  # fmt: skip
     period: float | None = setting(None, Number(
         "Period (s)", "Of the spectral acceleration.", _PERIODS,
@@ -88,9 +94,11 @@ def model_intensity(dataset: Dataset, options: ModelOptions) -> ModelIntensity:
     """Join the options to what the data say, or raise `InputError` for all that is missing."""
     stated = dataset.im_quantity
     im = options.applied_to(stated)
+    if options.im_type == DRIFT:
+        return _storey_drift(dataset)
     missing = {}
     if not im.kind:
-        missing["im-type"] = f"the IM type ({', '.join(_IM_TYPES)})"
+        missing["im-type"] = f"the IM type ({', '.join(_IM_TYPES)}; {DRIFT} for a storey drift)"
     if im.kind == "SA" and not (im.period and _PERIODS[0] <= im.period <= _PERIODS[1]):
         missing["period"] = "the period in seconds"
     if not _is_unit(im.unit):
@@ -122,6 +130,24 @@ def model_intensity(dataset: Dataset, options: ModelOptions) -> ModelIntensity:
         doubts.append(f"the data say {stated.unit}, but are taken as {im.unit}, as asked.")
     notes = [Note(text, Code.EXPORT_IM, warning=text in doubts) for text in remarks + doubts]
     return ModelIntensity(im.kind, im.period, target, factor, (*notes, *damping_warnings(stated)))
+
+
+def _storey_drift(dataset: Dataset) -> ModelIntensity:
+    stated = dataset.im_quantity
+    factor = None if stated.kind else _DRIFT_FACTORS.get(stated.unit.lower())
+    if factor is None:
+        raise InputError(
+            f'"{dataset.im_name}" is not a drift ratio, nor one in percent. Change the IM type.',
+            settings=["im-type"],
+        )
+    if (median := np.median(dataset.intensity) * factor) > _LARGEST_DRIFT_RATIO:
+        raise InputError(
+            f'"{dataset.im_name}" would be a drift ratio of about {median:.2g}, which is not '
+            'credible. If it is in percent, end its heading with "(%)".'
+        )
+    converted = "" if factor == 1 else ", converted from percent"
+    text = f'The demand is the peak storey drift as a ratio, from "{stated.name}"{converted}.'
+    return ModelIntensity(DRIFT, None, "rad", factor, (Note(text, Code.EXPORT_IM),))
 
 
 def _is_unit(unit: object) -> bool:

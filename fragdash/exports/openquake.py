@@ -6,11 +6,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
+from fragdash.errors import InputError
 from fragdash.estimators.completion import Lognormal
 from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Tabulated
 from fragdash.exports.model_file import model_file
-from fragdash.exports.model_options import ModelOptions, model_intensity
+from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
 from fragdash.exports.text import identifier, writable
 from fragdash.notes import Code, Note
 from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE
@@ -26,6 +27,8 @@ _SAMPLED_LEVELS = 20  # OpenQuake's default continuous_fragility_discretization
 
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
+    if options.im_type == DRIFT:
+        raise InputError("OpenQuake takes shaking as its IM, and not a drift. Export for pelicun.")
     im = model_intensity(study.dataset, options)
     model = model_file(study, im, options.tabulated)
     imt = im.kind.replace("AVGSA", "AvgSA") + (f"({float(im.period)})" if im.period else "")

@@ -11,7 +11,7 @@ from fragdash.estimators.completion import TAIL
 from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Function, Tabulated
 from fragdash.exports.model_file import model_file
-from fragdash.exports.model_options import ModelOptions, model_intensity
+from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
 from fragdash.exports.text import identifier
 from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
@@ -20,11 +20,12 @@ _DEMAND_TYPES = {
     "PGA": "Peak Ground Acceleration",
     "PGV": "Peak Ground Velocity",
     "SA": "Spectral Acceleration",
+    DRIFT: "Peak Interstory Drift Ratio",
 }
-_UNITS = {"g": "g", "cm/s": "cmps"}
+_UNITS = {"g": "g", "cm/s": "cmps", "rad": "unitless"}
 _SIXTH_DIGIT = 2e-5  # a relative step that rounding to six digits cannot undo
 _NEAR_ONE = 2e-6  # likewise, for a probability
-_LEAST_LEVEL_STEP = {"g": 2e-9, "cm/s": 2e-6}  # 2e-8 in SI units
+_LEAST_LEVEL_STEP = {"g": 2e-9, "cm/s": 2e-6, "rad": 2e-8}  # 2e-8 in SI units
 
 
 def pelicun_model(study: Study, options: ModelOptions) -> Exported:

@@ -234,6 +234,25 @@ def test_the_spline_bends_to_two_peaks_and_the_verdict_finds_them():
     assert not advise(fit(data), None).lognormal_will_do
 
 
+def test_the_spline_owns_up_to_a_heap_that_it_cannot_follow():
+    model = fit(capacities(np.minimum(lognormal(200), 1.2)))
+    assert "mark them as censored" in model.curves[0].note
+    assert advise(model, None).text.startswith("Use the steps")
+    assert fit(capacities(two_peaks(5000))).curves[0].note is None
+
+
+def test_two_levels_cannot_test_a_lognormal():
+    data = capacities([1, 2, np.nan] * 20, survived=[0, 1, 2] * 20)
+    assert "too few distinct specimens" in judge(data)[0].text
+
+
+@pytest.mark.parametrize("method", ["mle", "ordinal"])
+def test_the_verdict_finds_two_peaks_through_brackets(method):
+    failed = 1.2 ** np.ceil(np.log(two_peaks(150)) / np.log(1.2))
+    data = capacities(failed, survived=failed / 1.2)
+    assert judge(data, Settings(methods=(method,)))[0].p_value < 0.01
+
+
 def test_lognormal_capacities_are_found_adequate_once_there_are_enough():
     assert judge(capacities(lognormal(500)))[0].outcome == "adequate"
     assert judge(capacities(lognormal(22)))[0].outcome == "undecided"

@@ -98,10 +98,7 @@ def _kaplan_meier(first: Integers, last: Integers, share: Floats, steps: int) ->
 
 
 def _turnbull(first: Integers, last: Integers, share: Floats, steps: int) -> Floats:
-    """EM alone takes thousands of rounds, so it alternates with an isotonic Newton step.
-
-    Source: Wellner and Zhan (1997), Journal of the American Statistical Association 92.
-    """
+    """EM alone takes thousands of rounds, so it alternates with an isotonic Newton step."""
     signed = (_by_step(last + 1, steps + 1) - _by_step(first, steps + 1)).tocsr()
     unsigned = abs(signed)
 
@@ -132,6 +129,8 @@ def _turnbull(first: Integers, last: Integers, share: Floats, steps: int) -> Flo
         height, trying = (share * np.log(chance)).sum(axis=0), np.arange(len(active))
         for halvings in range(_HALVINGS):
             trial = reached[:, trying] + move[:, trying] / 2**halvings
-            better = (share[:, trying] * np.log(chances(trial))).sum(axis=0) >= height[trying]
+            chance, held = chances(trial), share[:, trying]
+            better = (held * np.log(chance)).sum(axis=0) >= height[trying]
+            better &= (chance > 1e-3 * held).all(axis=0)  # at the maximum, none is under its share
             reached[:, trying[better]], trying = trial[:, better], trying[~better]
     return result

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.capacities.bounds import Capacities
 from fragdash.estimators.capacities.estimates import (
     replicates_at,
     require_scatter,
-    states_out_of_order,
 )
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, log_crossing
 from fragdash.estimators.estimator import Estimator
@@ -18,11 +18,9 @@ from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.spline.correction import corrected
 from fragdash.estimators.spline.evidence import between_ties, demands_can_speak, require_evidence
 from fragdash.estimators.spline.first_stage import FirstStage
-from fragdash.estimators.spline.of_capacities import spline_of_capacities
+from fragdash.estimators.spline.of_capacities import cautions, spline_of_capacities
 from fragdash.estimators.spline.probits import Probits, in_order
 from fragdash.estimators.spline.sample import Sample
-
-_MOVED_BY_SORTING = 0.1  # in probability; more than chance usually explains
 
 
 @dataclass(frozen=True)
@@ -49,15 +47,7 @@ class Spline(Estimator):
     def fit_among(
         self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
     ) -> Estimate:
-        def ordered() -> _ByThreshold:
-            curves = {}
-            for each in thresholds:
-                with suppress(NoEstimate):
-                    curves[each] = _curve(runs, each, resamples)
-            return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
-
-        _curve(runs, threshold, resamples)  # for its reason, if it has none
-        return _estimate(runs.remember(("splines", thresholds, resamples.key), ordered)[threshold])
+        return _estimate(_curve_among(runs, threshold, thresholds, resamples))
 
     def fit_capacities(
         self,
@@ -66,12 +56,9 @@ class Spline(Estimator):
         thresholds: tuple[float, ...],
         resamples: Resamples,
     ) -> Estimate:
-        alone = _curve(runs, threshold, resamples)
-        estimate = self.fit_among(runs, threshold, thresholds, resamples)
-        # Each state is a sample of its own, so nothing but the data puts the states in order.
-        moved = np.abs(estimate.at(runs.grid).plain - ndtr(alone.at(np.log(runs.grid))))[:, 0].max()
-        note = states_out_of_order(f", so this curve was moved by up to {moved:.2f} to keep order")
-        return replace(estimate, notes=(note,) if moved > _MOVED_BY_SORTING else ())
+        curve = _curve_among(runs, threshold, thresholds, resamples)
+        notes = cautions(_capacities(runs, threshold), _curve(runs, threshold, resamples), curve)
+        return replace(_estimate(curve), notes=notes)
 
 
 class _ByThreshold(dict[float, Probits]):
@@ -80,10 +67,24 @@ class _ByThreshold(dict[float, Probits]):
         return sum(curve.nbytes for curve in self.values())
 
 
+def _curve_among(
+    runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
+) -> Probits:
+    def ordered() -> _ByThreshold:
+        curves = {}
+        for each in thresholds:
+            with suppress(NoEstimate):
+                curves[each] = _curve(runs, each, resamples)
+        return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
+
+    _curve(runs, threshold, resamples)  # for its reason, if it has none
+    return runs.remember(("splines", thresholds, resamples.key), ordered)[threshold]
+
+
 def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
     def fitted() -> Probits:
         if isinstance(runs, CapacityRuns):
-            return _curve_of_capacities(runs, threshold, resamples)
+            return spline_of_capacities(_capacities(runs, threshold), *resamples.key)
         sample, (draws, seed) = (
             runs.remember("spline's sample", lambda: Sample.of(runs)),
             resamples.key,
@@ -104,11 +105,11 @@ def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
         raise NoEstimate("These runs are too few or too alike to fit a spline.") from None
 
 
-def _curve_of_capacities(runs: CapacityRuns, threshold: float, resamples: Resamples) -> Probits:
+def _capacities(runs: CapacityRuns, threshold: float) -> Capacities:
+    """Each with the mass of as many independent specimens as it is worth."""
     require_scatter(runs, threshold)
     sample = replicates_at(runs, threshold, resamples_of(runs, Bootstrap(0)))
-    mass = sample.mass * runs.effective_number(threshold) / sample.mass.sum()
-    return spline_of_capacities(sample._replace(mass=mass), *resamples.key)
+    return sample._replace(mass=sample.mass * runs.effective_number(threshold) / sample.mass.sum())
 
 
 def _estimate(curve: Probits) -> Estimate:

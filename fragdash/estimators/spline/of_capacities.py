@@ -1,9 +1,12 @@
 """The spline of capacities: the rising probit, fitted to their censored likelihood."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from fragdash.arrays import Floats
 from fragdash.estimators.capacities.bounds import Capacities
+from fragdash.estimators.capacities.estimates import states_out_of_order
+from fragdash.estimators.capacities.gaps import gaps_to
 from fragdash.estimators.capacities.likelihood import Terms, censored_terms, finite_bounds
 from fragdash.estimators.capacities.lognormal import fit_lognormals
 from fragdash.estimators.estimate import NoEstimate
@@ -20,8 +23,12 @@ from fragdash.estimators.spline.rising_probit import (
 )
 from fragdash.estimators.spline.sample import Sample
 from fragdash.estimators.spline.smooth import ramps
+from fragdash.notes import Code, Note
 
 _OF_CAPACITIES = Doubts(1.0, 0.4)
+_MOVED_BY_SORTING = 0.1  # in probability; more than this gets a note
+_MATERIAL_GAP = 0.05  # in probability
+_GAP_BY_CHANCE = 1.36  # over √n: Kolmogorov's 95% limit
 
 
 def spline_of_capacities(sample: Capacities, draws: int, seed: int) -> Probits:
@@ -44,6 +51,23 @@ def spline_of_capacities(sample: Capacities, draws: int, seed: int) -> Probits:
     u, z = FirstStage(middles, _CapacityProbit(scaled)).curve(1, draws, seed)
     curve = Probits(log_median + scale * u, z)
     return curve.with_lognormal_tails(sample.upper.min(), sample.lower.max())
+
+
+def cautions(sample: Capacities, alone: Probits, ordered: Probits) -> tuple[Note, ...]:
+    """Where it is too smooth for its `sample`, or had to give way to another state's curve."""
+    notes, (u, gaps) = [], gaps_to(sample, lambda u: ndtr(alone.at(u)[:, :1]))
+    worst = int(np.abs(gaps).argmax())
+    if (gap := abs(gaps[worst, 0])) > max(_MATERIAL_GAP, _GAP_BY_CHANCE / sample.mass.sum() ** 0.5):
+        text = (
+            f"The capacities bunch more sharply than the spline can bend: near "
+            f"{np.exp(u[worst]):.3g} it misses them by {gap:.2f} in probability. If those that "
+            "tie are where the tests stopped, mark them as censored."
+        )
+        notes.append(Note(text, Code.DEPARTS, warning=True))
+    moved = np.abs(ndtr(ordered.at(alone.u)[:, 0]) - ndtr(alone.z[:, 0])).max()
+    if moved > _MOVED_BY_SORTING:
+        notes.append(states_out_of_order(f", so this curve was moved by up to {moved:.2f}"))
+    return tuple(notes)
 
 
 class _CapacityProbit(RisingSpline):
