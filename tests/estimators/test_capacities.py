@@ -236,7 +236,7 @@ def test_the_spline_bends_to_two_peaks_and_the_verdict_finds_them():
 
 def test_the_spline_owns_up_to_a_heap_that_it_cannot_follow():
     model = fit(capacities(np.minimum(lognormal(200), 1.2)))
-    assert "mark them as censored" in model.curves[0].note
+    assert "as censored or as brackets" in model.curves[0].note
     assert advise(model, None).text.startswith("Use the steps")
     assert fit(capacities(two_peaks(5000))).curves[0].note is None
 

@@ -60,8 +60,8 @@ def cautions(sample: Capacities, alone: Probits, ordered: Probits) -> tuple[Note
     if (gap := abs(gaps[worst, 0])) > max(_MATERIAL_GAP, _GAP_BY_CHANCE / sample.mass.sum() ** 0.5):
         text = (
             f"The capacities bunch more sharply than the spline can bend: near "
-            f"{np.exp(u[worst]):.3g} it misses them by {gap:.2f} in probability. If those that "
-            "tie are where the tests stopped, mark them as censored."
+            f"{np.exp(u[worst]):.3g} it misses them by {gap:.2f} in probability. If many tie at a "
+            "level of the tests, give those as censored or as brackets."
         )
         notes.append(Note(text, Code.DEPARTS, warning=True))
     moved = np.abs(ndtr(ordered.at(alone.u)[:, 0]) - ndtr(alone.z[:, 0])).max()
