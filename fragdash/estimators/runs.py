@@ -133,9 +133,6 @@ class CapacityRuns(Runs):
             grid = np.union1d(grid, more[apart])
         return grid
 
-    def covers(self, im: Floats) -> Any:
-        return (im >= self.grid[0]) & (im <= self.grid[-1])
-
     def span(self, threshold: float) -> tuple[float, float]:
         bounds = self.bounds[self.rows_at(threshold)]
         known = bounds[np.isfinite(bounds) & (bounds > 0)]

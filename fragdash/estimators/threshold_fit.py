@@ -74,7 +74,11 @@ class ThresholdFit:
         notes = [*estimate.notes, *_cautions(runs, self.threshold, median, log_medians[0])]
         if at is not None and np.isnan(found.plain[pick, 0]).any():
             notes.append(Note(_NO_VALUE, Code.OUTSIDE_DATA))
-        elif not (self.method.parametric or runs.covers(shown).all()):
+        elif (
+            at is not None
+            and not self.method.parametric
+            and runs.unseen(shown, self.threshold).any()
+        ):
             notes.append(
                 Note("A value at an IM outside the data is an extrapolation.", Code.OUTSIDE_DATA)
             )

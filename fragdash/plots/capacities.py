@@ -49,7 +49,7 @@ def capacity_chart(dataset: Dataset) -> hv.Overlay:
         hv.Dimension("Share of specimens that have failed", range=(-0.03, 1.03)),
         log="x",
         points=[
-            dots(exact[0], exact[1], INK, size, 0.75, legend=f"{failed:,} failed"),
+            dots(exact[0], exact[1], INK, size, 0.75, legend=f"{failed:,} exact"),
             dots(censored[0], censored[1], COLLAPSES, 9, 0.7, "triangle", f"{standing:,} censored"),
         ],
         lines=[mark for marks in drawn for mark in marks.lines],

@@ -12,11 +12,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fragdash import analyse, export
+from fragdash import analyse, export, fit
 from fragdash.estimators import METHODS
 from fragdash.exports import ModelOptions, render
 from tests.exports.reading import nrml_functions, nrml_probability
 from tests.exports.tables import FLAGS, saved, study_of, table_of
+from tests.exports.test_of_capacities import study_of as study_of_capacities
 
 LEVELS = np.array([0.2, 0.45, 0.7, 1.0, 1.8])  # in the data's unit
 CASES = [  # the kind, the options, pelicun's demand and its unit, and the data's unit in the NRML's
@@ -35,6 +36,30 @@ def pelicun_python():
     return python
 
 
+def damage_in_pelicun(python, requests):
+    done = subprocess.run(
+        [python, "-I", Path(__file__).with_name("pelicun_damage.py")],
+        input=json.dumps(requests),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_pelicun_takes_capacities_in_drift(pelicun_python, tmp_path):
+    study, path = study_of_capacities("Drift (%)"), tmp_path / "walls.pelicun.csv"
+    export(study, path, ModelOptions("PID"))
+    percent = np.array([0.33, 0.62, 1.4])
+    request = {"path": str(path), "demand": "PID", "unit": "unitless", "levels": [*percent / 100]}
+    (answer,) = damage_in_pelicun(pelicun_python, [request])
+    assert len(answer) == len(study.settings.methods)
+    for component, shares in answer.items():
+        expected = fit(study.dataset, estimator=component.rpartition("_")[2]).predict(percent)
+        assert np.transpose(shares) == pytest.approx(expected, abs=0.02), component
+
+
 def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):
     studies, requests = [], []
     for kind, options, demand, unit, _ in CASES:
@@ -45,16 +70,7 @@ def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):
         path = tmp_path / f"{kind}.pelicun.csv"
         export(studies[-1], path, options)
         requests.append({"path": str(path), "demand": demand, "unit": unit, "levels": list(LEVELS)})
-    done = subprocess.run(
-        [pelicun_python, "-I", Path(__file__).with_name("pelicun_damage.py")],
-        input=json.dumps(requests),
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert done.returncode == 0, done.stderr
-
-    answers = json.loads(done.stdout.splitlines()[-1])
+    answers = damage_in_pelicun(pelicun_python, requests)
     for (_, options, _, _, size), study, answer in zip(CASES, studies, answers, strict=True):
         analysis = analyse(study.dataset, study.settings, at=LEVELS)
         tables = nrml_functions(render(study, ".xml", options).content)

@@ -81,4 +81,4 @@ def test_the_chart_marks_each_sort_of_capacity():
     data = study_of().dataset
     censored = np.isinf(data.bounds[:, 1]).sum()
     legend = [entry["legend"] for entry in legend_entries([cloud_chart(analyse(data))])]
-    assert legend == [f"{30 - censored} failed", f"{censored} censored", "Failed within a bracket"]
+    assert legend == [f"{30 - censored} exact", f"{censored} censored", "Failed within a bracket"]
