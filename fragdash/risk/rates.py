@@ -18,9 +18,9 @@ from fragdash.risk.hazard import Hazard, fine_hazard, shaking_in_steps
 YEARS = 50
 REFERENCE = "kde"  # the method that a gap and a rate's `error` are measured against
 FILLING = Note(
-    "Where a binned or kernel curve has a gap, it is interpolated in ln IM. Beyond its ends it "
-    "follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 below "
-    "and level above. Shaking above the hazard curve's last level counts as that level.",
+    "Where a binned, stepped or kernel curve has a gap, it is interpolated in ln IM. Beyond its "
+    "ends it follows the shape of the MLE lognormal, scaled to meet it; without that fit it is 0 "
+    "below and level above. Shaking above the hazard curve's last level counts as that level.",
     Code.COMPLETION,
 )
 
@@ -94,19 +94,22 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
         return without_rate("No run reaches the threshold, so the data cannot give a rate.")
     if is_zero:
         return without_rate("The curve is zero wherever the hazard curve has shaking.")
-    outside = float(parts[~fit.runs.covers(np.exp(at))].sum() / rates[0])
+    weakest, plural = fit.runs.span(fit.threshold)[0], f"{fit.runs.noun}s"
+    outside = float(parts[fit.runs.unseen(np.exp(at), fit.threshold)].sum() / rates[0])
     unseen = float(rate[-1] * (1 - curves[-1, 0]))  # the most that stronger shaking could add
     if not RAREST <= rates[0] <= COMMONEST:
-        weaker = parts[at < fit.runs.log_intensity[0]].sum() / rates[0]
+        weaker = parts[at < np.log(weakest)].sum() / rates[0]
         return without_rate(_reason_for_extreme(rates[0], weaker, unseen))
 
     notes = []
     if failures < FEW_FAILURES:
-        notes.append(Note(f"It rests on {failures} runs that reach the threshold.", Code.FEW_RUNS))
+        text = f"It rests on {failures} {plural} that reach the threshold."
+        notes.append(Note(text, Code.FEW_RUNS))
     if outside > _MOSTLY:
+        more = "runs there" if plural == "runs" else plural
         text = (
             f"{outside:.0%} of it comes from intensities outside the data, where the curve is "
-            "extrapolated. Add runs there before relying on it."
+            f"extrapolated. Add {more} before relying on it."
         )
         notes.append(Note(text, Code.OUTSIDE_DATA, warning=True))
     elif outside > _PARTLY:

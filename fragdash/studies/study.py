@@ -71,7 +71,7 @@ class Study:
         return cls(Case.of_dataset(model.dataset), settings.with_group(key, model.estimator))
 
     def __repr__(self) -> str:
-        cases = (f"{case.name} ({case.dataset.runs:,} runs)" for case in self.cases)
+        cases = (f"{case.name} ({case.dataset.size})" for case in self.cases)
         return f"<Study of {', '.join(cases)}>"
 
     @property

@@ -1,18 +1,24 @@
 """The spline: a curve that starts from the lognormal, and bends only as far as the runs demand."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
 
-from fragdash.estimators.bootstrap import Resamples
+from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
+from fragdash.estimators.capacities.bounds import Capacities
+from fragdash.estimators.capacities.estimates import (
+    replicates_at,
+    require_scatter,
+)
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, log_crossing
 from fragdash.estimators.estimator import Estimator
-from fragdash.estimators.runs import Runs
+from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.spline.correction import corrected
 from fragdash.estimators.spline.evidence import between_ties, demands_can_speak, require_evidence
 from fragdash.estimators.spline.first_stage import FirstStage
+from fragdash.estimators.spline.of_capacities import cautions, spline_of_capacities
 from fragdash.estimators.spline.probits import Probits, in_order
 from fragdash.estimators.spline.sample import Sample
 
@@ -41,15 +47,18 @@ class Spline(Estimator):
     def fit_among(
         self, runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
     ) -> Estimate:
-        def ordered() -> _ByThreshold:
-            curves = {}
-            for each in thresholds:
-                with suppress(NoEstimate):
-                    curves[each] = _curve(runs, each, resamples)
-            return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
+        return _estimate(_curve_among(runs, threshold, thresholds, resamples))
 
-        _curve(runs, threshold, resamples)  # for its reason, if it has none
-        return _estimate(runs.remember(("splines", thresholds, resamples.key), ordered)[threshold])
+    def fit_capacities(
+        self,
+        runs: CapacityRuns,
+        threshold: float,
+        thresholds: tuple[float, ...],
+        resamples: Resamples,
+    ) -> Estimate:
+        curve = _curve_among(runs, threshold, thresholds, resamples)
+        notes = cautions(_capacities(runs, threshold), _curve(runs, threshold, resamples), curve)
+        return replace(_estimate(curve), notes=notes)
 
 
 class _ByThreshold(dict[float, Probits]):
@@ -58,8 +67,24 @@ class _ByThreshold(dict[float, Probits]):
         return sum(curve.nbytes for curve in self.values())
 
 
+def _curve_among(
+    runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
+) -> Probits:
+    def ordered() -> _ByThreshold:
+        curves = {}
+        for each in thresholds:
+            with suppress(NoEstimate):
+                curves[each] = _curve(runs, each, resamples)
+        return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
+
+    _curve(runs, threshold, resamples)  # for its reason, if it has none
+    return runs.remember(("splines", thresholds, resamples.key), ordered)[threshold]
+
+
 def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
     def fitted() -> Probits:
+        if isinstance(runs, CapacityRuns):
+            return spline_of_capacities(_capacities(runs, threshold), *resamples.key)
         sample, (draws, seed) = (
             runs.remember("spline's sample", lambda: Sample.of(runs)),
             resamples.key,
@@ -78,6 +103,13 @@ def _curve(runs: Runs, threshold: float, resamples: Resamples) -> Probits:
         return runs.remember(("spline", threshold, resamples.key), fitted)
     except np.linalg.LinAlgError:
         raise NoEstimate("These runs are too few or too alike to fit a spline.") from None
+
+
+def _capacities(runs: CapacityRuns, threshold: float) -> Capacities:
+    """Each with the mass of as many independent specimens as it is worth."""
+    require_scatter(runs, threshold)
+    sample = replicates_at(runs, threshold, resamples_of(runs, Bootstrap(0)))
+    return sample._replace(mass=sample.mass * runs.effective_number(threshold) / sample.mass.sum())
 
 
 def _estimate(curve: Probits) -> Estimate:

@@ -30,7 +30,10 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
     for count in range(1, min(_MOST_ROWS, len(body) - _FEWEST_RUNS) + 1):
         runs, tail = body[:-count], body[-count:]
         odd = np.full(count, tail[0] - runs[-1] > np.diff(runs[-100:]).max())  # after a gap
-        for labels in forms:
+        for column, labels in forms:
+            names = [name for row in tail if (name := grid.text(row, column))]
+            if len(set(names)) < len(names):
+                continue  # each statistic has a name of its own, so these rows are a last class
             if len(usual := set(labels[:-count])) <= max((len(labels) - count) // 5, 1):
                 odd |= [label not in usual for label in labels[-count:]]
         if not odd.all() and (count > _MOST_PLAIN_ROWS or len(body) > _LONG):
@@ -46,14 +49,14 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
     return best
 
 
-def _forms(cells: Cells, rows: Integers, columns: Integers) -> list[list[str]]:
-    """The patterns of the rows' labels: without their digits, and without their words too."""
+def _forms(cells: Cells, rows: Integers, columns: Integers) -> list[tuple[int, list[str]]]:
+    """Columns with the patterns of their labels: without their digits, and without their words too."""
     worded = cells.unrecognised[np.ix_(rows, columns)]
     forms = []
     for at in {0, *np.flatnonzero(worded.mean(axis=0) > 0.5)[:2]}:
         texts = (cells.grid.text(row, columns[at])[:40] for row in rows)
         labels = [t if word or not t else "9" for t, word in zip(texts, worded[:, at], strict=True)]
-        forms += [[varying.sub("9", label) for label in labels] for varying in (_DIGITS, _WORDS)]
+        forms += [(columns[at], [part.sub("9", x) for x in labels]) for part in (_DIGITS, _WORDS)]
     return forms
 
 
