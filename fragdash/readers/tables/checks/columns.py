@@ -48,11 +48,12 @@ def _labels(case: CaseRows, dataset: Dataset, unused: list[Column]) -> None:
     labels = [column for column in taken if patterns.is_label(column, dataset.count[rows].sum())]
     if not labels:
         return
-    results, flagged = Unexplained(dataset, rows), np.isinf(dataset.demand[rows])
+    beyond = dataset.demand if dataset.bounds is None else dataset.bounds[:, 1]
+    results, flagged = Unexplained(dataset, rows), np.isinf(beyond[rows])
     for column in labels:
         marks, level = _marks(column, dataset, rows), _FALSE_ALARMS / len(labels) / 2
         if marks is not None and flagged[marks].all():
-            continue  # those rows are collapses, or have been warned of
+            continue  # those rows are collapses or censored, or have been warned of
         if marks is not None and lies_at_strong_shaking(dataset.intensity[rows], marks) < level:
             _flag(case, column, marks)
             flagged = flagged | marks
@@ -93,9 +94,9 @@ def _marks(column: Column, dataset: Dataset, rows: Integers) -> np.ndarray | Non
 
 def _only_restates(groups: Integers, dataset: Dataset, rows: Integers) -> bool:
     """Whether the classes are mere ranges of the IM or of the result."""
-    if dataset.kind != "capacities" and patterns.are_ranges_of(groups, dataset.intensity[rows]):
-        return True
-    return patterns.are_ranges_of(groups, dataset.demand[rows])
+    if dataset.kind == "capacities":
+        return rank_correlation(groups, dataset.intensity[rows]) > 0.95
+    return any(patterns.are_ranges_of(groups, x[rows]) for x in (dataset.intensity, dataset.demand))
 
 
 def _flag(case: CaseRows, column: Column, marks: np.ndarray) -> None:

@@ -32,7 +32,7 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
         odd = np.full(count, tail[0] - runs[-1] > np.diff(runs[-100:]).max())  # after a gap
         for column, labels in forms:
             names = [name for row in tail if (name := grid.text(row, column))]
-            if len(set(names)) < len(names):
+            if 2 * len(set(names)) <= len(names):
                 continue  # each statistic has a name of its own, so these rows are a last class
             if len(usual := set(labels[:-count])) <= max((len(labels) - count) // 5, 1):
                 odd |= [label not in usual for label in labels[-count:]]
@@ -50,7 +50,7 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
 
 
 def _forms(cells: Cells, rows: Integers, columns: Integers) -> list[tuple[int, list[str]]]:
-    """Columns with the patterns of their labels: without their digits, and without their words too."""
+    """Columns with their labels' patterns: without the digits, and without the words too."""
     worded = cells.unrecognised[np.ix_(rows, columns)]
     forms = []
     for at in {0, *np.flatnonzero(worded.mean(axis=0) > 0.5)[:2]}:
