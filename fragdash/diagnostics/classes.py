@@ -89,7 +89,7 @@ def lies_at_strong_shaking(intensity: Any, marked: Any) -> float:
     return float(ndtr((ranks.mean() - ranks[marked].mean()) / spread)) if spread else 1.0
 
 
-def rank_correlation(first: Floats, second: Floats) -> float:
+def rank_correlation(first: Any, second: Any) -> float:
     """Spearman's; zero where either never varies."""
     ranks = np.array([rankdata(first), rankdata(second)])
     return (

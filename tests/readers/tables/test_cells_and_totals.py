@@ -115,7 +115,8 @@ def cloud(size=30, seed=1, digits=3):
 def test_statistics_in_any_language_are_left_out(statistics):
     runs = cloud()
     rows = [["GM", "Sa", "Drift"], *([f"GM{at}", *run] for at, run in enumerate(runs))]
-    rows += [["統計", *(f"{of(x):.3f}" for x in runs.T)] for of in statistics]
+    named = zip("数平偏小位大", statistics, strict=False)
+    rows += [[name, *(f"{of(x):.3f}" for x in runs.T)] for name, of in named]
     table = read(written(rows))
     assert table["Sa"].values.tolist() == runs[:, 0].tolist()
     assert table.notes[0].settings == (f"last-row={len(rows)}",)

@@ -32,7 +32,7 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
         odd = np.full(count, tail[0] - runs[-1] > np.diff(runs[-100:]).max())  # after a gap
         for column, labels in forms:
             names = [name for row in tail if (name := grid.text(row, column))]
-            if 2 * len(set(names)) <= len(names):
+            if len(set(names)) < len(names):
                 continue  # each statistic has a name of its own, so these rows are a last class
             if len(usual := set(labels[:-count])) <= max((len(labels) - count) // 5, 1):
                 odd |= [label not in usual for label in labels[-count:]]
