@@ -38,6 +38,8 @@ class Code(StrEnum):
     POOLED = auto()  # classes whose results differ
     UNUSED_FLAG = auto()
     REPEATED_RUNS = auto()  # several rows for one record and IM
+    MISSING_RUNS = auto()
+    UNLIKE_CASES = auto()
     SECOND_DEMAND = auto()
     LOGARITHM = auto()
     ODD_BETA = auto()

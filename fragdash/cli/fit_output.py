@@ -19,12 +19,13 @@ from fragdash.plots.tables import (
 from fragdash.risk.rates import Risk
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.case import Case
+from fragdash.studies.case_files import unlike_cases
 from fragdash.studies.results import Results
 
 
 def as_json(cases: Sequence[Results], export_notes: list[str]) -> dict[str, Any]:
     first, sizes = cases[0], [_size(results.case) for results in cases]
-    notes = _notes_of(cases, lambda results: (*results.analysis.notes, *results.risk_notes))
+    notes = _data_notes(cases) + _notes_of(cases, lambda results: results.risk_notes)
 
     def each(items: Callable[[Results], Iterable[dict[str, Any]]]) -> list[dict[str, Any]]:
         return [{"case": results.case.name} | item for results in cases for item in items(results)]
@@ -55,7 +56,7 @@ def as_json(cases: Sequence[Results], export_notes: list[str]) -> dict[str, Any]
 
 def _size(case: Case) -> dict[str, Any]:
     dataset, rows = case.dataset, len(case.dataset)
-    if dataset.kind == "counts" or case.roles.state_counts:
+    if dataset.kind == "counts" or case.roles.state_counts or case.roles.count:
         rows = len(set(dataset.intensity))
     counts = {"rows": rows, "runs": dataset.runs, "collapses": dataset.collapses}
     return {"name": case.name, **counts, "kind": dataset.kind}
@@ -75,6 +76,11 @@ def _notes_of(cases: Sequence[Results], notes: Callable[[Results], Iterable[Note
     return notes_of_cases({results.case.name: notes(results) for results in cases})
 
 
+def _data_notes(cases: Sequence[Results]) -> list[Note]:
+    unlike = unlike_cases([results.case for results in cases])
+    return unlike + _notes_of(cases, lambda results: results.analysis.notes)
+
+
 def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[dict[str, Any]]:
     curves = [
         curve.to_dict() | {"threshold_name": threshold.name or None, "gap": with_kde.gap(curve)}
@@ -87,7 +93,7 @@ def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[d
 
 
 def as_text(cases: Sequence[Results], export_notes: list[str], at: list[float] | None) -> str:
-    notes = _notes_of(cases, lambda results: results.analysis.notes)
+    notes = _data_notes(cases)
     warnings = [note for note in notes if note.is_warning]
     warnings += [note for note in _notes_of(cases, lambda r: r.risk_notes) if note.is_warning]
     parts = [*_notes(warnings), *[""] * bool(warnings)]

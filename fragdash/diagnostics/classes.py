@@ -48,7 +48,7 @@ class Unexplained:
     def between(self, labels: Integers) -> Difference:
         design, residual, weight = self._design, self._residual, self._weight
         runs, classes = self._count.sum(), _dummies(labels)
-        by_record = self._record is not None and _is_constant_within(labels, self._record)
+        by_record = self._record is not None and _belongs_to(labels, self._record)
         if by_record:  # each record is then one observation
             record = np.unique(self._record, return_inverse=True)[1]
             total: Any = np.bincount(record, weight)
@@ -105,8 +105,10 @@ def _dummies(labels: Any) -> Floats:
     return 1.0 * (labels[:, None] == np.unique(labels))
 
 
-def _is_constant_within(labels: Integers, groups: Any) -> bool:
-    return np.unique([labels, groups], axis=1).shape[1] == len(np.unique(groups))
+def _belongs_to(labels: Integers, records: Any) -> bool:
+    """Whether most records have one label only."""
+    pairs = np.unique([records, labels], axis=1)[0]
+    return bool(np.median(np.unique(pairs, return_counts=True)[1]) == 1)
 
 
 def _less(values: Floats, design: Floats, weight: Any) -> Floats:

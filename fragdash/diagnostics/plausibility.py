@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import theilslopes
 
-from fragdash.arrays import Integers
+from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.classes import rank_correlation
 from fragdash.estimators import Bootstrap, Curve, MaximumLikelihood
@@ -149,3 +149,19 @@ def far_medians(dataset: Dataset, curves: Sequence[Curve]) -> Iterator[Note]:
                 columns=[dataset.im_name, dataset.demand_name],
                 settings=["threshold"],
             )
+
+
+def summary_curves(demands: Floats, most: int) -> int:
+    """How many of the last rows of (record, level) start with a statistic of those before."""
+    for count in range(min(most, len(demands) - 3), 0, -1):
+        before, row = demands[:-count], demands[-count]
+        full = np.isfinite(demands[: len(before) + 1]).all(axis=0) & (before > 0).all(axis=0)
+        before, row = before[:, full], row[full]
+        logs = np.log(before)
+        statistics = [before.mean(axis=0), np.median(before, axis=0), np.exp(logs.mean(axis=0))]
+        statistics += [x.std(axis=0, ddof=ddof) for x in (before, logs) for ddof in (0, 1)]
+        decimals = next((n for n in range(6) if (row.round(n) == row).all()), 6)
+        near = np.minimum(10.0**-decimals + 1e-4 * row, 0.05 * before.std(axis=0))
+        if full.sum() >= 3 and any((np.abs(each - row) < near).all() for each in statistics):
+            return count
+    return 0

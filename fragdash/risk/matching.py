@@ -66,6 +66,16 @@ def _same_measure(ours: Quantity, theirs: Quantity) -> bool | None:
     return None if ours.kind == "AVGSA" and parse_quantity(ours.name).period is None else True
 
 
+def is_same_intensity(ours: Quantity, theirs: Quantity) -> bool:
+    """Whether nothing that is stated of two IMs sets them apart."""
+    if _same_measure(ours, theirs) is False:
+        return False
+    dampings = {ours.damping, theirs.damping} - {None}
+    return len(dampings) < 2 and (
+        not (ours.unit and theirs.unit) or conversion(ours.unit, theirs.unit) == 1
+    )
+
+
 def _close(period: float, other: float) -> bool:
     return abs(period / other - 1) <= _SAME_PERIOD
 

@@ -7,9 +7,11 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_CASES
+from fragdash.notes import Code, Note
 from fragdash.readers.tables import Roles, Table, join, stack
 from fragdash.readers.tables.selection import groups_of
 from fragdash.readers.tables.table import distinct_names
+from fragdash.risk.matching import is_same_intensity
 from fragdash.studies.case import LONGEST_NAME, Case
 
 # Each file is a case; or they are parts of one table; or the IMs and then the demands.
@@ -76,3 +78,25 @@ def with_roles(cases: Sequence[Case], roles: Roles, *, strict: bool = True) -> t
         sources = {id(case.table): Source(case.table, case.words) for case in cases}
         return cases_of(list(sources.values()), roles, strict=strict)
     return tuple(case.with_roles(replace(case.roles, **changes), strict=strict) for case in cases)
+
+
+def unlike_cases(cases: Sequence[Case]) -> list[Note]:
+    """Warnings if the cases, which share thresholds and a hazard, differ in measure or unit."""
+    first, notes = cases[0], []
+    for case in cases[1:]:
+        ours, theirs = first.dataset, case.dataset
+        if not is_same_intensity(ours.im_quantity, theirs.im_quantity):
+            names, effect = (
+                (ours.im_name, theirs.im_name),
+                "Their medians cannot be compared, and no one hazard suits both.",
+            )
+        elif ours.has_demands and ours.demand_unit != theirs.demand_unit:
+            names, effect = (
+                (ours.demand_name, theirs.demand_name),
+                "One threshold may not mean the same in both.",
+            )
+        else:
+            continue
+        text = f'the case "{first.name}" has "{names[0]}", but "{case.name}" has "{names[1]}".'
+        notes.append(Note(f"{text} {effect}", Code.UNLIKE_CASES, warning=True, columns=names))
+    return notes

@@ -9,6 +9,7 @@ from fragdash.declared import settings_of
 from fragdash.models.draft import Draft
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.readers.tables.choices import DECIMALS, SEPARATORS
+from fragdash.readers.tables.reading import EVERY_SHEET
 from fragdash.ui.controls import cells, fold, stack
 from fragdash.ui.inputs import Menu
 
@@ -33,6 +34,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "last_row": {},  # those at the end of the table that was read
 }
 _DETECT = "detect"
+_EVERY = {"All, one below another": EVERY_SHEET}
 _LAST_ROWS = 30
 
 
@@ -61,14 +63,16 @@ class LayoutForm:
         if isinstance(problem, Ambiguous) and problem.field == "sheet":
             sheets = problem.choices
         elif draft.table is None and draft.layout.sheet:  # that sheet failed: keep the others
-            sheets = tuple(name for name in self.sheet.values if name != _DETECT)
+            sheets = tuple(name for name in self.sheet.values if name not in (_DETECT, EVERY_SHEET))
         self.view.visible = bool(draft.files)
         self.sheet.visible = bool(draft.files) and len(sheets) > 1
         for field, select in self._selects.items():
             given, detected = getattr(draft.layout, field), getattr(found, field)
             named = given is None and detected is not None
             options = {f"Found: {answer_label(field, detected)}" if named else "Detect": _DETECT}
-            options |= {name: name for name in sheets} if field == "sheet" else _OPTIONS[field]
+            options |= (
+                {name: name for name in sheets} | _EVERY if field == "sheet" else _OPTIONS[field]
+            )
             if field == "last_row" and draft.table is not None:
                 lines = draft.table.sources[0].lines[: -_LAST_ROWS - 1 : -1].tolist()
                 options |= {f"Row {line}": line for line in lines}

@@ -32,6 +32,10 @@ _LABELS = {
     "im_log": "The IM is a logarithm, to base {}",
     "ida": "Read as an IDA",
     "last_row": "End the table at row {}",
+    "im": "Swap the two",
+    "where": "Keep rows with {}",
+    "count": 'Count each row "{}" times',
+    "trials": "Each level had {} runs",
     "accept": "It is right as read",
 }
 

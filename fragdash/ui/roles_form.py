@@ -38,6 +38,7 @@ _FOLDS = {
         "status",
         "largest_over",
         "weight",
+        "count",
     ),
     "Cases, rows and units": ("by", "where", "im_log", "im_unit", "edp_unit", "lists"),
 }
@@ -127,6 +128,7 @@ class RolesForm:
             roles.outcome and roles.outcome in table.columns and table[roles.outcome].codes.any()
         )
         hidden |= {"levels"} - wanted if not roles.levels else set()
+        hidden |= {"trials"} if result == "edp" and not roles.trials else set()
         hidden |= {"states"} if not (worded or roles.states) else set()
         for role, entry in self._fields.items():
             value, visible = getattr(roles, role), role not in hidden
@@ -170,10 +172,13 @@ class RolesForm:
             return
         im = None if kind == "capacity" else roles.im or next(iter(roles.capacity), None)
         free = [name for name in table.side("demand") if name != im]
+        counts = [name for name in free if table[name].is_whole] or free
         used = [*roles.edp, *roles.state_counts, roles.failures, roles.share, roles.outcome]
-        column = next(filter(None, (*[roles.im] * (kind == "capacity"), *used, *free[-1:])), None)
-        counts = [name for name in free if table[name].is_whole]
-        kept[kind] = counts if kind == "state_counts" else column or getattr(Roles, kind)
+        likely = [roles.im if kind == "capacity" else None, *used, *free[::-1]]
+        fitting = [
+            name for name in likely if name and (kind == "outcome" or table[name].is_numeric)
+        ]
+        kept[kind] = counts if kind == "state_counts" else next(iter(fitting), getattr(Roles, kind))
         self._restart(Roles(im=im, **kept))
 
     def _choose_column(self, role: str, name: Any) -> None:

@@ -18,6 +18,7 @@ from fragdash.plots.reading import reading_of
 from fragdash.readers.tables import Ambiguous, Layout
 from fragdash.server.pools import SLOW
 from fragdash.studies.case import Case
+from fragdash.studies.case_files import unlike_cases
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import WIDE, button, line, stack
@@ -162,6 +163,7 @@ class UploadDialog:
             if draft.cases
             else []
         )
+        notes += unlike_cases(draft.cases) if draft.cases else []
         trials = draft.roles.trials
         if draft.cases and isinstance(trials, int) and trials != draft.asked.trials:
             text = f"no column gives the runs at each level. Check that it is {trials}."

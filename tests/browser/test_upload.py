@@ -45,7 +45,7 @@ def test_burtons_file_gives_the_published_fits_and_says_how_thin_the_second_is(t
     [
         (
             "burton_drift.mat burton_sa.mat",
-            {"Intensity (IM)": 1, "Demand": 1},
+            {"Intensity (IM)": 2, "Demand": 1},
             0.01,
             0.20987,
             0.30909,

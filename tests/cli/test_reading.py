@@ -129,7 +129,7 @@ def test_an_accepted_column_keeps_its_note_and_loses_its_warning(fit):
         ("pooled-a.csv --largest-over building", "no rows differ only in"),
         ("stripe-columns-a.csv --levels 1,2", "2 levels are given for 5 stripes"),
         ("stripe-columns-a.csv --levels none.csv", "Give X,Y,...|FILE"),
-        ("stripe-columns-a.csv --levels 0,1,2,3,4", "A level of IM"),
+        ("stripe-columns-a.csv --levels=-1,1,2,3,4", "A level of IM"),
         ("damage-words-a.csv --states None,Minor", "--states None,Minor,Major,Destroyed"),
         ("fractions-a.txt --share 2", "out of how many runs"),
         ("capacities.csv --capacity last_survived --survived first_failed", "swap"),
@@ -168,3 +168,8 @@ def test_stated_units_label_the_data_and_convert_the_hazard(fit, tmp_path):
     )
     assert (one["im"], one["reading"][:26]) == ("Sa", "Drift (rad) against Sa (g)")
     assert one["curves"][0]["annual_rate"] == pytest.approx(other["curves"][0]["annual_rate"])
+
+
+def test_cases_in_other_units_get_a_warning(fit):
+    warning, *_ = fit("record-typo.csv runaway-a.csv --collapse-above 0.05")["warnings"]
+    assert (warning["code"], warning["columns"]) == ("unlike_cases", ["Drift (%)", "Drift"])

@@ -51,7 +51,7 @@ def about(notes):
         ("PGA,Drift,Collapse / 0.1,0.2,0 / 0.2,0.3,1", Code.COLLAPSES, ("Collapse",), ()),
         ("PGA,Drift / 0.1,0.2 / 0.2,9999", Code.ODD_DEMANDS, ("Drift",), ("collapse-above",)),
         ("PGA,Drift / 0.1,0 / 0.2,0.3", Code.ZERO_DEMANDS, ("Drift",), ()),
-        ("a,b / 0.1,0.2 / 0.2,0.3", Code.DOUBTFUL_ROLE, ("a", "b"), ("im", "edp")),
+        ("a,b / 0.1,0.2 / 0.2,0.3", Code.DOUBTFUL_ROLE, ("a", "b"), ("im=b\nedp=a",)),
     ],
 )
 def test_a_tables_notes(text, code, columns, settings):

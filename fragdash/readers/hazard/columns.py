@@ -18,7 +18,7 @@ from fragdash.readers.hazard.headings import (
 )
 from fragdash.readers.hazard.points import NoHazard, curve_of
 from fragdash.readers.tables import Table, meanings, vocabulary
-from fragdash.readers.tables.kinds.wide import is_counter
+from fragdash.readers.tables.wide import is_counter
 from fragdash.readers.tables.wording import quoted
 from fragdash.risk.hazard import HazardCurve
 from fragdash.risk.matching import im_label

@@ -10,7 +10,7 @@ from fragdash.arrays import Floats, Integers
 from fragdash.errors import InputError
 from fragdash.notes import Code, Note
 from fragdash.quantities import conversion, parse_quantity
-from fragdash.readers.tables import campaign, levels, meanings, vocabulary
+from fragdash.readers.tables import campaign, levels, meanings, vocabulary, wide
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Table
@@ -40,6 +40,9 @@ class CaseRows:
         self.notes.append(
             Note(text, code, warning=bool(warning), columns=columns, settings=settings)
         )
+
+    def warn(self, code: Code, text: str, columns: Sequence[str], *settings: str) -> None:
+        self.note(code, text, columns, *settings, warning=True)
 
     def note_rows(
         self,
@@ -75,7 +78,7 @@ class CaseRows:
             self.check_levels(list(stripes))
             by_group = np.array(self.roles.levels)[np.argsort(list(stripes.values()))]
             return by_group[self.whole[name].groups[self.origin]]
-        values = meanings.sizes(self.table, name)
+        values = self._carried_down(name)
         if not self.roles.im_log:
             return values
         problem, remedy = "is too large for a logarithm", "Say that the column holds the values."
@@ -143,6 +146,25 @@ class CaseRows:
             "source_row": self.origin[rows],
             **campaign.spectral_settings(self.table, im_name),
         }
+
+    def _carried_down(self, name: str) -> Floats:
+        """An IM may stand only on its stripe's first row, as merged cells do in a CSV file."""
+        values = meanings.sizes(self.table, name)
+        stated = np.flatnonzero(~np.isnan(values))
+        sizes = np.diff(stated, append=len(values))
+        if (
+            len(stated) < 2
+            or stated[0]
+            or sizes.min() < 3
+            or np.ptp(sizes)
+            or wide.is_wide(self.roles)
+        ):
+            return values
+        text = (
+            f"{quoted(name)} stands on the first of every {sizes[0]} rows, and holds for them all."
+        )
+        self.note(Code.MERGED_CELLS, text, [name])
+        return np.repeat(values[stated], sizes)
 
     def _stripes(self, name: str) -> dict[str, int]:
         """Each value of a column with its group: numbers rising, and words as they first appear."""

@@ -68,7 +68,8 @@ class Layout(Declared):
 
     # fmt: off
     sheet: str | None = setting(None, _name(
-        "Sheet", "The worksheet to read, or MATLAB variables joined by commas.", key="sheet"
+        "Sheet", "The worksheet to read, or MATLAB variables joined by commas; * stacks them all.",
+        key="sheet"
     ))
     separator: str | None = setting(None, _Separator(
         "Separator", "What stands between a row's cells: one of these, or any one character.",

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from fragdash.dataset import Dataset
 from fragdash.notes import Code, Note
 from fragdash.readers.campaign_table import header_notes
-from fragdash.readers.tables import campaign, lists, meanings, vocabulary
+from fragdash.readers.tables import campaign, lists, meanings, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.checks.columns import check_columns
 from fragdash.readers.tables.checks.results import check_results
 from fragdash.readers.tables.guessing import guessed
-from fragdash.readers.tables.kinds import capacities, counts, demands, outcomes, wide
+from fragdash.readers.tables.kinds import capacities, counts, demands, outcomes
 from fragdash.readers.tables.naming import resolved
 from fragdash.readers.tables.roles import Roles, kind_of
 from fragdash.readers.tables.selection import selected_rows

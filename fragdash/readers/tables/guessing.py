@@ -10,10 +10,11 @@ import numpy as np
 from fragdash import ida
 from fragdash.diagnostics.classes import rank_correlation
 from fragdash.errors import InputError
+from fragdash.frames import stripes_or_cloud
+from fragdash.quantities import unit_named, unit_of
 from fragdash.readers.campaign_table import DRIFT, PGA, STATUS, WEIGHT
-from fragdash.readers.tables import campaign, meanings, patterns, vocabulary
+from fragdash.readers.tables import campaign, meanings, patterns, vocabulary, wide
 from fragdash.readers.tables.choices import Ambiguous
-from fragdash.readers.tables.kinds import wide
 from fragdash.readers.tables.levels import levels_in
 from fragdash.readers.tables.naming import check_together, used_columns
 from fragdash.readers.tables.roles import Roles, kind_of
@@ -60,7 +61,11 @@ class _Guess:
 
     def free(self, side: Side = "any", named: Callable[[str], Any] = bool) -> list[Column]:
         """The columns that have no role yet."""
-        taken = used_columns(self.table, self.roles)
+        roles = self.roles  # a demand may mark its own collapses, as in "Drift=0"
+        marks_itself = (
+            roles.collapse and not self.has_result and roles.collapse not in self.table.columns
+        )
+        taken = used_columns(self.table, replace(roles, collapse=None) if marks_itself else roles)
         return [self.table[n] for n in self.table.side(side) if n not in taken and named(n)]
 
     def measured(self, side: Side) -> list[str]:
@@ -78,6 +83,9 @@ class _Guess:
     def pick(self, field: str, what: str, likely: list[str], others: Sequence[str] = ()) -> str:
         choices = likely or list(others)
         if not choices:
+            for column in self.free():
+                if np.mean([label[:1].isdigit() for label in column.labels]) > 0.5:
+                    meanings.sizes(self.table, column.name)  # which names its first bad cell
             raise InputError(
                 f"{self.table.name} has no column of numbers left for {what}. Its columns are "
                 f"{named(self.table.columns)}. Check the separator or choose a column. Or add "
@@ -90,6 +98,10 @@ class _Guess:
             )
         if len(likely) == 1 or not self.strict:
             return choices[0]
+        if field == "edp" and len(choices) == 1:
+            cause = f"{self.table.name}: {quoted(choices[0])} is headed like a share of runs."
+            remedy = "Read it as shares, with the runs at each level, or else as a demand."
+            raise Ambiguous(cause, remedy, field, choices, (field, f"share={choices[0]}", "trials"))
         hint, settings = _OTHER_KINDS.get(field, ("", ()))
         cause = f"{self.table.name}: which column is {what}?"
         raise Ambiguous(
@@ -194,8 +206,8 @@ class _Guess:
         if not likely:
             columns = [name for name in columns if not vocabulary.is_result(name)] or columns
             pair = len(columns) == 2 and not self.has_result and len(self.table.sources) == 1
-            if pair and _is_binary(self.table[columns[0]]):
-                columns.reverse()
+            if pair:
+                columns.sort(key=lambda name: _likeness_to_results(self.table[name]))
             plain = len(columns) == 1 or (pair and len(self.measured("im")) == 2)
             likely = columns[:1] if plain else []
         self.set(im=self.pick("im", "the intensity measure", likely, columns))
@@ -281,6 +293,7 @@ class _Guess:
             if 1 <= c.groups.max() <= MOST_STATES and not c.is_numeric
         ]
         likely = list(filter(_is_graded, few)) or [c for c in few if vocabulary.is_outcome(c.name)]
+        few = [c for c in few if c.name != self.table.comments.get(FILE_COLUMN)]
         repeating = [c for c in few if c.groups.max() < len(self.table) / 4]
         return [column.name for column in likely or repeating]
 
@@ -320,11 +333,12 @@ class _Guess:
             usable = [column.name for column in self.free() if _is_status(column)]
             if usable:
                 self.set(status=self.pick("status", "the status of each run", usable))
-        if (self.roles.record is None and (column := self._record_column(by_any_name=False))) or (
-            self.roles.record is None
-            and (column := patterns.crossed_record(self.free(), self.table[str(self.roles.im)]))
-        ):
-            self.set(record=column.name)
+        if self.roles.record is None and not self.roles.trials:
+            im = self.table[str(self.roles.im)]
+            column = self._record_column(by_any_name=False) or patterns.crossed_record(
+                self.free(), im
+            )
+            self.set(record=column.name if column else None)
         is_open = not self.roles.ida and STATED_KIND not in self.table.comments
         if self.roles.record and self.roles.edp and is_open:
             self.set(ida=self._records_stop_early())
@@ -354,6 +368,15 @@ class _Guess:
         if finest is None or finest.groups.max() + 1 > len(self.table) / 1.5:
             return None
         return finest
+
+
+def _likeness_to_results(column: Column) -> int:
+    """Of two columns, the IM is the one in a unit of shaking, or the one that comes in stripes."""
+    if _is_binary(column) or (column.is_whole and not column.finite.min()):
+        return 1
+    shaking = unit_named(unit_of(column.name)) is not None
+    striped = not column.is_whole and stripes_or_cloud(column.finite) == "stripes"
+    return -1 if shaking or striped else 0
 
 
 def _is_graded(column: Column) -> bool:

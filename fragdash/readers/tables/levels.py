@@ -19,6 +19,7 @@ _IM = r"(?<![a-z])(?:p?sa(?:t1)?|pg[av]|iml?)(?:\([^()]*\))?"
 _FORMS = (
     rf"(?P<im>{_IM}) ?[=@:] ?(?P<level>{_NUMBER}) ?[(\[]?(?P<unit>{_UNIT})?[)\]]?",
     rf"(?:(?P<im>{_IM})[ _-]*)?(?P<level>{_NUMBER}) ?(?P<unit>{_UNIT})",
+    r"(?P<im>(?<![a-z])(?:pg[av]|iml))[ _-](?P<level>\d+[.p]\d+)(?P<unit>)",
     rf"^(?:No\. )?(?P<im>)(?P<level>{_NUMBER})(?P<unit>)$",
 )
 

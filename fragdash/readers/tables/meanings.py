@@ -44,6 +44,16 @@ def sizes(table: Table, name: str) -> Floats:
     return column.values
 
 
+def whole_numbers(table: Table, name: str) -> Floats:
+    values = sizes(table, name)
+    whole = np.round(values)
+    wrong = (values < 0) | (values > 1e9) | (np.abs(values - whole) > 1e-6)
+    remedy = "Give numbers of runs. Fractions of failures can be read as shares."
+    refuse(table, name, wrong, "is not a whole number from 0 to a billion", remedy, "share")
+    refuse(table, name, (values > 0) & name.endswith("(%)"), "is a percentage", remedy, "share")
+    return whole
+
+
 def demands(table: Table, name: str) -> tuple[Floats, Mask]:
     """Signed demands, with inf for a collapse and NaN for none; and which did not converge."""
     column = table[name]

@@ -22,6 +22,7 @@ _SPELLED = re.compile(
     # "10 ft" stays a word: it labels a height more often than it gives a demand.
     rf"\s*(?P<unit>%|rad|{ACCELERATION_SPELLING}|{VELOCITY_SPELLING}|(?!ft){LENGTH_SPELLING})?"
 )
+_ONE_OVER = re.compile(r"1 ?/ ?([1-9]\d{0,4}(?:\.\d+)?)")  # a drift, as some codes write it
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|1\.#inf0*)", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’ \xa0\u202f\u2009])[0-9]{3}(?:\1[0-9]{3})*")
 _DROP_PLAIN = {mark: str.maketrans("", "", f"0123456789eEdD+- \n{mark}") for mark in ".,"}
@@ -61,6 +62,8 @@ def parse(cell: str, decimal: str) -> Number | None:
         return None
     text = cell.strip() if cell.isascii() else cell.strip().translate(_SIGNS)
     match = _SPELLED.fullmatch(text)
+    if ratio := _ONE_OVER.fullmatch(text):
+        return Number(1 / float(ratio[1]))
     if not match:
         return Number(math.inf) if _INFINITE.fullmatch(text) else None
     digits = text[match.start("digits") : match.start("bare")] if match["bare"] else match["digits"]

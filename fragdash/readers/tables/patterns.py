@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,37 @@ _FEWEST_RECORDS = 8
 _MOST_CLASSES, _MOST_NUMBERED_CLASSES = 100, 12  # more numbers than these, of uneven use, are sizes
 
 
-def is_label(column: Column, runs: int) -> bool:
+def is_label(column: Column, rows: int) -> bool:
     """Whether it sorts the runs into a few classes: by words, or by numbers of few digits."""
     values = np.unique(column.finite[:5000])
     if len(values) > _MOST_CLASSES or any(x % 1 and float(f"{x:.3g}") != x for x in values):
         return False
     sizes = np.bincount(column.groups)
     measured = len(values) > _MOST_NUMBERED_CLASSES and sizes.min() < sizes.max() / 3
-    return bool(1 < len(sizes) <= min(_MOST_CLASSES, runs / 3) and not measured)
+    return bool(1 < len(sizes) <= min(_MOST_CLASSES, rows / 3) and not measured)
+
+
+def name_stems(column: Column) -> Column | None:
+    """The few ways in which its names start, as ``retrofit*`` for ``retrofit_GM3``."""
+    stems = [f"{re.split(r'[^A-Za-zÀ-ž]', label)[0]}*" for label in column.labels[1:]]
+    if not 1 < len(set(stems)) <= min(4, len(stems) / 5) or not column.codes.all() or "*" in stems:
+        return None
+    return replace(column, labels=("", *stems))
+
+
+def are_tabulated(im: Column, state: Column) -> bool:
+    """Whether most IMs have rows in several states, and the same number of rows in each."""
+    rows, levels = np.bincount(_combined([im.groups, state.groups])), im.groups.max() + 1
+    return bool(levels >= 3 and len(rows) >= 1.6 * levels and not np.ptp(rows))
+
+
+def repeat_for_no_reason(keys: Sequence[Column], others: Sequence[Column]) -> bool:
+    """Whether all keys come equally often, more than once, and no input differs among them."""
+    key = _combined([column.groups for column in keys])
+    if np.ptp(rows := np.bincount(key)) or rows[0] == 1:
+        return False
+    inputs = (column for column in others[:50] if column.groups.max() < len(rows))
+    return all(_combined([key, column.groups]).max() == key.max() for column in inputs)
 
 
 def is_set_by(groups: Integers, intensity: Any) -> bool:

@@ -15,11 +15,11 @@ _WORD = Text("A name", "", _LONGEST_NAME)
 _OF_RUNS = ("im", "levels", "record", "collapse", "status", "largest_over")
 KINDS = {
     "capacity": ("censored", "survived", "outcome", "states", "record"),
-    "state_counts": ("im", "levels"),
+    "state_counts": ("im", "levels", "trials"),
     "failures": ("im", "levels", "trials"),
     "share": ("im", "levels", "trials"),
-    "outcome": (*_OF_RUNS, "states", "ida"),
-    "edp": (*_OF_RUNS, "ida", "collapse_above", "edp_unit"),
+    "outcome": (*_OF_RUNS, "states", "ida", "count"),
+    "edp": (*_OF_RUNS, "ida", "collapse_above", "edp_unit", "trials"),
 }
 
 
@@ -42,7 +42,7 @@ class Roles(Declared):
         outcome: 0 or 1, or a damage state.
         ida, record: Whether a record that stops has collapsed, and what names each record.
         collapse, collapse_above: A column that flags a collapse, or the demand that means one.
-        blank: Whether a blank demand is a row to ``drop`` or a ``collapse``.
+        blank: Whether a blank demand is a row to ``drop``, a ``collapse`` or ``zero``.
         status, unconverged: What says that a run did not converge, and what to do with it.
         weight: Each run's sampling weight.
         capacity, censored, survived: The IM at which each specimen failed, with a column for each
@@ -55,6 +55,7 @@ class Roles(Declared):
         largest_over: Rows that differ only in these columns are one run.
         lists: Whether a cell's list gives its ``largest`` value, or several ``runs``.
         im_log, im_unit, edp_unit: The base if the IM is a logarithm, ``e`` or ``10``, and units.
+        count: How many runs each row of outcomes stands for.
         accept: Columns whose warnings become plain notes.
 
     >>> Roles(im="PGA (g)", edp="Drift (%)").edp
@@ -73,7 +74,8 @@ class Roles(Declared):
         "Failures", "How many runs failed at each level.", key="failures"
     ))
     trials: str | int | None = setting(None, _ColumnOrCount(
-        "Runs", "How many runs each level has.", _LONGEST_NAME,
+        "Runs", "How many runs each level has. Any missing from a stripe have collapsed.",
+        _LONGEST_NAME,
         key="trials", unset="found", form="COL|N",
     ))
     outcome: str | None = setting(None, _column(
@@ -97,7 +99,8 @@ class Roles(Declared):
     blank: str = setting("drop", Choice(
         "Runs with no result",
         "An empty demand may be a collapse or a lost run. Leaving out collapses is unsafe.",
-        {"drop": "Leave out", "collapse": "Count as collapses"}, key="blank",
+        {"drop": "Leave out", "collapse": "Count as collapses", "zero": "Count as undamaged"},
+        key="blank",
     ))
     status: str | None = setting(None, _column(
         "Status", "Says which runs did not converge.", key="status", form="COL[=VALUE]"
@@ -136,13 +139,13 @@ class Roles(Declared):
     ))
     levels: tuple[float, ...] = setting((), Listed(
         "Levels of IM", "The IM of each stacked file or demand column, in order, between commas.",
-        Number("A level of IM", ""), key="levels", form="X,Y,...|FILE",
+        Number("A level of IM", "", (0, 10**9)), key="levels", form="X,Y,...|FILE",
     ))
     by: str | None = setting(None, _column(
         "A case for each", "Splits the table by a class, such as the type of building.", key="by"
     ))
     where: tuple[str, ...] = setting((), _column(
-        "Only rows where", "Such as Soil=C or Storeys<4. The signs are =, !=, <, <=, > and >=.",
+        "Only rows where", "Such as Soil=C, Name=retro* or Storeys<4. Also !=, <=, > and >=.",
         key="where", repeats=True, form="COL=VALUE",
     ))
     largest_over: tuple[str, ...] = setting((), _column(
@@ -165,6 +168,9 @@ class Roles(Declared):
     edp_unit: str | None = setting(None, Text(
         "Demand unit", "Such as % or mm. No value is converted.",
         20, key="edp-unit", unset="as named", form="UNIT",
+    ))
+    count: str | None = setting(None, _column(
+        "Runs in each row", "How many buildings or runs share a row's IM and outcome.", key="count"
     ))
     accept: tuple[str, ...] = setting((), _column(
         "Accepted", "A column that is right as it is read: its warnings become plain notes.",

@@ -72,5 +72,7 @@ def values_in(column: Column) -> list[str]:
 def _equals(column: Column, value: str) -> Mask:
     if number := numbers.parse(value, "."):
         return column.values == number.value
-    same = np.array([label.casefold() == value.casefold() for label in column.labels])
+    labels, value = [label.casefold() for label in column.labels], value.casefold()
+    is_start = value.endswith("*") and value not in labels
+    same = np.array([x.startswith(value[:-1]) if is_start else x == value for x in labels])
     return same[column.codes] & np.isnan(column.values)

@@ -91,6 +91,48 @@ FAULTS = {
         Code.BLANKS,
         lambda data: data.runs == 80,
     ),
+    "collapses written as zero": (
+        {"Sa": IM, "Drift": np.where(STOPPED, 0, DRIFT)},
+        Code.ZERO_DEMANDS,
+        lambda data: data.collapses == STOPPED.sum(),
+    ),
+    "the time that each run reached": (
+        {"Sa": IM, "Drift": np.minimum(DRIFT, 1), "t": np.where(STOPPED, 9 * CLOUD, 40).round(3)},
+        Code.UNUSED_FLAG,
+        lambda data: data.collapses == STOPPED.sum(),
+    ),
+    "stripes without their collapses": (
+        {"Sa": IM[~STOPPED], "Drift": DRIFT[~STOPPED]},
+        Code.MISSING_RUNS,
+        lambda data: (data.runs, data.collapses) == (80, STOPPED.sum()),
+    ),
+    "directions with no label": (
+        {"GM": twice(RECORD), "Sa": twice(IM), "Drift": twice(DRIFT) * np.tile([1, 0.8], 80)},
+        Code.REPEATED_RUNS,
+        lambda data: data.demand == pytest.approx(DRIFT),
+    ),
+    "a mean under each stripe": (
+        {"GM": [*NAMES[:16], "Ø"] * 5, "Sa": np.repeat(LEVELS, 17),
+         "Drift": np.c_[DRIFT.reshape(5, 16), DRIFT.reshape(5, 16).mean(axis=1)].ravel()},
+        Code.POSSIBLE_TOTAL,
+        lambda data: data.runs == 80,
+    ),
+    "models in the runs' names": (
+        {"Name": [f"{'ab'[at % 2]}_{at}" for at in range(80)], "Sa": CLOUD,
+         "Drift": CLOUD * DRIFT / IM * (1 + RECORD % 2)},
+        Code.POOLED,
+        lambda data: data.runs == 40,
+    ),
+    "counts in long form": (
+        {"PGA": np.repeat(LEVELS, 2), "DS": [0, 1] * 5, "Edifici": [9, 0, 7, 2, 5, 4, 3, 6, 1, 8]},
+        Code.UNUSED_COLUMN,
+        lambda data: data.runs == 45,
+    ),
+    "a code for unknown": (
+        {"PGA": IM, "DS": np.where(RECORD == 3, 9, np.digitize(DRIFT, [0.5, 1]))},
+        Code.DOUBTFUL_ROLE,
+        lambda data: data.runs == 75,
+    ),
     "a stripe's runs in one cell": (
         {"Sa": LEVELS, "Drift": [str(row.round(4).tolist()) for row in DRIFT.reshape(5, 16)]},
         Code.LISTS,

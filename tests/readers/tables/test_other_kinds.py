@@ -1,5 +1,6 @@
 """Words for states, stripes kept apart, lists, filters and capacities."""
 
+import json
 from math import inf
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from fragdash import Dataset, Study, export, open_study
 from fragdash.errors import InputError
 from fragdash.models.draft import Draft
-from fragdash.readers.tables import Roles, read_table, stack, to_dataset
+from fragdash.readers.tables import Layout, Roles, read_table, stack, to_dataset
 
 
 def table(text, name="runs.csv"):
@@ -161,3 +162,36 @@ def test_capacities_from_the_library_survive_a_study_file(tmp_path):
     export(Study.from_cases({"Walls": made}), tmp_path / "walls.fragdash")
     again = open_study(tmp_path / "walls.fragdash").dataset
     assert (again.fingerprint, again.im_name) == (made.fingerprint, "Sa (g)")
+
+
+@pytest.mark.parametrize("rows", ["0.2,10,4,1 / 0.5,10,9,5", "0.2,10,3,1 / 0.5,10,4,5"])
+def test_counts_without_the_undamaged_may_be_cumulative(rows):
+    text = f"PGA,N,A,B / {rows}"
+    assert dataset(text, state_counts="A,B").notes[0].settings == ("state-counts=A,B\ntrials=N",)
+    data = dataset(text, state_counts="A,B", trials="N")
+    assert (data.count.tolist(), data.state_names) == ([6, 3, 1, 1, 4, 5], ("A", "B"))
+
+
+@pytest.mark.parametrize(
+    ("text", "roles"),
+    [
+        ("0.2g,0.5g / 1.5,3.5 / 2.5,4.5", {}),
+        ("0.2,0.5 / 1.5,3.5 / 2.5,4.5", {"levels": (0.2, 0.5)}),
+        ("变形,强度 (g) / 1.5,0.2 / 2.5,0.2 / 3.5,0.5 / 4.5,0.5", {}),
+    ],
+)
+def test_levels_in_the_first_row_or_the_second_column(text, roles):
+    assert runs(dataset(text, **roles)) == STRIPES
+
+
+def test_an_im_on_the_first_row_of_its_stripe_and_drifts_as_one_over():
+    data = dataset("Sa,Drift / 0.2,1/500 / ,1/250 / ,1/200 / 0.5,1/100 / ,1/50 / ,1/80")
+    assert runs(data)[2:4] == [(0.2, 0.005), (0.5, 0.01)]
+
+
+def test_every_table_of_a_file_can_be_stacked():
+    parts = {
+        f"{im}g": [{"GM": "A", "Drift": x}, {"GM": "B", "Drift": x + 1}] for im, x in STRIPES[::2]
+    }
+    found = read_table(json.dumps(parts).encode(), "all.json", Layout(sheet="*"))
+    assert runs(to_dataset(found, Roles())) == STRIPES

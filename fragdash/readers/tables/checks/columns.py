@@ -1,25 +1,23 @@
-"""Warnings about the columns that were not used: classes, flags, repeats and other demands."""
+"""Warnings about the columns that were not used: repeats, counts, other demands and labels."""
 
 import re
 
 import numpy as np
 
-from fragdash.arrays import Integers
 from fragdash.dataset import Dataset
 from fragdash.declared import as_listed
-from fragdash.diagnostics.classes import Unexplained, lies_at_strong_shaking, rank_correlation
+from fragdash.diagnostics.classes import (
+    rank_correlation,
+)
 from fragdash.limits import MAX_CASES
 from fragdash.notes import Code
-from fragdash.readers.tables import patterns, vocabulary
+from fragdash.readers.tables import patterns, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
+from fragdash.readers.tables.checks.labels import MOST_ROWS, check_labels
 from fragdash.readers.tables.naming import used_columns
 from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Column
 from fragdash.readers.tables.wording import named, quoted
-
-_FALSE_ALARMS = 0.02  # the chance that any test warns of a table whose other columns mean nothing
-_MATERIAL = 0.2  # the size of a difference between classes that earns a warning
-_MOST_ROWS = 20_000  # that are tested
 
 
 def check_columns(case: CaseRows, dataset: Dataset, asked: Roles) -> None:
@@ -31,36 +29,16 @@ def check_columns(case: CaseRows, dataset: Dataset, asked: Roles) -> None:
 
     if case.roles.failures:
         _other_states(case, unexplained())
+    if case.roles.state_counts and not case.roles.trials:
+        _other_total(case, unexplained())
+    if case.roles.outcome and case.roles.im and not (case.roles.count or case.roles.weight):
+        _counts_of_rows(case, unexplained())
     if dataset.has_demands and case.roles.im:
         _other_demands(case, [c for c in unexplained() if c.name in table.side("demand")], asked)
     _repeats(case, unexplained())
-    _labels(case, dataset, unexplained())
+    check_labels(case, dataset, unexplained())
     if dataset.has_demands and "" not in (case.roles.status, case.roles.collapse):
         _named_flags(case, unexplained())
-
-
-def _labels(case: CaseRows, dataset: Dataset, unused: list[Column]) -> None:
-    """Test each column of few values, as a flag and as a class."""
-    # The runs that an IDA adds repeat a row's labels, and so tell nothing of them.
-    rows = np.unique(case.used, return_index=True)[1] if case.roles.ida else len(dataset)
-    rows = np.sort(np.random.default_rng(0).permutation(rows)[:_MOST_ROWS])
-    taken = (column.take(case.used[rows]) for column in unused)
-    labels = [column for column in taken if patterns.is_label(column, dataset.count[rows].sum())]
-    if not labels:
-        return
-    beyond = dataset.demand if dataset.bounds is None else dataset.bounds[:, 1]
-    results, flagged = Unexplained(dataset, rows), np.isinf(beyond[rows])
-    for column in labels:
-        marks, level = _marks(column, dataset, rows), _FALSE_ALARMS / len(labels) / 2
-        if marks is not None and flagged[marks].all():
-            continue  # those rows are collapses or censored, or have been warned of
-        if marks is not None and lies_at_strong_shaking(dataset.intensity[rows], marks) < level:
-            _flag(case, column, marks)
-            flagged = flagged | marks
-        elif not _only_restates(column.groups, dataset, rows):
-            p_value, size = results.between(column.groups)
-            if p_value < level * (1 + (marks is None)):
-                _classes(case, column, p_value, warning=size > _MATERIAL)
 
 
 def _named_flags(case: CaseRows, unused: list[Column]) -> None:
@@ -72,78 +50,7 @@ def _named_flags(case: CaseRows, unused: list[Column]) -> None:
                 f"{quoted(name)} may say how each run ended, but is not used. If it does, choose "
                 "it as the collapse flag or the status."
             )
-            case.note(
-                Code.UNUSED_FLAG, text, [name], f"collapse={name}", f"status={name}", warning=True
-            )
-
-
-def _marks(column: Column, dataset: Dataset, rows: Integers) -> np.ndarray | None:
-    """If a column could be a flag: the rows without the value that is usual at weak shaking."""
-    groups, intensity = column.groups, dataset.intensity[rows]
-    usual = np.bincount(groups[intensity <= np.quantile(intensity, 0.4)]).argmax()
-    marks = groups != usual
-    if dataset.count.max() > 1 or (column.finite % 1).any() or not marks.any():
-        return None
-    if dataset.kind != "capacities" and patterns.is_set_by(groups, intensity):
-        return None  # it names the stripes
-    if not dataset.has_demands and dataset.kind != "capacities":  # only survivors can be wrong
-        standing = dataset.demand[rows][marks] < dataset.demand.max()
-        return marks if standing.any() and marks.mean() < 1 / 3 else None
-    return marks if groups.max() == 1 or marks.mean() < 1 / 2 else None
-
-
-def _only_restates(groups: Integers, dataset: Dataset, rows: Integers) -> bool:
-    """Whether the classes are mere ranges of the IM or of the result."""
-    if dataset.kind == "capacities":
-        return rank_correlation(groups, dataset.intensity[rows]) > 0.95
-    return any(patterns.are_ranges_of(groups, x[rows]) for x in (dataset.intensity, dataset.demand))
-
-
-def _flag(case: CaseRows, column: Column, marks: np.ndarray) -> None:
-    value, alike = column.text(int(marks.argmax())), len(np.unique(column.groups[marks])) == 1
-    usual = column.text(int(marks.argmin()))
-    condition = f"{column.name}={value}" if alike else f"{column.name}!={usual}"
-    rows = f"{quoted(value) if value else 'nothing'}" if alike else f"anything but {quoted(usual)}"
-    if case.roles.capacity:
-        meaning = "at the highest capacities. If they had not failed yet, the median is too low"
-        remedies = [f"censored={condition}"]
-    else:
-        meaning = (
-            "mostly at strong shaking. If they collapsed or did not finish, they now count as "
-            "ordinary results"
-        )
-        remedies = [f"collapse={condition}", f"status={condition}\nunconverged=drop"]
-    text = (
-        f"{quoted(column.name)} is not used, but may be a flag: the rows with {rows} lie {meaning}."
-    )
-    case.note(
-        Code.UNUSED_FLAG,
-        text,
-        [column.name],
-        *remedies,
-        *[f"by={column.name}"] * alike,
-        warning=True,
-    )
-
-
-def _classes(case: CaseRows, column: Column, p_value: float, *, warning: bool) -> None:
-    count, name = int(column.groups.max()) + 1, column.name
-    shown = named(
-        column.text(row) for row in np.unique(column.groups, return_index=True)[1][:4].tolist()
-    )
-    text = (
-        f"the results differ between the {count} values of {quoted(name)}, such as {shown}, by "
-        f"more than chance (p {'< 0.001' if p_value < 0.001 else f'= {p_value:.1g}'}). "
-        + (
-            "One curve for them all describes none of them."
-            if warning
-            else "That hardly moves the curve for them all."
-        )
-    )
-    remedies = [f"by={name}"] * (count <= MAX_CASES and not case.roles.by) or ["where"]
-    if count > 4 and not case.roles.record and (case.roles.edp or case.roles.outcome):
-        remedies.append(f"record={name}")
-    case.note(Code.POOLED, text, [name], *remedies, warning=warning)
+            case.warn(Code.UNUSED_FLAG, text, [name], f"collapse={name}", f"status={name}")
 
 
 def _repeats(case: CaseRows, unused: list[Column]) -> None:
@@ -164,13 +71,19 @@ def _repeats(case: CaseRows, unused: list[Column]) -> None:
             "\n".join(f"largest-over={name}" for name in (*roles.largest_over, *names)),
             f"by={names[0]}",
         ]
-        case.note(Code.REPEATED_RUNS, text, names, *remedies, warning=True)
+        case.warn(Code.REPEATED_RUNS, text, names, *remedies)
+    elif roles.record and not roles.largest_over and patterns.repeat_for_no_reason(keys, unused):
+        text = (
+            "every record has several rows at each IM, and each counts as a run. If they are one "
+            "run's storeys or directions, take their largest."
+        )
+        case.warn(Code.REPEATED_RUNS, text, [roles.record], f"largest-over={roles.record}")
 
 
 def _other_demands(case: CaseRows, unused: list[Column], asked: Roles) -> None:
     """Unless the user chose the demand, by a name that only one column has."""
     table, (name, *_) = case.table, case.roles.edp
-    rows, im = case.used[:: len(case.used) // _MOST_ROWS + 1], table[str(case.roles.im)]
+    rows, im = case.used[:: len(case.used) // MOST_ROWS + 1], table[str(case.roles.im)]
     twins = [c.name for c in unused if re.sub(r" col\d+", "", c.name) == name]
     if asked.edp and (asked.edp[0].isdecimal() or len(asked.edp) > 1):
         return
@@ -189,7 +102,7 @@ def _other_demands(case: CaseRows, unused: list[Column], asked: Roles) -> None:
         remedies = [f"edp={other}" for other in others[:3]] + [
             "\n".join(f"edp={other}" for other in family)
         ] * (len(family) > 1)
-        case.note(Code.SECOND_DEMAND, text, [name, *others], *remedies, warning=True)
+        case.warn(Code.SECOND_DEMAND, text, [name, *others], *remedies)
     if unread := [
         c.name
         for c in unused
@@ -199,7 +112,7 @@ def _other_demands(case: CaseRows, unused: list[Column], asked: Roles) -> None:
             f"{named(unread, 4)} could not be read as numbers. If the demand is there, save it as "
             "plain values."
         )
-        case.note(Code.UNREAD_COLUMN, text, unread, "edp", warning=True)
+        case.warn(Code.UNREAD_COLUMN, text, unread, "edp")
 
 
 def _could_be_demand(column: Column, im: Column) -> bool:
@@ -230,4 +143,45 @@ def _other_states(case: CaseRows, unused: list[Column]) -> None:
             f"{named(names, 6)} add up to the runs, like counts per damage state. "
             f"{quoted(failures.name)} then leaves out the worse states, which have failed too."
         )
-        case.note(Code.DOUBTFUL_ROLE, text, names, f"state-counts={as_listed(names)}", warning=True)
+        case.warn(Code.DOUBTFUL_ROLE, text, names, f"state-counts={as_listed(names)}")
+
+
+def _other_total(case: CaseRows, unused: list[Column]) -> None:
+    """A number of runs beside the counts, or first among them, that is not their sum."""
+    names = case.roles.state_counts
+    counts = np.nan_to_num([case.table[name].values for name in names])
+    totals = [c.name for c in unused if c.is_whole and (c.values >= counts.max(axis=0)).all()]
+    totals = [
+        name for name in totals if vocabulary.is_trials(name) or not np.ptp(case.table[name].finite)
+    ]
+    if any((case.table[name].values == counts.sum(axis=0)).all() for name in totals):
+        return
+    if (
+        not totals
+        and (np.diff(counts, axis=0) <= 0).all()
+        and rank_correlation(case.table[str(case.roles.im)].values, counts[0] / counts.max()) > -0.3
+    ):
+        totals, names = [names[0]], names[1:]
+    if totals:
+        text = (
+            f"{quoted(totals[0])} looks like the number of runs, but the states do not add up to "
+            "it. Their counts may be cumulative, or lack the undamaged."
+        )
+        remedy = f"state-counts={as_listed(names)}\ntrials={totals[0]}"
+        case.warn(Code.DOUBTFUL_ROLE, text, [totals[0], *names], remedy)
+
+
+def _counts_of_rows(case: CaseRows, unused: list[Column]) -> None:
+    """One row for each IM and state is a summary, whose counts must be in another column."""
+    keys = [case.table[str(name)] for name in (case.roles.im, case.roles.outcome)]
+    counts = [
+        c.name for c in unused if c.is_whole and c.finite.max() > 3 and not wide.is_counter(c)
+    ]
+    if counts and patterns.are_tabulated(*keys):
+        text = (
+            f"each IM has a row for each state, and each row counts as one run. If "
+            f"{quoted(counts[-1])} is the number of runs in a row, say so."
+        )
+        case.warn(
+            Code.UNUSED_COLUMN, text, counts[-1:], *(f"count={name}" for name in counts[:-4:-1])
+        )

@@ -1,153 +1,77 @@
-"""Warnings about the columns that were used, from how their values behave."""
+"""Warnings about the IM, outcomes and capacities, from how their values behave."""
 
 import numpy as np
 
-from fragdash import ida
 from fragdash.dataset import Dataset
 from fragdash.diagnostics import plausibility
+from fragdash.diagnostics.classes import (
+    lies_at_strong_shaking,
+)
 from fragdash.notes import Code
 from fragdash.readers.tables import patterns, vocabulary
 from fragdash.readers.tables.case_rows import CaseRows
+from fragdash.readers.tables.checks.runs import check_demands, check_records
 from fragdash.readers.tables.roles import Roles
-from fragdash.readers.tables.wording import counted, quoted
+from fragdash.readers.tables.wording import quoted
 
-_ONE_RECORD = "A fragility curve needs many records: this one shows no record-to-record scatter."
+_WIDEST_GAP = 2  # between neighbouring damage states
 
 
 def check_results(case: CaseRows, dataset: Dataset, asked: Roles) -> None:
     roles = case.roles
     im = roles.im or next(iter(roles.capacity), dataset.im_name)
-    results = (
-        roles.edp
-        or roles.state_counts
-        or [roles.outcome or roles.failures or roles.share or dataset.demand_name]
-    )
-    if vocabulary.is_logarithm(im) and not roles.im_log:
-        text = f"{quoted(im)} is headed as a logarithm, but its values are used as they stand."
-        case.note(Code.LOGARITHM, text, [im], "im-log=e", "im-log=10", warning=True)
-    elif doubt := plausibility.beta_doubt(dataset):
-        remedies = [
-            "im",
-            "state-counts"
-            if roles.state_counts
-            else "states"
-            if roles.outcome
-            else "levels"
-            if roles.ida
-            else "im-log",
-        ]
-        case.note(
-            Code.ODD_BETA,
-            f"{doubt} Check the choice of columns.",
-            [im, *results],
-            *remedies,
-            warning=True,
-        )
-    if np.ptp(dataset.intensity) == 0 and dataset.kind != "capacities" and len(dataset) > 1:
-        text = "every run has the same IM. If each file is one stripe, they are parts of one table."
-        case.note(Code.LEVELS, text, [im], "stack", warning=True)
+    result = roles.outcome or roles.failures or roles.share or dataset.demand_name
+    results = list(roles.edp or roles.state_counts or [result])
+    _intensity(case, dataset, im, results)
     if dataset.kind == "capacities":
         _capacities(case, dataset, im)
     elif roles.outcome:
-        _onsets(case, dataset, im)
+        _states(case, dataset, im)
     if dataset.has_demands:
-        _demands(case, dataset, im, list(results), asked)
+        check_demands(case, dataset, im, results, asked)
     if dataset.record is not None and dataset.kind != "capacities":
-        _records(case, dataset)
+        check_records(case, dataset)
 
 
-def _demands(case: CaseRows, dataset: Dataset, im: str, names: list[str], asked: Roles) -> None:
-    table, finite = case.table, dataset.demand[np.isfinite(dataset.demand)]
-    rows, limit = plausibility.runaways(dataset)
-    case.note_rows(
-        Code.ODD_DEMANDS, np.unique(case.used[rows]),
-        f"a demand far above all others, past {limit:g}",
-        ". If those are collapses or slips, they distort the regression and the smooth curves",
-        names, f"collapse-above={limit:g}", warning=True,
-    )  # fmt: skip
-    if len(finite) > 4 and not (finite % 1).any() and finite.min() <= 1:
-        text = (
-            "every demand is a whole number. If they are counts or damage states, choose that "
-            "kind of data instead."
+def _intensity(case: CaseRows, dataset: Dataset, im: str, results: list[str]) -> None:
+    roles, levels = case.roles, np.unique(dataset.intensity)
+    if vocabulary.is_logarithm(im) and not roles.im_log:
+        text = f"{quoted(im)} is headed as a logarithm, but its values are used as they stand."
+        case.warn(Code.LOGARITHM, text, [im], "im-log=e", "im-log=10")
+    elif doubt := plausibility.beta_doubt(dataset):
+        others = {"state-counts": roles.state_counts, "states": roles.outcome, "levels": roles.ida}
+        remedy = next((key for key, given in others.items() if given), "im-log")
+        case.warn(
+            Code.ODD_BETA, f"{doubt} Check the choice of columns.", [im, *results], "im", remedy
         )
-        case.note(
-            Code.DOUBTFUL_ROLE,
-            text,
-            names,
-            f"failures={names[0]}",
-            f"outcome={names[0]}",
-            warning=True,
-        )
-    elif dataset.record is None and plausibility.rises_like_probabilities(dataset):
-        text = (
-            f"{quoted(names[0])} rises like a probability, but is fitted as a demand. If it is "
-            "the share of runs that fail, say so, with their number."
-        )
-        case.note(Code.DOUBTFUL_ROLE, text, names, f"share={names[0]}", "trials", warning=True)
-    elif dataset.record is None and plausibility.is_one_curve(dataset):
-        text = f"the demand follows the IM smoothly, as from one single record. {_ONE_RECORD}"
-        case.note(Code.ONE_RECORD, text, [im, *names], warning=True)
-    guessed = len(table.sources) == 1 and not (
-        case.roles.ida or case.roles.levels or asked.im or asked.edp
-    )
-    if guessed and not (vocabulary.is_intensity(im) or vocabulary.is_demand(names[0])):
-        text = (
-            f"The names do not say which column is which: {quoted(im)} is used as the IM and "
-            f"{quoted(names[0])} as the demand."
-        )
-        case.note(
-            Code.DOUBTFUL_ROLE,
-            text,
-            [im, names[0]],
-            "im",
-            "edp",
-            *["levels"] * (len(table.numeric_columns) > 2),
-        )
+    if dataset.kind == "capacities":
+        return
+    if len(levels) == 1 < len(dataset):
+        text = "every run has the same IM. If each file is one stripe, they are parts of one table."
+        case.warn(Code.LEVELS, text, [im], "stack")
+    elif not (roles.levels or dataset.im_quantity.kind or dataset.im_unit) and np.array_equal(
+        levels, np.arange(max(len(levels), 3)) + 1
+    ):
+        text = f"{quoted(im)} counts 1, 2, 3, … If those number the stripes, give their levels."
+        case.warn(Code.LEVELS, text, [im], "levels")
+    elif vocabulary.is_failures(im) and 2 * len(levels) > len(dataset):
+        text = f"{quoted(im)} is headed like the IM at which each specimen failed: a capacity."
+        case.warn(Code.DOUBTFUL_ROLE, text, [im], f"capacity={im}")
 
 
-def _records(case: CaseRows, dataset: Dataset) -> None:
-    assert dataset.record is not None
-    roles, records = case.roles, dataset.record.max() + 1
-    columns = [roles.record] if roles.record else []
-    if records == 1:
-        case.note(
-            Code.ONE_RECORD,
-            f"all runs come from one single record. {_ONE_RECORD}",
-            columns,
-            warning=True,
-        )
-    elif roles.record and records < len(dataset):
-        text = (
-            f"{quoted(roles.record)} names {counted(records, 'record')}. The runs of each are "
-            "resampled together."
-        )
-        stops = bool(
-            roles.edp
-            and not roles.ida
-            and not ida.all_at_same_levels(dataset.record, dataset.intensity)
-        )
-        text += " If each was scaled until it collapsed, read the file as an IDA." * stops
-        unsafe = stops and len(dataset) >= 4 * records and not dataset.collapses
-        case.note(Code.RECORDS, text, columns, *["ida=1"] * stops, warning=unsafe)
-    if roles.ida and roles.record:
-        runs = np.bincount(dataset.record[np.unique(case.used, return_index=True)[1]])
-        strays = (runs[dataset.record] == 1) & np.isfinite(dataset.demand) & (np.median(runs) >= 4)
-        _, level, present = np.unique(dataset.intensity, return_inverse=True, return_counts=True)
-        strays &= present[level] < records  # the record that it belongs to lacks that level
-        case.note_rows(
-            Code.RECORDS, np.unique(case.used[strays]), "a record that no other row names",
-            ", which counts as collapsed from there on. Check its spelling",
-            columns, warning=True,
-        )  # fmt: skip
-
-
-def _onsets(case: CaseRows, dataset: Dataset, im: str) -> None:
-    """Tests list each specimen's onset of every state, so that no row is undamaged."""
-    states, counts = np.unique(dataset.demand, return_counts=True)
+def _states(case: CaseRows, dataset: Dataset, im: str) -> None:
+    states, counts = np.unique(dataset.demand[np.isfinite(dataset.demand)], return_counts=True)
     outcome = case.table[str(case.roles.outcome)]
+    if len(states) > 2 and states[-1] - states[-2] > _WIDEST_GAP and not outcome.codes.any():
+        text = (
+            f"the states jump from {states[-2]:g} to {states[-1]:g}, which may be a code for "
+            "unknown."
+        )
+        case.warn(Code.DOUBTFUL_ROLE, text, [outcome.name], f"where={outcome.name}!={states[-1]:g}")
+    # Tests list each specimen's onset of every state, so that no row is undamaged.
     if (
-        states[0] > 0
-        and len(states) > 1
+        len(states) > 1
+        and states[0] > 0
         and (np.ptp(counts) == 0 or patterns.specimen_column(case.table.data, outcome))
     ):
         text = (
@@ -155,7 +79,9 @@ def _onsets(case: CaseRows, dataset: Dataset, im: str) -> None:
             f"{quoted(im)} is where a state began, these are capacities, and these curves are "
             "wrong."
         )
-        case.note(Code.DOUBTFUL_ROLE, text, [im, outcome.name], f"capacity={im}", warning=True)
+        case.warn(
+            Code.DOUBTFUL_ROLE, text, [im, outcome.name], f"capacity={im}\noutcome={outcome.name}"
+        )
 
 
 def _capacities(case: CaseRows, dataset: Dataset, name: str) -> None:
@@ -170,3 +96,14 @@ def _capacities(case: CaseRows, dataset: Dataset, name: str) -> None:
             ". If the tests ended there without a failure, the median and beta are too low",
             [name], f"censored={name}={float(dataset.intensity.max())!r}", warning=True,
         )  # fmt: skip
+    standing = np.isinf(dataset.bounds[:, 1])
+    if (
+        case.roles.censored
+        and standing.mean() > 0.5
+        and lies_at_strong_shaking(dataset.intensity, ~standing) < 0.01
+    ):
+        text = (
+            "most specimens are marked as not failed, and they are the weaker. Check that the "
+            "flag is not the reverse."
+        )
+        case.warn(Code.CAPACITIES, text, [case.roles.censored], "censored")

@@ -69,6 +69,9 @@ def _starts_with_numbered_header(cells: Cells, region: Region) -> bool:
     if cells.unrecognised[first, columns[0]]:
         corner = cells.grid.text(first, columns[0])
         return vocabulary.is_intensity(corner) or not re.search(r"\d", corner)
+    with_unit = (cells.grid.codes[: rest[-1] + 1] > 0) & cells.number[: rest[-1] + 1]
+    if with_unit[first, columns].sum() > 1 and not with_unit[np.ix_(rest, columns)].any():
+        return True  # levels such as 0.1g, over bare numbers
     values = cells.grid.values[first, columns[cells.number[first, columns]]]
     below = cells.grid.values[np.ix_(rest, columns)]
     fractional = (np.isfinite(below) & (below != np.round(below))).any()

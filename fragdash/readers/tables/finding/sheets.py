@@ -17,6 +17,7 @@ from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.vocabulary import is_intensity
 from fragdash.readers.tables.wording import named, quoted
 
+_CHOOSE = "Choose the one to read, or all of them, one below another."
 _TOP = "top level"
 
 
@@ -73,7 +74,7 @@ def from_documents(tables: dict[str, Variables], name: str, layout: Layout) -> T
         wide = [path for path, table in tables.items() if _could_be_runs(table)]
         if len(wide) > 1:
             cause = f"{name} holds the tables {named(wide)}."
-            raise Ambiguous(cause, "Choose the one to read.", "sheet", [*wide, ALL_VARIABLES])
+            raise Ambiguous(cause, _CHOOSE, "sheet", [*wide, ALL_VARIABLES], ["sheet", "sheet=*"])
         if wide:
             sheet = wide[0]
             if any(_numeric(table) for path, table in tables.items() if path != sheet):

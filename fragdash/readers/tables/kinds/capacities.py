@@ -8,10 +8,10 @@ from fragdash.arrays import Floats
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.notes import Code
-from fragdash.readers.tables import meanings, numbers, vocabulary
+from fragdash.readers.tables import meanings, numbers, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.grid import Mask
-from fragdash.readers.tables.kinds import outcomes, runs, wide
+from fragdash.readers.tables.kinds import outcomes, runs
 from fragdash.readers.tables.table import Column
 from fragdash.readers.tables.vocabulary import MISSING
 

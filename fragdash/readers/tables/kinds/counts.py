@@ -1,5 +1,7 @@
 """A row for each level of IM: with its failures, their share, or its number in each state."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fragdash.arrays import Floats
@@ -9,7 +11,6 @@ from fragdash.notes import Code
 from fragdash.quantities import unit_of
 from fragdash.readers.tables import meanings, vocabulary
 from fragdash.readers.tables.case_rows import CaseRows
-from fragdash.readers.tables.table import Table
 
 _ROUNDED_SHARE = 0.006  # how far a share written with two decimals may be from its count
 
@@ -17,11 +18,8 @@ _ROUNDED_SHARE = 0.006  # how far a share written with two decimals may be from 
 def failures(case: CaseRows) -> Dataset:
     table, roles = case.table, case.roles
     name = str(roles.failures or roles.share)
-    if isinstance(roles.trials, str):
-        trials = _whole_numbers(table, roles.trials)
-    else:
-        trials = np.full(len(table), float(roles.trials or 0))
-    failed = _of_shares(case, name, trials) if roles.share else _whole_numbers(table, name)
+    trials = _trials(case)
+    failed = _of_shares(case, name, trials) if roles.share else meanings.whole_numbers(table, name)
     problem, remedy = "is more than the runs at that level", "Fix the cell, or the number of runs."
     meanings.refuse(table, name, failed > trials, problem, remedy, "trials")
     return _dataset(case, {1: failed, 0: trials - failed}, "counts", vocabulary.without_unit(name))
@@ -32,15 +30,46 @@ def state_counts(case: CaseRows) -> Dataset:
     if len(names) < 2:
         text = "Counts per state need at least two columns, with the undamaged first."
         raise InputError(text, settings=["state-counts"])
-    counts = np.array([_whole_numbers(case.table, name) for name in names])
+    counts = np.array([meanings.whole_numbers(case.table, name) for name in names])
     gaps = np.isnan(counts) & ~np.isnan(counts).all(axis=0)
     case.note_rows(
         Code.BLANKS, np.flatnonzero(gaps.any(axis=0)), "an empty count", ": read as 0", names
     )
-    return _dataset(case, dict(enumerate(np.where(gaps, 0, counts))), "states", "Damage state")
+    counts = np.where(gaps, 0, counts)
+    if case.roles.trials and not (counts.sum(axis=0) == _trials(case)).all():
+        counts, names = _with_undamaged(case, counts), ("", *names)
+    return _dataset(case, dict(enumerate(counts)), "states", "Damage state", names[1:])
 
 
-def _dataset(case: CaseRows, by_state: dict[int, Floats], kind: Kind, name: str) -> Dataset:
+def _with_undamaged(case: CaseRows, counts: Floats) -> Floats:
+    """From the damaged states alone: in each state, or, if those are too many, in it or worse."""
+    names, trials = case.roles.state_counts, _trials(case)
+    cumulative = (counts.sum(axis=0) > trials).any()
+    reached = counts if cumulative else np.cumsum(counts[::-1], axis=0)[::-1]
+    each = -np.diff(np.vstack([trials, reached]), axis=0, append=0)
+    for name, wrong in zip(names, each < 0, strict=False):
+        meanings.refuse(case.table, name, wrong, "is more than the runs, or than the state before")
+    meaning = "that reached each state or a worse one" if cumulative else "in each damaged state"
+    doubtful = not cumulative and (np.diff(counts, axis=0) <= 0).all()
+    text = f"The counts were read as the runs {meaning}, and the rest as undamaged."
+    text += " If they are cumulative, fit each as failures." * bool(doubtful)
+    case.note(Code.DOUBTFUL_ROLE, text, names, *["failures"] * bool(doubtful), warning=doubtful)
+    return each
+
+
+def _trials(case: CaseRows) -> Floats:
+    if isinstance(trials := case.roles.trials, str):
+        return meanings.whole_numbers(case.table, trials)
+    return np.full(len(case.table), float(trials or 0))
+
+
+def _dataset(
+    case: CaseRows,
+    by_state: dict[int, Floats],
+    kind: Kind,
+    name: str,
+    state_names: Sequence[str] = (),
+) -> Dataset:
     im, rows, roles = str(case.roles.im), np.arange(len(case.table)), case.roles
     intensity, counts = case.intensities(im), np.column_stack(list(by_state.values()))
     usable = case.with_intensity(rows, intensity, [im])
@@ -57,7 +86,7 @@ def _dataset(case: CaseRows, by_state: dict[int, Floats], kind: Kind, name: str)
         np.array(list(by_state))[states],
         kind=kind,
         count=counts[rows, states],
-        state_names=roles.state_counts[1:],
+        state_names=state_names,
         **case.described(rows, im, name),
     )
 
@@ -77,17 +106,3 @@ def _of_shares(case: CaseRows, name: str, trials: Floats) -> Floats:
         ": rounded. Check the number of runs", [name], "trials", warning=True,
     )  # fmt: skip
     return failed
-
-
-def _whole_numbers(table: Table, name: str) -> Floats:
-    values = meanings.sizes(table, name)
-    whole = np.round(values)
-    wrong = (values < 0) | (values > 1e9) | (np.abs(values - whole) > 1e-6)
-    remedy = "Give numbers of runs. Fractions of failures can be read as shares."
-    meanings.refuse(
-        table, name, wrong, "is not a whole number from 0 to a billion", remedy, "share"
-    )
-    meanings.refuse(
-        table, name, (values > 0) & name.endswith("(%)"), "is a percentage", remedy, "share"
-    )
-    return whole

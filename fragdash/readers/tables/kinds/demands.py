@@ -9,11 +9,14 @@ import numpy as np
 from fragdash import ida
 from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
+from fragdash.diagnostics.classes import lies_at_strong_shaking
+from fragdash.errors import InputError
 from fragdash.frames import stripes_or_cloud
+from fragdash.limits import MAX_ROWS
 from fragdash.notes import Code
-from fragdash.readers.tables import levels, meanings
+from fragdash.readers.tables import levels, meanings, wide
 from fragdash.readers.tables.case_rows import CaseRows
-from fragdash.readers.tables.kinds import runs, wide
+from fragdash.readers.tables.kinds import runs
 from fragdash.readers.tables.table import STATED_KIND
 from fragdash.readers.tables.wording import named, quoted
 from fragdash.table_runs import TableRuns
@@ -61,6 +64,10 @@ def in_stripe_columns(case: CaseRows) -> Dataset:
     case.check_levels(names)
     records = runs.records_of(case) if roles.record else np.arange(len(case.table))
     found = _from_columns(case, names, np.array(roles.levels)[:, None], records)
+    heads = (found.row == 0) & (found.demand == found.intensity)
+    if heads.sum() == len(names):
+        case.note(Code.HEADER_ROW, "The first row holds the levels, and is no run.", names)
+        found = found[~heads]
     stated = levels.levels_in(names)
     rests = [stated[name].rest if name in stated else name for name in names]
     return _dataset(
@@ -94,10 +101,17 @@ def _dataset(
     roles, found = case.roles, runs.settled(case, found, ims, names, np.inf)
     stated: Any = "ida" if roles.ida else case.table.comments.get(STATED_KIND)
     kind = stated or stripes_or_cloud(ida.snapped(found.intensity))
-    outcome = ": counted as below every threshold, but not in the regression"
+    zeros = found.demand == 0
+    odd = case.is_many(zeros) and lies_at_strong_shaking(found.intensity, zeros) < 0.05
+    odd = odd or lies_at_strong_shaking(found.intensity, zeros) < runs.CHANCE
     case.note_rows(
-        Code.ZERO_DEMANDS, found.row[found.demand == 0], "a demand of zero", outcome, names
-    )
+        Code.ZERO_DEMANDS, found.row[zeros], "a demand of zero",
+        ": counted as below every threshold, but not in the regression"
+        + ". They lie at strong shaking, as collapses would" * odd,
+        names, *[f"collapse={names[0]}=0"] * (odd and bool(roles.im)), warning=odd,
+    )  # fmt: skip
+    if roles.trials:
+        found, kind = _with_missing_collapses(case, found, names), "stripes"
     return Dataset(
         ida.snapped(found.intensity) if kind == "stripes" else found.intensity,
         found.demand,
@@ -105,6 +119,28 @@ def _dataset(
         record=found.record if roles.record or roles.ida else None,
         **case.described(found.row, im_name, demand_name, other_ims=bool(ims) and not roles.ida),
     )
+
+
+def _with_missing_collapses(case: CaseRows, found: TableRuns, names: Sequence[str]) -> TableRuns:
+    trials, found = case.roles.trials, replace(found, intensity=ida.snapped(found.intensity))
+    _, first, sizes = np.unique(found.intensity, return_index=True, return_counts=True)
+    if (
+        not isinstance(trials, int)
+        or case.roles.record
+        or case.roles.ida
+        or not sizes.max() <= trials <= MAX_ROWS / len(sizes)
+    ):
+        raise InputError(
+            "With demands, the runs at each level must be one number, no less than the largest "
+            f"stripe's {sizes.max():,}, and no column may name records. Else unset it.",
+            settings=["trials", "record="],
+        )
+    added = found[np.repeat(first, trials - sizes)]
+    text = (
+        f"Each stripe had {trials} runs, so the {len(added):,} that are missing count as collapses."
+    )
+    case.note(Code.COLLAPSES, text, names)
+    return TableRuns.joined([found, replace(added, demand=np.full(len(added), np.inf))])
 
 
 def _note_odd_demands(case: CaseRows, names: Sequence[str], rows: Integers, demand: Floats) -> None:

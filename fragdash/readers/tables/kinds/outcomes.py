@@ -22,10 +22,17 @@ def outcomes(case: CaseRows) -> Dataset:
     stopped = meanings.unconverged_outcomes(case.table[name]) & np.isnan(values)
     found = runs.one_per_row(case, values, stopped)
     found = runs.settled(case, found, [im], [name], np.inf if graded else 1.0)
+    count = None
+    if case.roles.count:
+        count = meanings.whole_numbers(case.table, case.roles.count)
+        meanings.refuse(case.table, case.roles.count, np.isnan(count), "is no count")
+        found = found[count[found.row] > 0]
+        case.require_rows(len(found))
     return Dataset(
         found.intensity,
         found.demand,
         kind="states" if graded else "outcomes",
+        count=None if count is None else count[found.row],
         record=found.record if case.roles.record or case.roles.ida else None,
         state_names=state_names if graded else (),
         **case.described(found.row, im, name, other_ims=not case.roles.ida),
@@ -38,9 +45,11 @@ def states_of(case: CaseRows) -> tuple[Floats, tuple[str, ...]]:
     values, unknown, names = read_states(case.whole[name], case.roles.states)
     if (unknown := unknown[case.origin]).any():
         remedy = "Give the order of the words, undamaged first; or choose the column as a demand."
-        meanings.refuse(
-            case.table, name, unknown, "is not a known outcome", remedy, _likely_order(case), "edp"
-        )
+        mend = _likely_order(case)
+        if case.table[name].is_numeric:
+            remedy = "Write a whole number from 0, leave such rows out, or choose it as a demand."
+            mend = f"where={name}!={case.table.cell(int(unknown.argmax()), name)}"
+        meanings.refuse(case.table, name, unknown, "is not a known outcome", remedy, mend, "edp")
     if max(names, default=0) > 1:
         key = ", ".join(f"{word} = {state}" for state, word in names.items())
         case.note(Code.OUTCOME_WORDS, f"Damage states were numbered: {key}.", [name])

@@ -23,7 +23,7 @@ from fragdash.readers.tables.vocabulary import MISSING
 from fragdash.readers.tables.wording import counted, named, quoted
 from fragdash.table_runs import TableRuns
 
-_CHANCE = 0.002  # below this, it is no accident that the blanks lie at strong shaking
+CHANCE = 0.002  # below this, it is no accident that the blanks lie at strong shaking
 
 
 def one_per_row(case: CaseRows, demand: Floats, unconverged: Mask) -> TableRuns:
@@ -160,7 +160,9 @@ def _largest_over(case: CaseRows, runs: TableRuns, collapse: float) -> TableRuns
     parts = [case.table[name].groups[runs.row] for name in over]
     keys = [runs.record, ida.snapped(runs.intensity)]
     demands = pd.Series(runs.demand)
-    run = demands.groupby([*keys, demands.groupby([*keys, *parts]).cumcount()]).ngroup().to_numpy()
+    if case.roles.record not in over:  # which makes one run of all with the same record and IM
+        keys.append(demands.groupby([*keys, *parts]).cumcount())
+    run = demands.groupby(keys).ngroup().to_numpy()
     first, sizes = np.unique(run, return_index=True, return_counts=True)[1:]
     if len(first) > 0.9 * len(runs):
         raise InputError(
@@ -204,17 +206,22 @@ def _resolve_unfinished(
     blank_fate, other = (
         (counted_as, "drop") if roles.blank == "collapse" else ("left out", "collapse")
     )
+    blank_fate = "counted as undamaged" if roles.blank == "zero" else blank_fate
+    others = [other, *["zero"] * bool(roles.outcome and not (demand == 0).any())]
     foreign = not campaign.is_campaign(case.table)  # our own tables mean just what they say
     suspect = (
-        case.is_many(runs.blank) or lies_at_strong_shaking(runs.intensity, runs.blank) < _CHANCE
+        case.is_many(runs.blank) or lies_at_strong_shaking(runs.intensity, runs.blank) < CHANCE
     )
     case.note_rows(
         Code.BLANKS, runs.row[runs.blank], f"no {result}",
-        f": {blank_fate}. The other choice for blanks is {other}", results, f"blank={other}",
+        f": {blank_fate}. The other choice for blanks is {other}", results,
+        *(f"blank={way}" for way in others),
         warning=foreign and suspect and roles.blank == "drop",
     )  # fmt: skip
     if roles.blank == "collapse":
         demand[np.isnan(demand)] = collapse
+    elif roles.blank == "zero":
+        demand[runs.blank] = 0
     valued = int(np.count_nonzero(runs.unconverged & ~np.isnan(runs.demand)))
     empty = case.unconverged - valued
     if roles.unconverged in ("drop", "collapse"):
@@ -222,10 +229,11 @@ def _resolve_unfinished(
         fate = "left out" if roles.unconverged == "drop" else counted_as
     else:
         kept = f"kept with the {result} reached"
+        blank_fate = counted_as if roles.blank == "collapse" else "left out"
         fate = kept if valued else blank_fate
         if valued and empty:
             fate = f"{valued:,} {kept}, and {empty:,} without one {blank_fate}"
-    unsafe = (valued and not roles.outcome) or (empty and roles.blank == "drop")
+    unsafe = (valued and not roles.outcome) or (empty and roles.blank != "collapse")
     case.note_rows(
         Code.UNCONVERGED, runs.row[runs.unconverged], "did not converge",
         f": {fate}. The choices for such runs are keep, drop and collapse",
