@@ -1,5 +1,6 @@
 from .dataset import Dataset
 from .diagnostics.assumptions import residuals
+from .diagnostics.comparison import Comparison, compare
 from .diagnostics.efficiency import rank_intensities
 from .errors import InputError
 from .estimators import (
@@ -21,7 +22,9 @@ from .plots.of_models import plot
 from .readers.hazard import read_hazard
 from .readers.records import read_records
 from .readers.tables import Layout, Roles
+from .risk.damage import Damage, damage_states
 from .risk.hazard import HazardCurve, PowerLaw
+from .risk.loss import Loss, assess_loss
 from .risk.matching import hazard_warnings
 from .studies.analysis import analyse, assess_risk, judge
 from .studies.inspection import demand_at, fit_surface, joint_density
@@ -35,7 +38,9 @@ __all__ = [
     "BilinearRegression",
     "BinnedMonteCarlo",
     "Bootstrap",
+    "Comparison",
     "Curve",
+    "Damage",
     "Dataset",
     "Display",
     "FragilityModel",
@@ -44,6 +49,7 @@ __all__ = [
     "KernelDensity",
     "Layout",
     "LinearRegression",
+    "Loss",
     "MaximumLikelihood",
     "ModelOptions",
     "Ordinal",
@@ -54,7 +60,10 @@ __all__ = [
     "Study",
     "Threshold",
     "analyse",
+    "assess_loss",
     "assess_risk",
+    "compare",
+    "damage_states",
     "demand_at",
     "export",
     "fit",

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fragdash.arrays import Floats, Integers, require_rows
 from fragdash.errors import InputError
@@ -41,6 +41,8 @@ class Dataset:
         source_row: Where each row stands in the table it came from, from 0.
         notes: What was left out or reinterpreted while reading.
         period, damping: Of a spectral IM whose name does not give them, in seconds and as a ratio.
+        record_names: Each row's ground motion, by which `compare` pairs two cases. By default,
+            the labels of `record`; ``()`` says that those name nothing.
         state_names: What damage states 1, 2, … are called. Thresholds take these names.
         bounds: Of the kind ``capacities`` alone, which `from_capacities` makes: the lowest and
             the highest IM that each row's capacity can be, as (row, 2). They may be 0 and inf.
@@ -62,6 +64,7 @@ class Dataset:
     notes: tuple[Note, ...]
     period: float | None
     damping: float | None
+    record_names: NDArray[np.object_] | None
     state_names: tuple[str, ...]
     bounds: Floats | None
     im_quantity: Quantity = field(init=False)
@@ -83,6 +86,7 @@ class Dataset:
         notes: Sequence[str] = (),
         period: float | None = None,
         damping: float | None = None,
+        record_names: ArrayLike | None = None,
         state_names: Sequence[str] = (),
         bounds: ArrayLike | None = None,
     ) -> None:
@@ -124,6 +128,7 @@ class Dataset:
             "notes": tuple(map(Note.of, notes)),
             "period": period,
             "damping": damping,
+            "record_names": _names(record if record_names is None else record_names, rows),
             "state_names": tuple(map(str, state_names)),
             "bounds": None if bounds is None else _bounds(bounds, intensities, demands),
             "im_quantity": _intensity_quantity(im_name, period, damping),
@@ -177,6 +182,7 @@ class Dataset:
             kind=found,
             weight=None if weight is None else numbers_in(frame, weight)[runs.row],
             record=None if record is None else runs.record,
+            record_names=None if record is None else frame[record].astype(str).to_numpy()[runs.row],
             other_intensities={str(name): numbers_in(frame, name)[runs.row] for name in others},
             source_row=runs.row,
             notes=notes,
@@ -316,6 +322,16 @@ def _bounds(given: ArrayLike, intensity: Floats, state: Floats) -> Floats:
     whole = np.isfinite(state) & (state >= 1) & (state == np.round(state))
     require_rows("state", state, whole, "a whole number from 1")
     return np.column_stack([lower, upper])
+
+
+def _names(labels: ArrayLike | None, rows: int) -> NDArray[np.object_] | None:
+    """As text, so that 7, 7.0 and "7" are one. Rows share their strings, to save memory."""
+    if labels is None or (isinstance(labels, tuple) and not labels):
+        return None
+    if np.shape(labels) != (rows,):
+        raise InputError(f"record_names needs one name for each of the {rows:,} rows.")
+    distinct, index = np.unique(np.asarray(labels), return_inverse=True)
+    return np.array([str(label).removesuffix(".0") for label in distinct.tolist()], object)[index]
 
 
 def _intensity_quantity(name: str, period: float | None, damping: float | None) -> Quantity:

@@ -87,6 +87,7 @@ class Code(StrEnum):
     DAMPING = auto()
     LOWER_BOUND = auto()
     COMPLETION = auto()
+    ORDERED = auto()  # curves that crossed or fell
 
     # Studies and exports
     OTHER_CASES = auto()

@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("exports")
     group.add_argument(
         "--export", type=Path, action="append", default=[], metavar="FILE",
-        help="by ending: .csv, .svg, .png, .xml (OpenQuake), .pelicun.csv, .html (a report) or "
-        ".fragdash (the study); repeatable",
+        help="by ending: .csv, .summary.csv, .svg, .png, .xml and .vulnerability.xml (OpenQuake), "
+        ".pelicun.csv, .html (a report) or .fragdash (the study); repeatable",
     )  # fmt: skip
     for declared in settings_of(ModelOptions).values():
         if declared.key != "im-unit":  # that flag gives the data their unit, for every purpose
@@ -38,7 +38,8 @@ def check(study: Study, arguments: argparse.Namespace) -> None:
     options = options_from(arguments)
     for path in arguments.export:
         if FORMATS[ending_of(path)].needs_model_options:
-            model_intensity(study.dataset, options)
+            for case in study.cases:
+                model_intensity(case.dataset, options)
         _require_writable(path, arguments)
 
 
@@ -53,7 +54,7 @@ def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
     files_of_note: dict[str, list[str]] = {}
     for path, ending in endings.items():
         write_atomically(path, files[ending].content)
-        for note in (*files[ending].notes, *study.notes * (ending != ".fragdash")):
+        for note in files[ending].notes:
             files_of_note.setdefault(with_flags(note), []).append(path.name)
     notes = [f"{note} [{', '.join(names)}]" for note, names in files_of_note.items()]
     if any(FORMATS[ending].needs_model_options for ending in wanted):

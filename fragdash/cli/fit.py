@@ -17,6 +17,7 @@ from fragdash.files import read_whole
 from fragdash.readers.hazard import read_hazard
 from fragdash.risk.hazard import HazardCurve
 from fragdash.risk.matching import choose_hazard
+from fragdash.studies.decisions import decide
 from fragdash.studies.examples import EXAMPLES, TRUTH_RUNS, open_example
 from fragdash.studies.opening import is_stored, open_study, with_columns
 from fragdash.studies.options import OPTIONS, apply_options
@@ -65,13 +66,20 @@ def run(arguments: argparse.Namespace) -> None:
     with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
         study = study_from(arguments, export_options.options_from(arguments))
         export_options.check(study, arguments)
+        decisions = decide(
+            study, at=arguments.at, methods=study.settings.methods * bool(arguments.method)
+        )
         results = results_by_case(study, at=arguments.at)
         notes = export_options.write_exports(study, arguments)
     if arguments.json:
-        print(json.dumps(as_json(results, notes), allow_nan=False))
+        print(json.dumps(as_json(results, decisions, notes), allow_nan=False))
     else:
         encoding = sys.stdout.encoding or "utf-8"
-        print(as_text(results, notes, arguments.at).encode(encoding, "replace").decode(encoding))
+        print(
+            as_text(results, decisions, notes, arguments.at)
+            .encode(encoding, "replace")
+            .decode(encoding)
+        )
 
 
 def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptions()) -> Study:
@@ -81,6 +89,8 @@ def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptio
     settings = apply_options(study.settings, given)
     if arguments.second_im and settings.second_im:
         settings = replace(settings, second_im=study.source.table.find(settings.second_im))
+    if arguments.replacement_value and not settings.loss_ratios:
+        raise InputError("--replacement-value turns losses into money. Give --loss-ratios too.")
     im = options.applied_to(study.dataset.im_quantity)
     if arguments.hazard:
         if arguments.power_law:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from fragdash.cli.decision_output import decisions_as_json
 from fragdash.cli.flags import with_flags
 from fragdash.diagnostics.surface import NAMES, Surface
 from fragdash.notes import Note, notes_of_cases
+from fragdash.plots.decision_tables import comparison_table, consequence_tables, efficiency_table
 from fragdash.plots.reading import reading_of
 from fragdash.plots.tables import (
     curve_table,
-    efficiency_table,
     probability_table,
     recommended_table,
     risk_table,
@@ -20,12 +21,16 @@ from fragdash.risk.rates import Risk
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.case import Case
 from fragdash.studies.case_files import unlike_cases
+from fragdash.studies.decisions import Consequences, Decisions
 from fragdash.studies.results import Results
 
 
-def as_json(cases: Sequence[Results], export_notes: list[str]) -> dict[str, Any]:
+def as_json(
+    cases: Sequence[Results], decisions: Decisions, export_notes: list[str]
+) -> dict[str, Any]:
     first, sizes = cases[0], [_size(results.case) for results in cases]
     notes = _data_notes(cases) + _notes_of(cases, lambda results: results.risk_notes)
+    notes += decisions.notes
 
     def each(items: Callable[[Results], Iterable[dict[str, Any]]]) -> list[dict[str, Any]]:
         return [{"case": results.case.name} | item for results in cases for item in items(results)]
@@ -50,8 +55,9 @@ def as_json(cases: Sequence[Results], export_notes: list[str]) -> dict[str, Any]
     }
     if first.surface is not None:
         printed["surface"] = _surface(first.surface)
+    if first.surface is not None or first.ranking:
         printed["intensity_ranking"] = each(lambda results: map(asdict, results.ranking))
-    return printed
+    return printed | decisions_as_json(decisions)
 
 
 def _size(case: Case) -> dict[str, Any]:
@@ -92,32 +98,40 @@ def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[d
     return curves
 
 
-def as_text(cases: Sequence[Results], export_notes: list[str], at: list[float] | None) -> str:
+def as_text(
+    cases: Sequence[Results], decisions: Decisions, export_notes: list[str], at: list[float] | None
+) -> str:
     notes = _data_notes(cases)
     warnings = [note for note in notes if note.is_warning]
-    warnings += [note for note in _notes_of(cases, lambda r: r.risk_notes) if note.is_warning]
+    later = [*_notes_of(cases, lambda results: results.risk_notes), *decisions.notes]
+    warnings += [note for note in later if note.is_warning]
     parts = [*_notes(warnings), *[""] * bool(warnings)]
     parts.append(textwrap.fill(reading_of([results.case for results in cases]), 100))
     parts += _notes(note for note in notes if not note.is_warning)
+    if decisions.comparisons:
+        parts.append(comparison_table(decisions.comparisons).to_text())
     for results in cases:
         if len(cases) > 1:
             parts += ["", f"Case: {results.case.name}", "=" * min(len(results.case.name) + 6, 100)]
-        parts += _case_text(results, at)
+        own = [found for found in decisions.consequences if found.case is results.case]
+        parts += _case_text(results, own, at)
+    parts += _notes(note for note in later if not note.is_warning)
     return "\n".join([*parts, *_notes(export_notes)])
 
 
-def _case_text(results: Results, at: list[float] | None) -> list[str]:
+def _case_text(results: Results, own: list[Consequences], at: list[float] | None) -> list[str]:
     analysis, dataset = results.analysis, results.analysis.dataset
     parts = ["", textwrap.fill(results.advice.text, 100, break_on_hyphens=False)]
     parts += [recommended_table(results.recommended, results.recommended_risks).to_text()]
+    parts += [table.to_text() for found in own for table in consequence_tables(found)]
     parts.append(curve_table(analysis, results.verdicts).to_text())
     if at:
         parts.append(probability_table(analysis, at).to_text())
     if results.risks:
         parts += [risk_table(dataset, analysis.settings, results.risks).to_text(), ""]
-        parts += _notes(note for note in results.risk_notes if not note.is_warning)
-    if (surface := results.surface) is not None:
+    if results.ranking:
         parts.append(efficiency_table(results.ranking).to_text())
+    if (surface := results.surface) is not None:
         if surface.coefficients:
             c0, c1, c2 = surface.coefficients
             terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"

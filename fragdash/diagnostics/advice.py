@@ -52,6 +52,7 @@ class _Match(NamedTuple):
 def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
     """`model` is the recommended one. If it has too few draws, it gets the usual number."""
     dataset, unit = model.dataset, f" {model.dataset.im_unit}".rstrip()
+    added, model = model.added_beta, model.with_added_beta(0)
     if model.bootstrap.replicates < _FEWEST_DRAWS:
         model = METHODS[model.estimator.key]().fit(dataset, model.thresholds)
     fitted = {t: fit for t, fit in zip(model.thresholds, model.fits, strict=True) if fit.estimate}
@@ -80,6 +81,8 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
         sentences.append(_limits(model, curves, unit))
     if dataset.kind in ("counts", "outcomes", "states") and dataset.record is None:
         sentences.append(_INDEPENDENT)
+    if added:
+        sentences.append(f"All this is before the added dispersion of {added:g}.")
     return Advice(" ".join(sentences), nearest, will_do)
 
 

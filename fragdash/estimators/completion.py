@@ -49,35 +49,50 @@ class Lognormal(NamedTuple):
 class Completed(NamedTuple):
     log_im: Floats  # rising
     fitted: Floats  # (threshold, IM), with gaps and tails filled
-    final: Floats  # also rising and ordered
+    final: Floats  # also rising and ordered; with draws, (threshold, IM, column)
 
 
 def filled(fit: ThresholdFit, log_im: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     """The curve and its replicates at any ln IM, and where it had no value of its own."""
     assert fit.estimate
-    if fit.method.extrapolates:
+    if fit.extrapolates:
         return fit.estimate.at(np.exp(log_im)).plain, np.zeros(len(log_im), bool)
-    curves, corrected, _ = fit.on_grid
-    if fit.bootstrap.band == "corrected" and corrected is not None:
-        curves = np.column_stack([curves[:, 0], corrected[:, 1:]])
-    grid, known = np.log(fit.runs.grid), ~np.isnan(curves[:, 0])
-    curves = np.where(np.isnan(curves), curves[:, :1], curves)
+    grid, curves = np.log(fit.runs.grid), _on_grid(fit)
+    known = ~np.isnan(curves[:, 0])
     curve = _Filled(grid[known], curves[known], tail_shape(fit), to_the_ends=False)
     return curve.at(log_im), np.interp(log_im, grid, 1.0 * known, left=0, right=0) < 0.5
 
 
+def _on_grid(fit: ThresholdFit) -> Floats:
+    """The curve, and the replicates that its band is made of. Their gaps take the curve's value."""
+    curves, corrected, _ = fit.on_grid
+    if fit.bootstrap.band == "corrected" and corrected is not None:
+        curves = np.column_stack([curves[:, 0], corrected[:, 1:]])
+    return np.where(np.isnan(curves), curves[:, :1], curves)
+
+
 def complete(fits: Sequence[ThresholdFit]) -> Completed:
     """One method's curves from 0 to 1. The fits all exist, and their thresholds rise."""
+    log_im, fitted, final = complete_with_draws(fits, slice(0, 1))
+    return Completed(log_im, fitted, final[..., 0])
+
+
+def complete_with_draws(fits: Sequence[ThresholdFit], columns: slice = slice(None)) -> Completed:
+    """As `complete`, for every replicate too. One that lacks a fit at any threshold is NaN."""
     runs = fits[0].runs
-    if fits[0].method.extrapolates:
+    if fits[0].extrapolates:
         log_im = _levels_along(fits)
-        fitted = np.array([filled(fit, log_im)[0][:, 0] for fit in fits])
-        rising = np.array([_rising(row, np.gradient(log_im)) for row in fitted])
+        curves = np.array([filled(fit, log_im)[0][:, columns] for fit in fits])
+        fitted = curves[..., 0]
+        rising = np.array([_rising(each, np.gradient(log_im)) for each in curves])
     else:
-        as_fitted, made_to_rise = zip(*map(_filled_both_ways, fits), strict=True)
+        as_fitted, made_to_rise = zip(
+            *(_filled_both_ways(fit, columns) for fit in fits), strict=True
+        )
         log_im = _levels_across(made_to_rise)
         fitted = np.array([curve.at(log_im)[:, 0] for curve in as_fitted])
-        rising = np.array([curve.at(log_im)[:, 0] for curve in made_to_rise])
+        rising = np.array([curve.at(log_im) for curve in made_to_rise])
+    rising[..., np.isnan(rising).any(axis=(0, 1))] = np.nan
     # A curve with few failures, or few survivals, gives way to one that has many of both.
     failures = np.array([runs.failures(fit.threshold) for fit in fits])
     survivals = np.array([runs.survivals(fit.threshold) for fit in fits])
@@ -112,9 +127,16 @@ def uncross(table: Floats, weight: Floats) -> Floats:
     >>> uncross(np.array([[0.1, 0.9], [0.5, 0.6]]), [3, 1]).round(3).tolist()
     [[0.2, 0.9], [0.2, 0.6]]
     """
-    pooled = [isotonic_regression(level, weights=weight, increasing=False).x for level in table.T]
+    pooled, crossing = table.copy(), (np.diff(table, axis=0) > 0).any(axis=0)
+    values, weights = table[:, crossing], np.asarray(weight, float)[:, None]
+    # The isotonic fit at a row is the least, over blocks' starts, of the most over their ends.
+    least = np.full(values.shape, np.inf)
+    for start in range(len(table)):
+        means = np.cumsum((values * weights)[start:], axis=0) / np.cumsum(weights[start:], axis=0)
+        least[start:] = np.minimum(least[start:], np.maximum.accumulate(means[::-1])[::-1])
+    pooled[:, crossing] = least
     # Rounding in the means must not leave a fall of 1e-16.
-    return np.maximum.accumulate(np.clip(np.transpose(pooled), 0, 1), axis=1)
+    return np.maximum.accumulate(pooled.clip(0, 1), axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,20 +180,23 @@ class _Filled:
         return np.clip(low, first - _FARTHEST, first), np.clip(high, last, last + _FARTHEST)
 
 
-def _filled_both_ways(fit: ThresholdFit) -> tuple[_Filled, _Filled]:
+def _filled_both_ways(fit: ThresholdFit, columns: slice) -> tuple[_Filled, _Filled]:
     """As it was fitted, and made to rise with the most weight where the most runs are."""
     runs, known = fit.runs, ~np.isnan(fit.on_grid.plain[:, 0])
-    log_im, values = np.log(runs.grid[known]), fit.on_grid.plain[known, :1]
+    log_im, values = np.log(runs.grid[known]), _on_grid(fit)[known, columns]
     running = np.append(0, runs.count.cumsum())
     first, last = (np.searchsorted(runs.log_intensity, log_im + x) for x in (-_NEARBY, _NEARBY))
-    rising = _rising(values[:, 0], 1 + running[last] - running[first])
-    curve = _Filled(log_im, values, tail_shape(fit, LARGEST_BETA))
-    return curve, replace(curve, known=rising[:, None])
+    rising = _rising(values.clip(0, 1), 1 + running[last] - running[first])
+    curve = _Filled(log_im, values[:, :1], tail_shape(fit, LARGEST_BETA))
+    return curve, replace(curve, known=rising)
 
 
 def _rising(probability: Floats, weight: Floats) -> Floats:
-    """The nearest curve that never falls, by weighted least squares."""
-    return isotonic_regression(probability, weights=weight).x
+    """For each column, the nearest curve that never falls, by weighted least squares."""
+    rising = probability.copy()
+    for column in np.flatnonzero((np.diff(probability, axis=0) < 0).any(axis=0)):
+        rising[:, column] = isotonic_regression(probability[:, column], weights=weight).x
+    return rising
 
 
 def _levels_across(curves: Sequence[_Filled]) -> Floats:

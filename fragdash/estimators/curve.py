@@ -30,6 +30,7 @@ class Curve:
         failed_replicates: How many had no fit.
         parameters: The method's own fitted values.
         note, notes: Its cautions, as one text and one by one.
+        fitted_median, fitted_beta: Before a dispersion was added; None if none was.
 
     >>> import fragdash
     >>> fragdash.fit(fragdash.known_truth(), 0.7, "mle").curves[0]
@@ -53,6 +54,8 @@ class Curve:
     parameters: dict[str, Any] = field(default_factory=dict)
     note: str | None = None
     notes: tuple[Note, ...] = ()
+    fitted_median: float | None = None
+    fitted_beta: float | None = None
 
     @classmethod
     def with_notes(cls, notes: Sequence[Note], **values: Any) -> Self:

@@ -1,6 +1,6 @@
 """A fitted fragility model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from fragdash.errors import InputError
 from fragdash.estimators.bootstrap import Bootstrap
 from fragdash.estimators.completion import complete
 from fragdash.estimators.curve import Curve
+from fragdash.estimators.dispersion import ADDED_BETA, widened
 from fragdash.estimators.estimate import Method
 from fragdash.estimators.threshold_fit import ThresholdFit, checked_intensities
 from fragdash.limits import MAX_ROWS
@@ -32,6 +33,7 @@ class FragilityModel:
         dataset, estimator, bootstrap: What was fitted, and how.
         thresholds: In the order given, which is that of every array's first axis.
         fits: The fit at each. Its form may change between releases.
+        added_beta: The modelling dispersion that every curve includes.
 
     >>> import fragdash
     >>> model = fragdash.fit(fragdash.known_truth(), {"Slight": 0.7, "Moderate": 1.5}, "lr")
@@ -46,6 +48,17 @@ class FragilityModel:
     bootstrap: Bootstrap
     thresholds: tuple[Threshold, ...]
     fits: tuple[ThresholdFit, ...]
+    added_beta: float = 0.0
+
+    def with_added_beta(self, beta: float) -> "FragilityModel":
+        """With this modelling dispersion, in place of any that it has.
+
+        Each curve is completed, and convolved in ln IM with a normal of that standard deviation.
+        """
+        if (beta := ADDED_BETA.checked(beta)) == self.added_beta:
+            return self
+        fits = tuple(widened(fit.as_fitted or fit, beta) for fit in self.fits)
+        return replace(self, fits=fits, added_beta=beta)
 
     @property
     def curves(self) -> tuple[Curve, ...]:
@@ -78,9 +91,10 @@ class FragilityModel:
         """A row for each threshold: its median with an interval, beta, failures and any note."""
         import pandas as pd
 
+        columns = _COLUMNS + ("fitted_median", "fitted_beta") * bool(self.added_beta)
         rows = [
             {"threshold": curve.threshold}
-            | {name: getattr(curve, name) or np.nan for name in _COLUMNS}
+            | {name: getattr(curve, name) or np.nan for name in columns}
             | {"failures": curve.failures, "note": curve.note or ""}
             for curve in self.curves
         ]

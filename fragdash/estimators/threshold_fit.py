@@ -29,6 +29,12 @@ class ThresholdFit:
     peers: tuple[float, ...]  # the thresholds that it was fitted with, if they matter
     estimate: Estimate | None
     refusal: str = ""  # why there is none
+    as_fitted: "ThresholdFit | None" = None  # before a dispersion was added, if one was
+
+    @property
+    def extrapolates(self) -> bool:
+        """Whether it has a value at every IM."""
+        return self.method.extrapolates or self.as_fitted is not None
 
     @property
     def on_grid(self) -> Probabilities:
@@ -71,6 +77,11 @@ class ThresholdFit:
         fields |= {"probability": masked(found.plain[pick, 0]), "parameters": estimate.parameters}
         if estimate.beta is not None and not np.isnan(estimate.beta[0]):
             fields["beta"] = float(estimate.beta[0])
+        if self.as_fitted and (before := self.as_fitted.estimate) and before.log_median is not None:
+            fields["fitted_median"] = _exp(before.log_median[0])
+            fields["fitted_beta"] = (
+                None if before.beta is None or "beta" not in fields else float(before.beta[0])
+            )
         notes = [*estimate.notes, *_cautions(runs, self.threshold, median, log_medians[0])]
         if at is not None and np.isnan(found.plain[pick, 0]).any():
             notes.append(Note(_NO_VALUE, Code.OUTSIDE_DATA))

@@ -1,7 +1,6 @@
 """Curves, bands and parameters as one plain table, with a row for each point of each curve."""
 
-import csv
-import io
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from fragdash.errors import InputError
 from fragdash.estimators import Curve
 from fragdash.estimators.runs import runs_of
 from fragdash.exports.exported import Exported
-from fragdash.exports.text import spreadsheet_text
+from fragdash.exports.text import csv_file, spreadsheet_text
 from fragdash.risk.rates import FILLING, Risk
 from fragdash.studies.analysis import analyse, assess_risk
 from fragdash.studies.results import risk_warnings
@@ -23,6 +22,13 @@ _OF_CURVE = ("median", "median_lower", "median_upper", "median_log_std", "beta",
 
 def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
     """The columns are named as in the JSON. A cell is empty where there is no value."""
+    settings = replace(study.settings, thresholds=study.thresholds)
+    return Exported(
+        csv_file([row for case in study.cases for row in _rows(Study(case, settings), at)])
+    )
+
+
+def _rows(study: Study, at: ArrayLike | None) -> list[dict[str, Any]]:
     dataset = study.dataset
     analysis = analyse(dataset, study.settings, at=at)
     settings, notes = analysis.settings, list(analysis.notes)
@@ -48,19 +54,15 @@ def curves_csv(study: Study, at: ArrayLike | None) -> Exported:
                 "data_notes": None,
             }
             about |= _rates(risks.get((curve.method, curve.threshold))) | _parameters(curve)
+            about["case"] = spreadsheet_text(study.source.name)
+            if settings.added_beta:
+                about |= {"fitted_median": curve.fitted_median, "fitted_beta": curve.fitted_beta}
             for point in zip(*(getattr(curve, name).tolist() for name in _OF_POINT), strict=True):
                 rows.append(which | dict(zip(_OF_POINT, point, strict=True)) | about)
     if not rows:
         raise InputError("There are no curves to export. Turn on a method.", settings=["method"])
     rows[0]["data_notes"] = spreadsheet_text(" ".join(notes))
-
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, list(dict.fromkeys(name for row in rows for name in row)))
-    writer.writeheader()
-    writer.writerows(rows)
-    text = buffer.getvalue()
-    # Excel takes a file for UTF-8 only if it starts with the mark.
-    return Exported(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return rows
 
 
 def _rates(risk: Risk | None) -> dict[str, Any]:

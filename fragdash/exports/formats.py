@@ -14,6 +14,8 @@ from fragdash.exports.exported import Exported
 from fragdash.exports.model_options import ModelOptions
 from fragdash.exports.openquake import openquake_model
 from fragdash.exports.pelicun import pelicun_model
+from fragdash.exports.summary_csv import summary_csv
+from fragdash.exports.vulnerability import vulnerability_model
 from fragdash.files import write_atomically
 from fragdash.notes import Note
 from fragdash.ranges import require_choice, require_type
@@ -30,9 +32,13 @@ class Format(NamedTuple):
 FORMATS: Mapping[str, Format] = MappingProxyType(
     {
         ".csv": Format("Curves (CSV)", "Curves, bands and parameters, one row for each point."),
+        ".summary.csv": Format("Medians and betas", "One row for each case and threshold."),
         ".svg": Format("Figure (SVG)", "The curves as a vector figure, 170 mm wide."),
         ".png": Format("Figure (PNG)", "The curves as an image, 170 mm wide at 300 dpi."),
         ".xml": Format("OpenQuake model", "NRML 0.5, with one function for each method.", True),
+        ".vulnerability.xml": Format(
+            "OpenQuake vulnerability", "Mean loss against IM; it needs loss ratios.", True
+        ),
         ".pelicun.csv": Format("pelicun model", "A table with one row for each method.", True),
         ".html": Format("Report (HTML)", "Data, settings, figures and verdicts in one file."),
         ".fragdash": Format("Study", "The data and every setting, to open again later."),
@@ -68,6 +74,10 @@ def render(
     match ending:
         case ".csv":
             return curves_csv(study, at)
+        case ".summary.csv":
+            return summary_csv(study)
+        case ".vulnerability.xml":
+            return vulnerability_model(study, options)
         case ".xml":
             return openquake_model(study, options)
         case ".pelicun.csv":
@@ -81,7 +91,8 @@ def render(
         case _:
             from fragdash.exports.figures import fragility_figure
 
-            return fragility_figure(study, ending.removeprefix("."))
+            content, notes = fragility_figure(study, ending.removeprefix("."))
+            return Exported(content, (*notes, *study.notes))
 
 
 def export(
@@ -96,7 +107,8 @@ def export(
     Args:
         study: A model from `fit`, or a study.
         path: Its ending says what to write: ``.csv``, ``.svg``, ``.png``, ``.xml`` (OpenQuake's
-            NRML 0.5), ``.pelicun.csv``, ``.html`` (a report) or ``.fragdash`` (a study).
+            NRML 0.5), ``.vulnerability.xml``, ``.pelicun.csv``, ``.summary.csv``,
+            ``.html`` (a report) or ``.fragdash`` (a study).
         options: What an OpenQuake or pelicun file needs and the IM's name does not say.
         at: The intensities of a CSV, and of a table in a report.
 
@@ -113,4 +125,4 @@ def export(
     ending = ending_of(path)
     content, notes = render(whole, ending, options or ModelOptions(), at=at)
     write_atomically(path, content)
-    return notes if ending == ".fragdash" else (*notes, *whole.notes)
+    return notes

@@ -34,9 +34,13 @@ class Tabulated(NamedTuple):
 class Function:
     """Intensities are in the model's unit, and limit states rise."""
 
-    method: str
+    model: FragilityModel
     form: tuple[Lognormal, ...] | Tabulated
     notes: tuple[Note, ...]  # each to follow the method's name
+
+    @property
+    def method(self) -> str:
+        return self.model.estimator.key
 
 
 def _is_lognormal(curve: Curve) -> bool:
@@ -78,7 +82,7 @@ def function_of(model: FragilityModel, im: ModelIntensity, tabulated: bool) -> F
             if overlap > TAIL:
                 text = f"its betas differ, so {where}. That is left as fitted."
                 notes.append(Note(text, Code.EXPORT_FORM))
-            return Function(key, states, tuple(notes))
+            return Function(model, states, tuple(notes))
     elif has_collapses:
         text = "it is tabulated, since with collapses it is not exactly lognormal."
         notes.append(Note(text, Code.EXPORT_FORM))
@@ -92,11 +96,11 @@ def function_of(model: FragilityModel, im: ModelIntensity, tabulated: bool) -> F
             "collapses or failures hardly depend on the IM."
         )
     if not model.estimator.extrapolates:
-        notes += _filling_notes(model, im)
+        notes += _filling_notes(model.with_added_beta(0), im)
     levels = np.exp(log_im) * im.factor
     notes.append(_change_note(np.abs(final - fitted), levels, im.unit))
     kept = _kept(levels, final)
-    return Function(key, Tabulated(levels[kept], final[:, kept]), tuple(notes))
+    return Function(model, Tabulated(levels[kept], final[:, kept]), tuple(notes))
 
 
 def _lognormal(curve: Curve, factor: float) -> Lognormal:

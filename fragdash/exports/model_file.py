@@ -1,5 +1,6 @@
-"""What OpenQuake's and pelicun's files both hold, and each writes in its own way."""
+"""What OpenQuake's and pelicun's files all hold, and each writes in its own way."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from fragdash.errors import InputError
@@ -9,26 +10,88 @@ from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.registry import RECOMMENDED
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.exports.functions import Function, function_of
-from fragdash.exports.model_options import ModelIntensity
-from fragdash.notes import Code, Note
+from fragdash.exports.model_options import ModelIntensity, ModelOptions, model_intensity
+from fragdash.exports.text import identifier
+from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.studies.analysis import analyse, fit_models, resolved, verdict_on
+from fragdash.studies.case_files import unlike_cases
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 from fragdash.thresholds import Threshold
 
+_LONGEST_ID = 60
+
 
 @dataclass(frozen=True, eq=False)
 class ModelFile:
+    """One case's part."""
+
+    im: ModelIntensity
+    size: str  # of its data
     limit_states: tuple[Threshold, ...]  # rising, each value once
     functions: tuple[Function, ...]
     notes: tuple[Note, ...]
     data_notes: tuple[Note, ...]  # which the page and the terminal already show
 
-    def ids(self, name: str, *, alone: bool) -> list[str]:
-        return [name if alone else f"{name}_{function.method}" for function in self.functions]
+
+@dataclass(frozen=True, eq=False)
+class ModelFiles:
+    name: str
+    cases: tuple[ModelFile, ...]
+    ids: tuple[str, ...]  # of each case's functions in turn
+    notes: tuple[Note, ...]
+    data_notes: tuple[Note, ...]
+
+    def functions(self) -> Iterator[tuple[ModelFile, Function, str]]:
+        each = [(case, function) for case in self.cases for function in case.functions]
+        return ((*pair, name) for pair, name in zip(each, self.ids, strict=True))
 
 
-def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
+def model_files(study: Study, options: ModelOptions, allowed: str) -> ModelFiles:
+    """Every case that has a model. `allowed` are the signs that an id may hold."""
+    settings, several = (
+        replace(study.settings, thresholds=study.thresholds),
+        bool(study.other_cases),
+    )
+    files, names, left_out = {}, [], []
+    for case in study.cases:
+        im = model_intensity(case.dataset, options)
+        try:
+            files[case.name] = _model_file(Study(case, settings), im, options.tabulated)
+        except InputError as error:
+            if not files and case is study.cases[-1]:
+                raise
+            left_out.append(
+                Note(
+                    f'the case "{case.name}" is left out. {error}', Code.NOT_EXPORTED, warning=True
+                )
+            )
+            continue
+        own = f"{options.name or ''}_{case.name}" if several else options.name_for(case)
+        names.append(identifier(own, allowed)[:_LONGEST_ID] or "structure")
+    if len(set(names)) < len(names):
+        names = [f"{name}_{number}" for number, name in enumerate(names, 1)]
+    alone = (several or bool(options.name)) and len(settings.methods) == 1
+    ids = [
+        name if alone else f"{name}_{function.method}"
+        for name, file in zip(names, files.values(), strict=True)
+        for function in file.functions
+    ]
+    notes = [*left_out, *notes_of_cases({name: file.notes for name, file in files.items()})]
+    data_notes = [
+        *unlike_cases(study.cases),
+        *notes_of_cases({name: file.data_notes for name, file in files.items()}),
+    ]
+    return ModelFiles(
+        options.name_for(study.source),
+        tuple(files.values()),
+        tuple(ids),
+        tuple(notes),
+        tuple(data_notes),
+    )
+
+
+def _model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
     """A method is in the file with all of the limit states, or not at all."""
     dataset = study.dataset
     settings = resolved(dataset, study.settings)
@@ -38,6 +101,8 @@ def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
     texts = [f'The limit states of "{dataset.demand_name}", lowest first: {listed}.']
     if len(states) < len(settings.thresholds):
         texts.append("Thresholds of the same value are one limit state.")
+    if settings.added_beta:
+        texts.append(f"Every curve includes an added dispersion of {settings.added_beta:g}.")
     notes = [*im.notes, *(Note(text, Code.EXPORT_NAMES) for text in texts)]
 
     functions, left_out = [], []
@@ -65,7 +130,7 @@ def model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
         text = "The recommended curves are not in this model. For them, choose the spline."
         notes.append(Note(text, Code.NOT_EXPORTED, settings=[f"method={RECOMMENDED}"]))
     data_notes = analyse(dataset, replace(settings, methods=())).notes
-    return ModelFile(states, tuple(functions), tuple(notes), data_notes)
+    return ModelFile(im, dataset.size, states, tuple(functions), tuple(notes), data_notes)
 
 
 def _reason_to_leave_out(fit: ThresholdFit, curve: Curve) -> str | None:

@@ -1,25 +1,22 @@
 """The OpenQuake engine's fragility model, NRML 0.5."""
 
-from collections.abc import Iterable, Sequence
-from importlib.metadata import version
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragdash.errors import InputError
 from fragdash.estimators.completion import Lognormal
+from fragdash.exports import nrml
 from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Tabulated
-from fragdash.exports.model_file import model_file
-from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
-from fragdash.exports.text import identifier, writable
+from fragdash.exports.model_file import model_files
+from fragdash.exports.model_options import ModelOptions
+from fragdash.exports.text import identifier
 from fragdash.notes import Code, Note
 from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE
 from fragdash.studies.study import Study
 from fragdash.thresholds import Threshold
 
-_NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
-_IN_TAXONOMY = "/+:.-"
 _Z_CUT = 3.1  # OpenQuake holds a curve level past its range: here within 0.001 of 0 and of 1
 _Z_LOWEST = -5.2  # a probability of 1e-7
 _STEEP_HAZARD = 3.0  # a slope in log-log
@@ -27,44 +24,28 @@ _SAMPLED_LEVELS = 20  # OpenQuake's default continuous_fragility_discretization
 
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
-    if options.im_type == DRIFT:
-        raise InputError("OpenQuake takes shaking as its IM, and not a drift. Export for pelicun.")
-    im = model_intensity(study.dataset, options)
-    model = model_file(study, im, options.tabulated)
-    imt = im.kind.replace("AVGSA", "AvgSA") + (f"({float(im.period)})" if im.period else "")
-    name = identifier(options.name_for(study.source), _IN_TAXONOMY) or "structure"
-    ids = model.ids(name, alone=bool(options.name) and len(study.settings.methods) == 1)
-    states = _limit_state_names(model.limit_states)
-    naming = (
-        f"In OpenQuake the limit states are {', '.join(states)}. An asset's taxonomy must be "
-        f"the id of one function: {', '.join(ids)}."
+    files = model_files(study, options, nrml.IN_TAXONOMY)
+    states, body, sampling = (
+        _limit_state_names(files.cases[0].limit_states),
+        nrml.model("fragilityModel", files),
+        [],
     )
-    sampling = [
-        _sampling_note(function.method, function.form)
-        for function in model.functions
-        if not isinstance(function.form, Tabulated)
-    ]
-    notes = (*model.notes, *sampling, Note(naming, Code.EXPORT_NAMES))
-
-    root = Element("nrml", xmlns=_NAMESPACE)
-    body = SubElement(
-        root,
-        "fragilityModel",
-        id=identifier(name, "-")[:75] or "structure",
-        assetCategory="buildings",
-        lossCategory="structural",
-    )
-    origin = f"Fitted to {study.dataset.size} by fragdash {version('fragdash')}."
-    SubElement(body, "description").text = writable("\n".join([origin, *model.data_notes, *notes]))
     SubElement(body, "limitStates").text = " ".join(states)
-    for function, function_id in zip(model.functions, ids, strict=True):
+    for file, function, function_id in files.functions():
         element = SubElement(body, "fragilityFunction", id=function_id)
         if isinstance(function.form, Tabulated):
-            _add_table(element, imt, states, function.form)
+            _add_table(element, nrml.imt(file.im), states, function.form)
         else:
-            _add_lognormals(element, imt, states, function.form)
-    indent(root)
-    return Exported(tostring(root, "utf-8", xml_declaration=True) + b"\n", notes)
+            _add_lognormals(element, nrml.imt(file.im), states, function.form)
+            sampling.append(
+                _sampling_note(function_id if study.other_cases else function.method, function.form)
+            )
+    naming = (
+        f"In OpenQuake the limit states are {', '.join(states)}. An asset's taxonomy must be "
+        f"the id of one function: {', '.join(files.ids)}."
+    )
+    notes = (*files.notes, *sampling, Note(naming, Code.EXPORT_NAMES))
+    return Exported(nrml.document(body, files, notes), notes)
 
 
 def _limit_state_names(thresholds: Sequence[Threshold]) -> list[str]:
@@ -81,12 +62,14 @@ def _add_lognormals(
 ) -> None:
     """`mean` and `stddev` are those of the capacity itself, and not of its logarithm."""
     function.attrib |= {"format": "continuous", "shape": "logncdf"}
-    low, high = (_numbers([end]) for end in _level_range(states))
+    low, high = (nrml.numbers([end]) for end in _level_range(states))
     SubElement(function, "imls", imt=imt, noDamageLimit=low, minIML=low, maxIML=high)
     for name, (median, beta) in zip(names, states, strict=True):
         mean = median * np.exp(beta**2 / 2)
         deviation = mean * np.sqrt(np.expm1(beta**2))
-        SubElement(function, "params", ls=name, mean=_numbers([mean]), stddev=_numbers([deviation]))
+        SubElement(
+            function, "params", ls=name, mean=nrml.numbers([mean]), stddev=nrml.numbers([deviation])
+        )
 
 
 def _level_range(states: Sequence[Lognormal]) -> tuple[float, float]:
@@ -125,11 +108,7 @@ def _sampling_note(method: str, states: Sequence[Lognormal]) -> Note:
 def _add_table(function: Element, imt: str, names: Sequence[str], table: Tabulated) -> None:
     function.set("format", "discrete")
     # Without this limit the first probability would hold down to no shaking at all.
-    limit = _numbers([table.levels[0] * 0.999])
-    SubElement(function, "imls", imt=imt, noDamageLimit=limit).text = _numbers(table.levels)
+    limit = nrml.numbers([table.levels[0] * 0.999])
+    SubElement(function, "imls", imt=imt, noDamageLimit=limit).text = nrml.numbers(table.levels)
     for name, probability in zip(names, table.probability, strict=True):
-        SubElement(function, "poes", ls=name).text = _numbers(probability.round(9))
-
-
-def _numbers(values: Iterable[float]) -> str:
-    return " ".join(f"{value:.10g}" for value in values)
+        SubElement(function, "poes", ls=name).text = nrml.numbers(probability.round(9))

@@ -1,8 +1,5 @@
 """pelicun's table of fragility parameters."""
 
-import csv
-import io
-
 import numpy as np
 
 from fragdash.arrays import Floats
@@ -10,9 +7,9 @@ from fragdash.errors import InputError
 from fragdash.estimators.completion import TAIL
 from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Function, Tabulated
-from fragdash.exports.model_file import model_file
+from fragdash.exports.model_file import model_files
 from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
-from fragdash.exports.text import identifier
+from fragdash.exports.text import csv_file
 from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
 
@@ -29,49 +26,41 @@ _LEAST_LEVEL_STEP = {"g": 2e-9, "cm/s": 2e-6, "rad": 2e-8}  # 2e-8 in SI units
 
 
 def pelicun_model(study: Study, options: ModelOptions) -> Exported:
-    im = model_intensity(study.dataset, options)
-    if im.kind not in _DEMAND_TYPES:
-        raise InputError(
-            f"pelicun has no demand type for {im.kind}. Fit against PGA, PGV or SA, "
-            "or export for OpenQuake.",
-            settings=["im"],
-        )
-    model = model_file(study, im, options.tabulated)
-    name = identifier(options.name_for(study.source), ".") or "structure"
-    name = name if name[0].isalpha() else f"structure_{name}"  # or it might be read as a number
-    ids = model.ids(name, alone=bool(options.name) and len(study.settings.methods) == 1)
-    demand = {
-        "Incomplete": 0,
-        "Demand-Type": _DEMAND_TYPES[im.kind] + (f"|{float(im.period)}" if im.period else ""),
-        "Demand-Unit": _UNITS[im.unit],
-        "Demand-Offset": 0,
-        "Demand-Directional": 1,  # with 0, pelicun multiplies the demand by 1.2
-    }
-    rows = [
-        {"ID": function_id} | demand | _limit_states(function, im.unit)
-        for function, function_id in zip(model.functions, ids, strict=True)
-    ]
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, list(rows[0]))
-    writer.writeheader()
-    writer.writerows(rows)
-
-    notes = [
-        *model.notes,
-        Note(f"In pelicun the components are {', '.join(ids)}.", Code.EXPORT_NAMES),
-    ]
-    if tables := [f.form for f in model.functions if isinstance(f.form, Tabulated)]:
-        change = max(
-            np.abs(np.interp(levels, *_strict(levels, row, im.unit)) - row).max()
-            for levels, rows in tables
-            for row in rows
-        )
+    for case in study.cases:
+        if (kind := model_intensity(case.dataset, options).kind) not in _DEMAND_TYPES:
+            raise InputError(
+                f"pelicun has no demand type for {kind}. Fit against PGA, PGV or SA, "
+                "or export for OpenQuake.",
+                settings=["im"],
+            )
+    files, rows, changes = model_files(study, options, "."), [], []
+    for file, function, name in files.functions():
+        im = file.im
+        demand = {
+            "ID": name if name[0].isalpha() else f"structure_{name}",  # or it is read as a number
+            "Incomplete": 0,
+            "Demand-Type": _DEMAND_TYPES[im.kind] + (f"|{float(im.period)}" if im.period else ""),
+            "Demand-Unit": _UNITS[im.unit],
+            "Demand-Offset": 0,
+            "Demand-Directional": 1,  # with 0, pelicun multiplies the demand by 1.2
+        }
+        rows.append(demand | _limit_states(function, im.unit))
+        if isinstance(function.form, Tabulated):
+            levels, table = function.form
+            changes += [
+                np.abs(np.interp(levels, *_strict(levels, row, im.unit)) - row).max()
+                for row in table
+            ]
+    ids = ", ".join(str(row["ID"]) for row in rows)
+    notes = [*files.notes, Note(f"In pelicun the components are {ids}.", Code.EXPORT_NAMES)]
+    if changes:
+        change = max(changes)
         text = (
             "pelicun needs a table to rise at every step, from "
             f"exactly 0 to exactly 1. That moves a probability by up to {change:.2g}."
         )
         notes.append(Note(text, Code.EXPORT_FORM, warning=bool(change > 0.01)))
-    return Exported(buffer.getvalue().encode(), tuple(notes))
+    return Exported(csv_file(rows), tuple(notes))
 
 
 def _limit_states(function: Function, unit: str) -> dict[str, str]:

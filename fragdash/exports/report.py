@@ -20,17 +20,19 @@ from fragdash.exports.report_facts import data_facts, hazard_facts, setting_fact
 from fragdash.exports.text import writable
 from fragdash.plots.assumptions import assumption_views
 from fragdash.plots.cloud import cloud_chart
+from fragdash.plots.decision_tables import comparison_table, consequence_tables, efficiency_table
 from fragdash.plots.markup import STYLESHEET
 from fragdash.plots.risk import risk_charts
 from fragdash.plots.surface_charts import slice_chart
 from fragdash.plots.tables import (
     curve_table,
-    efficiency_table,
     probability_table,
     recommended_table,
     risk_table,
 )
 from fragdash.studies.analysis import analyse
+from fragdash.studies.case_files import unlike_cases
+from fragdash.studies.decisions import decide
 from fragdash.studies.results import Results, compute_results
 from fragdash.studies.study import Study
 
@@ -69,7 +71,7 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
         version=version("fragdash"),
         stylesheet=STYLESHEET,
         data=data_facts(study),
-        notes=analysis.notes,
+        notes=(*study.notes, *unlike_cases(study.cases), *analysis.notes),
         runs=_Figure(
             chart_figure([cloud_chart(analysis)]), f"The {dataset.noun}s that the curves rest on."
         ),
@@ -79,8 +81,10 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
         curve_table=curve_table(analysis, results.verdicts),
         probabilities=points and probability_table(analyse(dataset, settings, at=points), points),
         risk=_risk(results),
+        decisions=_decisions(study, points),
         assumptions=_assumptions(results),
         surface=_surface(results),
+        ranking=results.ranking and efficiency_table(results.ranking),
         settings=setting_facts(study.with_settings(settings)),
         command=shlex.join(words + [word for im in points for word in ("--at", repr(im))]),
         needs_study_file=not study.source.words,
@@ -102,6 +106,17 @@ def _risk(results: Results) -> dict[str, Any] | None:
             _Figure(chart_figure([chart], width=_HALF), caption)
             for chart, caption in zip(charts, captions, strict=True)
         ],
+    }
+
+
+def _decisions(study: Study, points: list[float]) -> dict[str, Any]:
+    decisions, tables = decide(study, at=points or None), []
+    for found in decisions.consequences:
+        tables += [(found.case.name, table) for table in consequence_tables(found)]
+    return {
+        "comparison": comparison_table(decisions.comparisons) if decisions.comparisons else None,
+        "tables": tables,
+        "notes": decisions.notes,
     }
 
 
@@ -144,5 +159,4 @@ def _surface(results: Results) -> dict[str, Any] | None:
         ),
         "formula": formula,
         "notes": surface.notes,
-        "ranking": results.ranking and efficiency_table(results.ranking),
     }

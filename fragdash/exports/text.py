@@ -1,7 +1,11 @@
 """A user's names, made fit for files that other programs read."""
 
+import csv
+import io
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -31,3 +35,14 @@ def identifier(text: str, also: str = "") -> str:
         c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
     )
     return re.sub(f"[^A-Za-z0-9_{re.escape(also)}]+", "_", letters).strip("_")
+
+
+def csv_file(rows: Sequence[dict[str, Any]]) -> bytes:
+    """With every column that any row has."""
+    buffer = io.StringIO()
+    writer = csv.DictWriter(buffer, list(dict.fromkeys(name for row in rows for name in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    text = buffer.getvalue()
+    # Excel takes a file for UTF-8 only if it starts with the mark.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")

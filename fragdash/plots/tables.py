@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from fragdash.dataset import Dataset
-from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS, Curve
 from fragdash.estimators.band import FEW_FAILURES
@@ -25,19 +24,26 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
     """A lognormal fit that has no verdict yet is shown as being tested."""
     dataset, level = analysis.dataset, f"{analysis.settings.bootstrap.level * 100:g}%"
     judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
+    added = analysis.settings.added_beta
     groups, columns = [], 5 if REFERENCE in analysis.settings.methods else 4  # the last is the gap
     for threshold, curves in analysis.by_threshold():
         shared, own = _shared_cautions([curve.notes for curve in curves])
         rows = []
         for curve, caution in zip(curves, own, strict=True):
             gap = None if curve.method == REFERENCE else analysis.gap(curve)
-            cells = (
+            cells: tuple[str, ...] = (
                 number(curve.median, 4),
                 _interval(curve.median_lower, curve.median_upper),
                 number(curve.median_log_std, 2),
                 number(curve.beta),
                 _percent(gap, "+"),
             )
+            if added:
+                cells = (
+                    *cells[:columns],
+                    number(curve.fitted_median, 4),
+                    number(curve.fitted_beta),
+                )
             remark, outcome = "", ""
             if METHODS[curve.method].parametric and curve.exists:
                 verdict = judged.get((curve.method, curve.threshold))
@@ -48,7 +54,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
             rows.append(
                 Row(
                     METHODS[curve.method].names_for(dataset).label,
-                    cells[:columns],
+                    cells if added else cells[:columns],
                     curve.method,
                     remark,
                     outcome,
@@ -58,7 +64,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         runs = runs_of(dataset)
         failures, tested = runs.failures(threshold.value), runs.tested(threshold.value)
         subtitle = f"{failures:,} of {tested:,} {runs.noun}s fail"
-        groups.append(Group(_title(threshold.label(dataset)), tuple(rows), subtitle, shared))
+        groups.append(Group(title_of(threshold.label(dataset)), tuple(rows), subtitle, shared))
     unit = f" ({dataset.im_unit})" if dataset.im_unit else ""
     headings = (
         Heading("Method"),
@@ -79,9 +85,13 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
         "The fit is tested against the runs' outcomes. A small p means that chance does not "
         "explain the gap; unsafe means that the fit understates the probability of failure.",
     )
+    before = f"Before the dispersion of {added:g} was added. The verdict is about this fit."
+    fitted = (Heading("Fitted median", before), Heading("Fitted beta", before)) if added else ()
     lognormal = any(METHODS[method].parametric for method in analysis.settings.methods)
     return Grid(
-        headings[: 1 + columns], tuple(groups), remarks if lognormal else Heading("Cautions")
+        headings[: 1 + columns] + fitted,
+        tuple(groups),
+        remarks if lognormal else Heading("Cautions"),
     )
 
 
@@ -91,16 +101,27 @@ def recommended_table(analysis: Analysis, risks: Sequence[Risk]) -> Grid:
     rows = []
     for index, (threshold, (curve,)) in enumerate(analysis.by_threshold()):
         cells = [number(curve.median), _interval(curve.median_lower, curve.median_upper)]
+        cells += [number(curve.fitted_median)] * bool(added := analysis.settings.added_beta)
         notes = list(curve.notes)
         if risks:
             cells += _risk_cells(risks[index])[:2]
             notes += [note.reworded(f"Rate: {note.text}") for note in risks[index].notes]
         caution = " ".join(notes) if curve.exists else ""  # else the advice gives the reason
-        rows.append(Row(_title(threshold.label(dataset)), tuple(cells), caution=caution))
+        rows.append(Row(title_of(threshold.label(dataset)), tuple(cells), caution=caution))
     unit = f" ({dataset.im_unit})" if dataset.im_unit else ""
     titles = ["Threshold", f"Median{unit}", f"{level} interval"]
+    titles += ["Fitted median"] * bool(added)
     titles += ["Annual rate", "Return period (yr)"] if risks else []
-    return Grid(tuple(map(Heading, titles)), (Group("Recommended: the spline", tuple(rows)),))
+    return Grid(
+        tuple(map(Heading, titles)),
+        (
+            Group(
+                "Recommended: the spline",
+                tuple(rows),
+                f"beta {added:g} added" * bool(added),
+            ),
+        ),
+    )
 
 
 def probability_table(analysis: Analysis, at: Sequence[float]) -> Grid:
@@ -135,7 +156,7 @@ def verdict_strip(analysis: Analysis, verdicts: Sequence[Verdict]) -> str:
     judged = {(verdict.method, verdict.threshold): verdict for verdict in verdicts}
     cards = [
         (
-            _title(threshold.label(analysis.dataset)),
+            title_of(threshold.label(analysis.dataset)),
             [
                 (METHODS[curve.method].short_label, judged.get((curve.method, curve.threshold)))
                 for curve in curves
@@ -163,7 +184,7 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
             )
             for risk, caution in zip(some, own, strict=True)
         )
-        groups.append(Group(_title(threshold.label(dataset)), rows, caution=shared))
+        groups.append(Group(title_of(threshold.label(dataset)), rows, caution=shared))
     level = f"{settings.bootstrap.level * 100:g}%"
     headings = (
         Heading("Method"),
@@ -188,26 +209,6 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
         ),
     )
     return Grid(headings, tuple(groups))
-
-
-def efficiency_table(ranked: Sequence[Efficiency]) -> Grid:
-    rows = tuple(
-        Row(item.im_name, (number(item.zeta), f"{item.r2:.3f}", number(item.zeta_with_current)))
-        for item in ranked
-    )
-    headings = (
-        Heading("Intensity measure, best first"),
-        Heading(
-            "Scatter",
-            "The standard deviation of ln demand about a straight line on ln IM. Less is better.",
-        ),
-        Heading("R²", "The share of the variance of ln demand that this IM explains."),
-        Heading(
-            "With current IM",
-            "The scatter that is left when this IM is used together with the current one.",
-        ),
-    )
-    return Grid(headings, (Group("", rows),))
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -247,7 +248,7 @@ def _chance(rate: float) -> str:
     return f"{number(100 * probability_in_life(rate), 2)}%"
 
 
-def _title(label: str) -> str:
+def title_of(label: str) -> str:
     return label[:1].upper() + label[1:] if label.startswith(("state", "failure")) else label
 
 

@@ -15,6 +15,7 @@ from fragdash.diagnostics.verdict import Verdict, judge_fit
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Curve, Estimator, FragilityModel
 from fragdash.estimators.completion import filled
+from fragdash.estimators.dispersion import widened
 from fragdash.estimators.registry import RECOMMENDED, USUAL_METHODS
 from fragdash.estimators.threshold_fit import ThresholdFit, checked_intensities
 from fragdash.notes import Note
@@ -83,13 +84,15 @@ def analyse(
     settings = resolved(dataset, settings or Settings())
     points, bootstrap = None if at is None else checked_intensities(at).tolist(), settings.bootstrap
 
+    added = settings.added_beta
+
     def curve(estimator: Estimator, threshold: float) -> Curve:
         def compute() -> tuple[dict, list]:
-            fitted = _fit_at(dataset, settings, estimator, threshold).curve(at)
+            fitted = widened(_fit_at(dataset, settings, estimator, threshold), added).curve(at)
             return fitted.to_dict(), [note.to_dict() for note in fitted.notes]
 
         peers = estimator.peers(settings.thresholds)
-        key = "curve", dataset.fingerprint, estimator, threshold, peers, points, bootstrap
+        key = "curve", dataset.fingerprint, estimator, threshold, peers, points, bootstrap, added
         values, notes = cached(key, compute)
         return replace(Curve.from_dict(values), notes=tuple(Note(**note) for note in notes))
 
@@ -102,7 +105,8 @@ def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
     """Whether each lognormal fit is adequate, by the outcomes' residuals and by its annual rate.
 
     Args:
-        dataset, settings: As for `analyse`. The bootstrap's settings do not change a verdict.
+        dataset, settings: As for `analyse`. The bootstrap's settings do not change a verdict, and
+            it judges the fit before any dispersion is added.
 
     Returns:
         A verdict for each threshold and lognormal fit, with the fields of the JSON.
@@ -162,13 +166,14 @@ def fit_models(dataset: Dataset, settings: Settings) -> list[FragilityModel]:
     """One for each method. What `analyse` has just fitted is not fitted again."""
     settings = resolved(dataset, settings)
     estimators = map(settings.estimator, settings.methods)
-    return [e.fit(dataset, settings.thresholds, settings.bootstrap) for e in estimators]
+    models = (e.fit(dataset, settings.thresholds, settings.bootstrap) for e in estimators)
+    return [model.with_added_beta(settings.added_beta) for model in models]
 
 
 def _fit_at(
     dataset: Dataset, settings: Settings, estimator: Estimator, threshold: float
 ) -> ThresholdFit:
-    """Without the other thresholds, unless the method needs them."""
+    """With no added dispersion; and without the other thresholds, unless the method needs them."""
     thresholds = estimator.peers(settings.thresholds) or (threshold,)
     return estimator.fit(dataset, thresholds, settings.bootstrap).fits[thresholds.index(threshold)]
 

@@ -94,7 +94,10 @@ def _as_columns(dataset: Dataset) -> tuple[dict[str, Any], Roles]:
     if is_counts:
         named["trials"] = "Runs", 1.0 * dataset.count
     elif dataset.record is not None:
-        named["record"] = "Record", 1.0 * dataset.record
+        named["record"] = (
+            "Record",
+            1.0 * dataset.record if dataset.record_names is None else dataset.record_names,
+        )
     if np.ptp(dataset.weight):
         named["weight"] = "Weight", dataset.weight
     names, values = zip(*named.values(), *dataset.other_intensities.items(), strict=True)

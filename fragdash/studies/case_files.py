@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal, NamedTuple, TypeAlias
 
+from fragdash.diagnostics.comparison import reason_not_to_compare
 from fragdash.errors import InputError
 from fragdash.limits import MAX_CASES
 from fragdash.notes import Code, Note
 from fragdash.readers.tables import Roles, Table, join, stack
 from fragdash.readers.tables.selection import groups_of
 from fragdash.readers.tables.table import distinct_names
-from fragdash.risk.matching import is_same_intensity
 from fragdash.studies.case import LONGEST_NAME, Case
 
 # Each file is a case; or they are parts of one table; or the IMs and then the demands.
@@ -84,19 +84,17 @@ def unlike_cases(cases: Sequence[Case]) -> list[Note]:
     """Warnings if the cases, which share thresholds and a hazard, differ in measure or unit."""
     first, notes = cases[0], []
     for case in cases[1:]:
-        ours, theirs = first.dataset, case.dataset
-        if not is_same_intensity(ours.im_quantity, theirs.im_quantity):
-            names, effect = (
-                (ours.im_name, theirs.im_name),
-                "Their medians cannot be compared, and no one hazard suits both.",
-            )
+        ours, theirs, both = (
+            first.dataset,
+            case.dataset,
+            f'the cases "{first.name}" and "{case.name}"',
+        )
+        if reason := reason_not_to_compare(theirs, ours):
+            text, names = f"{both} are unlike. {reason}", (ours.im_name, theirs.im_name)
         elif ours.has_demands and ours.demand_unit != theirs.demand_unit:
-            names, effect = (
-                (ours.demand_name, theirs.demand_name),
-                "One threshold may not mean the same in both.",
-            )
+            names = ours.demand_name, theirs.demand_name
+            text = f'{both} have "{names[0]}" and "{names[1]}". One threshold may not suit both.'
         else:
             continue
-        text = f'the case "{first.name}" has "{names[0]}", but "{case.name}" has "{names[1]}".'
-        notes.append(Note(f"{text} {effect}", Code.UNLIKE_CASES, warning=True, columns=names))
+        notes.append(Note(text, Code.UNLIKE_CASES, warning=True, columns=names))
     return notes

@@ -99,7 +99,7 @@ def with_cases(study: Study, cases: Sequence[Case]) -> Study:
     if source.table is not old.table:
         return Study(source, Settings(bootstrap=settings.bootstrap), tuple(others))
     if any(getattr(source.roles, role) != getattr(old.roles, role) for role in (*KINDS, "states")):
-        settings = replace(settings, thresholds=(), focus=1)
+        settings = replace(settings, thresholds=(), focus=1, loss_ratios=())
     if source.dataset.has_demands != old.dataset.has_demands:
         settings = replace(settings, methods=Settings().methods)
     if source.roles.im != old.roles.im:

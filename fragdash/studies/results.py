@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from numpy.typing import ArrayLike
 
 from fragdash.diagnostics.advice import Advice, advise
-from fragdash.diagnostics.efficiency import Efficiency, rank_intensities
+from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.surface import Surface
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS
@@ -14,6 +14,7 @@ from fragdash.risk.matching import damping_warnings, hazard_warnings
 from fragdash.risk.rates import FILLING, Risk
 from fragdash.studies.analysis import Analysis, analyse, assess_risk, fit_models, judge, recommended
 from fragdash.studies.case import Case
+from fragdash.studies.decisions import intensity_ranking
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 
@@ -25,7 +26,7 @@ class Results:
     risks: list[Risk]  # one for each curve; none without a hazard
     risk_notes: list[Note]
     surface: Surface | None  # with a second IM
-    ranking: list[Efficiency]  # likewise
+    ranking: list[Efficiency]  # likewise, or with columns to test sufficiency against
     recommended: Analysis
     recommended_risks: list[Risk]
     advice: Advice
@@ -50,7 +51,8 @@ def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:
         notes = risk_warnings(study) + [FILLING] * is_filled
     if settings.second_im is not None:
         surface = fit_surface(dataset, settings.second_im, settings.focused.value, settings)
-        ranking = rank_intensities(dataset)
+    if settings.second_im is not None or settings.sufficiency:
+        ranking = intensity_ranking(study.source, settings)
     return Results(
         analysis=analysis,
         verdicts=judge(dataset, settings),

@@ -6,10 +6,12 @@ from typing import Any, Self
 from fragdash.declared import Choice, Declared, Number, Setting, Switch, Text, setting
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, BinnedMonteCarlo, Bootstrap, Estimator, KernelDensity
+from fragdash.estimators.dispersion import ADDED_BETA
 from fragdash.estimators.registry import USUAL_METHODS
 from fragdash.limits import MAX_THRESHOLDS
 from fragdash.ranges import require_type
 from fragdash.risk.hazard import Hazard, PowerLaw, hazard_from_dict, hazard_to_dict
+from fragdash.risk.loss_ratios import LOSS_RATIOS, REPLACEMENT_VALUE
 from fragdash.thresholds import Threshold, as_thresholds
 
 
@@ -78,6 +80,9 @@ class Settings(Declared):
         inspect: The IM at which the assumptions are examined.
         second_im, slice_at: The other axis of a surface, and its value along the slice.
         focus: The threshold of the assumptions and the surface, from 1.
+        added_beta: Modelling dispersion, which every curve, rate and loss then includes.
+        loss_ratios, replacement_value: As for `assess_loss`.
+        sufficiency: The table's columns against which each IM is tested.
 
     >>> Settings({"Slight": 0.7}, methods=["kde", "mle"])
     Settings(thresholds=(Threshold(value=0.7, name='Slight'),), methods=('mle', 'kde'))
@@ -116,6 +121,13 @@ class Settings(Declared):
     focus: int = setting(1, Number(
         "Threshold", "Which threshold the assumptions, the risk's chart and the surface are about.",
         (1, MAX_THRESHOLDS), whole=True, key="focus",
+    ))  # fmt: skip
+    added_beta: float = setting(0.0, ADDED_BETA)
+    loss_ratios: tuple[float, ...] = setting((), LOSS_RATIOS)
+    replacement_value: float | None = setting(None, REPLACEMENT_VALUE)
+    sufficiency: tuple[str, ...] = setting((), Text(
+        "Sufficiency", "A column, such as magnitude, that a good IM leaves nothing to explain.",
+        key="sufficiency", repeats=True, form="COL",
     ))  # fmt: skip
     other_estimators: tuple[Estimator, ...] = field(default=(), kw_only=True)
 

@@ -67,7 +67,9 @@ class Study:
     def of_model(cls, model: FragilityModel) -> "Study":
         """The study whose one method gives this very model."""
         key = model.estimator.key
-        settings = Settings(model.thresholds, (key,), bootstrap=model.bootstrap)
+        settings = Settings(
+            model.thresholds, (key,), bootstrap=model.bootstrap, added_beta=model.added_beta
+        )
         return cls(Case.of_dataset(model.dataset), settings.with_group(key, model.estimator))
 
     def __repr__(self) -> str:

@@ -10,8 +10,8 @@ from fragdash.diagnostics.surface import Surface, require_runs
 from fragdash.errors import InputError
 from fragdash.estimators.runs import runs_of
 from fragdash.models.workspace import Workspace
+from fragdash.plots.decision_tables import efficiency_table
 from fragdash.plots.surface_charts import CONTOURS, heat_maps, slice_chart
-from fragdash.plots.tables import efficiency_table
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
 from fragdash.ui.controls import line, stack

@@ -17,10 +17,10 @@ from fragdash import (
     open_study,
     true_probability,
 )
+from fragdash.estimators.probits import either
 from fragdash.estimators.runs import runs_of
 from fragdash.estimators.spline import sample as sample_module
 from fragdash.estimators.spline.demand import DemandModel
-from fragdash.estimators.spline.probits import either
 from fragdash.estimators.spline.sample import Sample
 
 ALL = (*truths.DESIGNED, *truths.UNSEEN, *truths.WITHOUT_DEMANDS)

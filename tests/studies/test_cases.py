@@ -50,7 +50,7 @@ def test_a_link_and_the_page_keep_every_case(study):
 
 
 def test_an_export_of_one_case_says_that_there_are_others(study, tmp_path):
-    notes = export(study.with_first("counts"), tmp_path / "curves.csv")
+    notes = export(study.with_first("counts"), tmp_path / "curves.svg")
     assert 'this is the first, "counts"' in notes[-1]
 
 

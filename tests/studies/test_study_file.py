@@ -16,6 +16,7 @@ from fragdash import InputError, Settings, analyse, open_study
 from fragdash.cli import main
 from fragdash.cli.fit_output import as_json
 from fragdash.exports import export
+from fragdash.studies.decisions import decide
 from fragdash.studies.options import OPTIONS
 from fragdash.studies.results import results_by_case
 from fragdash.studies.study_file import FORMAT, study_from_bytes, study_to_bytes
@@ -38,7 +39,7 @@ def reopened(study, folder):
 def numbers(study, monkeypatch, cache):
     """Computed afresh: a shared cache would make any two studies of the same runs agree."""
     monkeypatch.setenv("FRAGDASH_CACHE", str(cache))
-    return as_json(results_by_case(study), [])
+    return as_json(results_by_case(study), decide(study), [])
 
 
 def repacked(content, change=lambda stored: None, table=None):

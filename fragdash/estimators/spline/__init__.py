@@ -14,12 +14,12 @@ from fragdash.estimators.capacities.estimates import (
 )
 from fragdash.estimators.estimate import Estimate, NoEstimate, Probabilities, log_crossing
 from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.probits import Probits, in_order
 from fragdash.estimators.runs import CapacityRuns, Runs
 from fragdash.estimators.spline.correction import corrected
 from fragdash.estimators.spline.evidence import between_ties, demands_can_speak, require_evidence
 from fragdash.estimators.spline.first_stage import FirstStage
 from fragdash.estimators.spline.of_capacities import cautions, spline_of_capacities
-from fragdash.estimators.spline.probits import Probits, in_order
 from fragdash.estimators.spline.sample import Sample
 
 

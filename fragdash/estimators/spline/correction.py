@@ -12,7 +12,7 @@ from scipy.special import ndtr, softmax
 from fragdash.arrays import Floats
 from fragdash.estimators.binary import between_nodes, probit
 from fragdash.estimators.newton import climb
-from fragdash.estimators.spline.probits import Probits
+from fragdash.estimators.probits import Probits
 from fragdash.estimators.spline.sample import Sample
 
 _SIZES = np.array([0.03, 0.1, 0.2, 0.4, 0.8])  # the correction's standard deviation

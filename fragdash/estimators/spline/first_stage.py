@@ -7,9 +7,9 @@ from scipy.special import ndtri, stdtrit
 
 from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import quantiles
+from fragdash.estimators.probits import Probits, either
 from fragdash.estimators.spline.correction import progress
 from fragdash.estimators.spline.demand import DemandModel
-from fragdash.estimators.spline.probits import Probits, either
 from fragdash.estimators.spline.rising_probit import Doubts, RisingProbit, RisingSpline
 from fragdash.estimators.spline.sample import Sample
 

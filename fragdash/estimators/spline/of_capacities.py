@@ -11,9 +11,9 @@ from fragdash.estimators.capacities.likelihood import Terms, censored_terms, fin
 from fragdash.estimators.capacities.lognormal import fit_lognormals
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.probit import FALLING
+from fragdash.estimators.probits import Probits
 from fragdash.estimators.spline.evidence import require_trend
 from fragdash.estimators.spline.first_stage import FirstStage
-from fragdash.estimators.spline.probits import Probits
 from fragdash.estimators.spline.rising_probit import (
     NARROWEST,
     USUAL_BETA,

@@ -144,8 +144,35 @@ class CaseRows:
             "weight": self._weights(rows),
             "other_intensities": self._other_intensities(rows) if other_ims else {},
             "source_row": self.origin[rows],
+            "record_names": self._record_names(rows),
             **campaign.spectral_settings(self.table, im_name),
         }
+
+    def _record_names(self, rows: Integers) -> Any:
+        """From the column of records; or, in a cloud, from one that names each run's motion."""
+        table, name = self.table, self.roles.record
+        if name is None and not self.roles.ida:
+            named = (
+                n
+                for n in table.columns
+                if vocabulary.is_record(n) and not table[n].says([""]).any()
+            )
+            name = next(
+                (
+                    n
+                    for n in named
+                    if table[n].groups.max() + 1 == len(table)
+                    and (table[n].is_whole or not table[n].is_numeric)
+                ),
+                None,
+            )
+        if not name:
+            return ()
+        column = table[name]
+        above = np.maximum.accumulate(np.where(column.says([""]), 0, np.arange(len(table))))
+        first = np.unique(column.groups, return_index=True)[1]
+        keys = [vocabulary.record_key(column.text(row)) for row in first.tolist()]
+        return np.array(keys)[column.groups[above[rows]]]
 
     def _carried_down(self, name: str) -> Floats:
         """An IM may stand only on its stripe's first row, as merged cells do in a CSV file."""

@@ -14,7 +14,7 @@ from fragdash.errors import InputError
 from fragdash.frames import stripes_or_cloud
 from fragdash.limits import MAX_ROWS
 from fragdash.notes import Code
-from fragdash.readers.tables import levels, meanings, wide
+from fragdash.readers.tables import levels, meanings, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.kinds import runs
 from fragdash.readers.tables.table import STATED_KIND
@@ -112,12 +112,17 @@ def _dataset(
     )  # fmt: skip
     if roles.trials:
         found, kind = _with_missing_collapses(case, found, names), "stripes"
+    described = case.described(
+        found.row, im_name, demand_name, other_ims=bool(ims) and not roles.ida
+    )
+    if wide.is_wide(roles):
+        described["record_names"] = np.array(list(map(vocabulary.record_key, names)))[found.record]
     return Dataset(
         ida.snapped(found.intensity) if kind == "stripes" else found.intensity,
         found.demand,
         kind=kind,
         record=found.record if roles.record or roles.ida else None,
-        **case.described(found.row, im_name, demand_name, other_ims=bool(ims) and not roles.ida),
+        **described,
     )
 
 
