@@ -32,6 +32,11 @@ class Setting:
         """The value in its usual form, or `InputError`."""
         return value
 
+    def refusal_of(self, text: str) -> str:
+        """For text that cannot be read."""
+        plain = {"X": "a number, with no commas", "N": "a whole number"}
+        return f'{self.label} cannot be "{text[:40]}". Give {plain.get(self.form, self.form)}.'
+
 
 @dataclass(frozen=True)
 class Number(Setting):
@@ -123,9 +128,7 @@ class Listed(Setting):
             try:
                 value = [self.item.from_text(text.strip()) for text in texts]
             except ValueError:
-                raise InputError(
-                    f'{self.label} cannot be "{value[:40]}". Give {self.form}.'
-                ) from None
+                raise InputError(self.refusal_of(value)) from None
         return tuple(map(self.item.checked, _items(self, value)))
 
 

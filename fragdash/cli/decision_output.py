@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fragdash.diagnostics.comparison import Ratio
+from fragdash.diagnostics.comparison import Ratio, Saving
 from fragdash.studies.decisions import Compared, Consequences, Decisions
 
 
@@ -29,13 +29,14 @@ def _differences(compared: Compared) -> Iterator[dict[str, Any]]:
             "p_value": difference.p_value,
             **_ratio("annual_rate_ratio", difference.rate_ratio),
             **_ratio("annual_loss_ratio", comparison.loss_ratio),
+            **_ratio("annual_saving", comparison.saving),
             "paired": comparison.paired,
             "text": difference.text,
             "summary": comparison.text,
         }
 
 
-def _ratio(name: str, ratio: Ratio) -> dict[str, float | None]:
+def _ratio(name: str, ratio: Ratio | Saving) -> dict[str, float | None]:
     return {name: ratio.value, f"{name}_lower": ratio.lower, f"{name}_upper": ratio.upper}
 
 

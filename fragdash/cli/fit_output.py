@@ -9,7 +9,12 @@ from fragdash.cli.decision_output import decisions_as_json
 from fragdash.cli.flags import with_flags
 from fragdash.diagnostics.surface import NAMES, Surface
 from fragdash.notes import Note, notes_of_cases
-from fragdash.plots.decision_tables import comparison_table, consequence_tables, efficiency_table
+from fragdash.plots.decision_tables import (
+    comparison_table,
+    consequence_tables,
+    efficiency_table,
+    losses_by_case,
+)
 from fragdash.plots.reading import reading_of
 from fragdash.plots.tables import (
     curve_table,
@@ -108,6 +113,8 @@ def as_text(
     parts = [*_notes(warnings), *[""] * bool(warnings)]
     parts.append(textwrap.fill(reading_of([results.case for results in cases]), 100))
     parts += _notes(note for note in notes if not note.is_warning)
+    if losses := losses_by_case(decisions):
+        parts.append(losses.to_text())
     if decisions.comparisons:
         parts.append(comparison_table(decisions.comparisons).to_text())
     for results in cases:

@@ -179,7 +179,11 @@ def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) ->
         return f"The runs settle every curve to within ±{max(half.max(), 0.01):.2f} in probability."
     low, high = curve.im[half >= max(_SETTLED, 0.7 * half.max())][[0, -1]]
     widest = rounded(curve.im[half.argmax()])
-    few = f", which only {curve.failures} runs reach" if curve.failures < FEW_FAILURES else ""
+    few = (
+        f", which only {curve.failures} of the runs reached"
+        if curve.failures < FEW_FAILURES
+        else ""
+    )
     more = (
         f"runs from {rounded(low)} to {rounded(high)}{unit}"
         if dataset.record is None

@@ -17,7 +17,8 @@ from fragdash.diagnostics import scores
 from fragdash.diagnostics.pairing import Pairing, pair
 from fragdash.diagnostics.verdict import SIGNIFICANCE
 from fragdash.errors import InputError
-from fragdash.estimators import FragilityModel
+from fragdash.estimators import Curve, FragilityModel
+from fragdash.quantities import conversion
 from fragdash.ranges import require_type
 from fragdash.risk.comparison import USUAL_SLOPE
 from fragdash.risk.hazard import Hazard
@@ -31,6 +32,7 @@ ONLY_RISKS = (
 )
 
 _FROM_OUTCOMES = ("mle", "ordinal")  # the methods that use no more of a demand than its state
+_OTHER_UNIT = 20
 _Interval = tuple[float | None, float | None, float | None]  # a value and its limits
 
 
@@ -44,9 +46,17 @@ class Ratio(NamedTuple):
     def in_words(self) -> str:
         """Such as ``27% higher (12% to 44% higher)``."""
         assert self.value
-        if not (self.lower and self.upper):
+        if not (self.lower and self.upper) or _change(self.lower) == _change(self.upper):
             return _change(self.value)
         return f"{_change(self.value)} ({_change(self.lower)} to {_change(self.upper)})"
+
+
+class Saving(NamedTuple):
+    """The other case's annual loss less this one's, as a share of the replacement value."""
+
+    value: float | None = None
+    lower: float | None = None
+    upper: float | None = None
 
 
 class Difference(NamedTuple):
@@ -68,6 +78,7 @@ class Comparison:
         differences: For each ``threshold``: the ``median_ratio`` and the ``rate_ratio``, each a
             ``value`` with its ``lower`` and ``upper``; the test's ``p_value``; and a ``text``.
         loss_ratio: Of the annual losses, in the same form.
+        saving: The other case's annual loss less this one's, in the same form.
         paired: How many records the cases share.
         text: One sentence on whether the data can tell the cases apart.
 
@@ -80,6 +91,7 @@ class Comparison:
     method: str
     differences: tuple[Difference, ...] = field(repr=False)
     loss_ratio: Ratio = field(repr=False)
+    saving: Saving = field(repr=False)
     paired: int
     text: str
 
@@ -135,7 +147,26 @@ def reason_not_to_compare(case: Dataset, against: Dataset) -> str | None:
             f"Their IMs differ, {names[0]} and {names[1]}, so their curves are not compared. "
             f"{ONLY_RISKS}"
         )
+    if not _have_like_demands(case, against):
+        names = [
+            data.demand_name if data.has_demands else "damage states" for data in (against, case)
+        ]
+        return (
+            f'Their demands, "{names[0]}" and "{names[1]}", are not on one scale, so a threshold '
+            "does not mean the same in both and they are not compared. Give both in one unit."
+        )
     return None
+
+
+def _have_like_demands(case: Dataset, against: Dataset) -> bool:
+    """Where only one states its unit, a factor of `_OTHER_UNIT` in size is taken to be a unit."""
+    if not (case.has_demands and against.has_demands):
+        return case.has_demands == against.has_demands
+    units = case.demand_unit, against.demand_unit
+    if all(units) or not any(units):
+        return units[0] == units[1] or conversion(*units) == 1
+    sizes = [np.median(data.demand / data.intensity) for data in (case, against)]
+    return bool(max(sizes) <= _OTHER_UNIT * min(sizes))
 
 
 def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
@@ -143,23 +174,25 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
     datasets, key = (case.model.dataset, against.model.dataset), case.model.estimator.key
     if reason := reason_not_to_compare(*datasets):
         raise InputError(reason)
-    if len({(m.estimator.key, *(each.value for each in m.thresholds)) for m in models}) > 1:
-        raise InputError("The models differ in method or thresholds. Fit both in the same way.")
+    if len({(m.estimator.key, m.added_beta, *(t.value for t in m.thresholds)) for m in models}) > 1:
+        raise InputError(
+            "The models differ in method, thresholds or added beta. Fit both in the same way."
+        )
     pairing, differences, on_rates = pair(*datasets), [], []
     for index, threshold in enumerate(case.model.thresholds):
         curves = [model.fits[index].curve() for model in models]
         medians = [(curve.median, curve.median_lower, curve.median_upper) for curve in curves]
         rates = [_rate(each.risks, index) for each in (case, against)]
         p_value, on_median, on_rate = None, np.zeros((2, pairing.size)), np.zeros((2, pairing.size))
-        if all(curve.exists for curve in curves) and (datasets[0].bounds is None) == (
-            datasets[1].bounds is None
-        ):
+        if _can_be_tested(datasets, curves):
             samples = scores.samples_at(
                 datasets, pairing, threshold.value, with_demands=key not in _FROM_OUTCOMES
             )
             fits = list(map(scores.fit_line, samples))
             p_value = scores.same_curve(samples, fits, pairing)
             for side, (sample, fit) in enumerate(zip(samples, fits, strict=True)):
+                if not curves[side].exists:
+                    continue
                 if fit.b > 0:
                     on_median[side] = fit.influence(fit.median_gradient, sample, pairing.size)
                     on_rate[side] = fit.influence(
@@ -181,14 +214,22 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
         text = _about_threshold(threshold, datasets[0], median, rate, p_value)
         differences.append(Difference(threshold.value, median, rate, p_value, text))
         on_rates.append(on_rate)
-    loss = _loss_ratio(case, against, on_rates)
+    loss, saving = _change_in_loss(case, against, on_rates)
     return Comparison(
         key,
         tuple(differences),
         loss,
+        saving,
         pairing.shared,
         _summary(case.model, differences, loss, pairing),
     )
+
+
+def _can_be_tested(datasets: tuple[Dataset, Dataset], curves: list[Curve]) -> bool:
+    """Runs that all stand are evidence too, so one curve is enough unless they are capacities."""
+    are_runs = [data.bounds is None for data in datasets]
+    exist = [curve.exists for curve in curves]
+    return any(exist) if all(are_runs) else all(exist) and not any(are_runs)
 
 
 def _rate(risks: list[Risk], index: int) -> _Interval:
@@ -212,19 +253,26 @@ def _ratio(case: _Interval, against: _Interval, influences: Floats) -> Ratio:
     value = case[0] / against[0]
     if not all(case) or not all(against):
         return Ratio(value)
-    sizes = np.linalg.norm(influences, axis=1)
-    correlation = influences[0] @ influences[1] / sizes.prod() if sizes.all() else 0.0
-    ours, theirs = (np.abs(np.log(x[1:]) - np.log(x[0])) for x in np.array([case, against], float))
-    theirs = theirs[::-1]  # the ratio is lowest where the other is highest
-    if correlation > 0:  # estimates that move together are low together, and high together
-        theirs = theirs + correlation * (theirs[::-1] - theirs)
-    down, up = np.sqrt(np.maximum(ours**2 + theirs**2 - 2 * correlation * ours * theirs, 0))
+    down, up = _margins(np.log(np.array([case, against], float)), influences)
     return Ratio(value, float(value * np.exp(-down)), float(value * np.exp(up)))
 
 
-def _loss_ratio(case: Assessed, against: Assessed, on_rates: list[Floats]) -> Ratio:
+def _margins(intervals: Floats, influences: Floats) -> Floats:
+    """Below and above the first interval's value less the second's."""
+    sizes = np.linalg.norm(influences, axis=1)
+    correlation = influences[0] @ influences[1] / sizes.prod() if sizes.all() else 0.0
+    ours, theirs = np.abs(intervals[:, 1:] - intervals[:, :1])
+    theirs = theirs[::-1]  # the difference is lowest where the other is highest
+    if correlation > 0:  # estimates that move together are low together, and high together
+        theirs = theirs + correlation * (theirs[::-1] - theirs)
+    return np.sqrt(np.maximum(ours**2 + theirs**2 - 2 * correlation * ours * theirs, 0))
+
+
+def _change_in_loss(
+    case: Assessed, against: Assessed, on_rates: list[Floats]
+) -> tuple[Ratio, Saving]:
     if not (case.loss and case.loss.states and against.loss and against.loss.states):
-        return Ratio()
+        return Ratio(), Saving()
     order = np.argsort([each.value for each in case.model.thresholds], kind="stable")
     parts = [
         np.diff([state.loss_ratio for state in loss.states], prepend=0)
@@ -235,7 +283,10 @@ def _loss_ratio(case: Assessed, against: Assessed, on_rates: list[Floats]) -> Ra
     ours, theirs = (
         (loss.annual_loss, loss.lower, loss.upper) for loss in (case.loss, against.loss)
     )
-    return _ratio(ours, theirs, influences)
+    both = np.array([theirs, ours], float)
+    saved, (down, up) = both[0, 0] - both[1, 0], _margins(both, influences)
+    limits = [] if np.isnan(down + up) else [saved - down, saved + up]
+    return _ratio(ours, theirs, influences), Saving(*map(float, [saved, *limits]))
 
 
 def _about_threshold(

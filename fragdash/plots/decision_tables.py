@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragdash.diagnostics.comparison import Ratio
+from fragdash.diagnostics.comparison import Ratio, Saving
 from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import SIGNIFICANCE
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.tables import number, title_of
-from fragdash.studies.decisions import Compared, Consequences
+from fragdash.studies.decisions import Compared, Consequences, Decisions
 
 _NONE = "–"
 
@@ -71,20 +71,40 @@ def loss_table(found: Consequences) -> Grid:
 def annual_loss_in_words(found: Consequences) -> str:
     loss = found.loss
     assert loss is not None and loss.annual_loss is not None
-    values = [loss.annual_loss, *filter(None, (loss.lower, loss.upper))]
+    values = loss.annual_loss, loss.lower, loss.upper
+    cost = f", or {_amounts(values, loss.replacement_value)} a year" * bool(loss.replacement_value)
+    return f"The annual loss is {_amounts(values, None)} of the replacement value{cost}."
 
-    def spanned(words: list[str]) -> str:
-        return words[0] + (f" ({words[1]} to {words[2]})" if len(words) == 3 else "")
 
-    text = (
-        f"The annual loss is {spanned([f'{number(100 * x, 2)}%' for x in values])} of the "
-        "replacement value"
+def losses_by_case(decisions: Decisions) -> Grid | None:
+    """Each case's annual loss, and what it saves against the first. None without two losses."""
+    savings = {(c.case, c.comparison.method): c.comparison.saving for c in decisions.comparisons}
+    rows: dict[str, list[Row]] = {}
+    for found in decisions.consequences:
+        if (loss := found.loss) and loss.annual_loss is not None:
+            saving = savings.get((found.case, loss.method), Saving())
+            amounts = (loss.annual_loss, loss.lower, loss.upper), saving
+            cells = tuple(_amounts(values, loss.replacement_value) for values in amounts)
+            rows.setdefault(_method(found), []).append(Row(found.case.name, cells))
+    if max(map(len, rows.values()), default=0) < 2:
+        return None
+    headings = (
+        Heading("Case"),
+        Heading("Annual loss", "The mean loss in a year, with its interval."),
+        Heading("Saves a year", "The first case's annual loss less this one's, with its interval."),
     )
-    return text + (
-        f", or {spanned([money(loss.in_money(x), 2) for x in values])} a year."
-        if loss.replacement_value
-        else "."
-    )
+    return Grid(headings, tuple(Group(f"Loss by case: {k}", tuple(v)) for k, v in rows.items()))
+
+
+def _amounts(shares: Sequence[float | None], value: float | None) -> str:
+    """A share of the replacement value with its limits: in money, if that value is known."""
+    words = [
+        "−" * (share < 0)
+        + (money(abs(share) * value, 2) if value else f"{number(100 * abs(share), 2)}%")
+        for share in shares
+        if share is not None
+    ]
+    return f"{words[0]} ({words[1]} to {words[2]})" if len(words) == 3 else (words or [_NONE])[0]
 
 
 def comparison_table(comparisons: Sequence[Compared]) -> Grid:
@@ -174,7 +194,7 @@ def _chances(*columns: np.ndarray) -> tuple[str, ...]:
 
 
 def _ratio(ratio: Ratio) -> str:
-    value, lower, upper = (number(x, 3 if 1 <= (x or 0) < 10 else 2) for x in ratio)
+    value, lower, upper = (f"{x:.2f}" if x and 0.1 <= x < 10 else number(x, 2) for x in ratio)
     return f"{value} ({lower} to {upper})" if ratio.lower and ratio.upper else value
 
 

@@ -20,6 +20,7 @@ from fragdash.risk.comparison import COMMONEST, Shaking
 from fragdash.risk.damage import OrderedCurves, state_chances
 from fragdash.risk.hazard import Hazard, HazardCurve, PowerLaw
 from fragdash.risk.loss_ratios import REPLACEMENT_VALUE, rising_ratios
+from fragdash.risk.matching import hazard_warnings
 from fragdash.risk.rates import annual_rates
 
 _NOTICED, _LARGE = 0.005, 0.1  # changes in the annual loss that get a note, and a warning
@@ -99,7 +100,7 @@ def assess_loss(
         model: From `fit`, by any method.
         ratios: The loss at each of its thresholds, from 0 to 1; or, for four, ``hazus-house``,
             ``hazus-flats``, ``hazus-offices``, ``hazus-school`` or ``hazus-industry``.
-        hazard: A `HazardCurve` or a `PowerLaw`. See `hazard_warnings` for whether it suits.
+        hazard: A `HazardCurve` or a `PowerLaw`. The notes warn if it may not suit the data.
         replacement_value: In any currency.
         at: The intensities of the vulnerability curve. By default, a grid across the data.
 
@@ -117,8 +118,12 @@ def assess_loss(
     if hazard is None:
         return replace(loss, notes=tuple(curves.notes_at(im)))
     if not isinstance(hazard, PowerLaw):
-        require_type("The hazard", hazard, HazardCurve, "Give one, or a PowerLaw.")
-    return _with_annual_loss(loss, curves, rising, hazard)
+        require_type(
+            "The hazard", hazard, HazardCurve, "Give one of a file's curves, or a PowerLaw."
+        )
+    loss = _with_annual_loss(loss, curves, rising, hazard)
+    doubts = (note for note in hazard_warnings(model.dataset, hazard) if note.is_warning)
+    return replace(loss, notes=(*doubts, *loss.notes))
 
 
 def vulnerability(curves: OrderedCurves, ratios: Floats, im: Floats) -> Vulnerability:
@@ -136,20 +141,23 @@ def _with_annual_loss(loss: Loss, curves: OrderedCurves, ratios: Floats, hazard:
     rates = np.tensordot(curves.at(shaking.u), shaking.occurs, (1, 0))  # (threshold, column)
     annual = steps @ rates
     parts = steps * rates[:, 0] / max(annual[0], 1e-300)
-    notes = []
-    for risk, part in zip(risks, parts, strict=True):
+    notes, open_ended = [], False
+    for risk, step, part in zip(risks, steps, parts, strict=True):
         about = f"At the threshold {risk.threshold:g}"
+        is_open = step > 0 and any(note.code == Code.REPLICATES for note in risk.notes)
+        open_ended |= is_open
         if risk.annual_rate is None and (part > _NOTICED or risk is risks[0]):
             text = f"There is no annual loss. {about}: {risk.note}"
             return replace(loss, notes=(Note(text, Code.NO_ESTIMATE),))
-        if part > _MATERIAL:
-            notes += [note.reworded(f"{about}, of its rate: {note.text}") for note in risk.notes]
+        if part > _MATERIAL or is_open:
+            rate = f"The loss rests on the rate at {risk.threshold:g}"
+            notes += [note.reworded(f"{rate}: {note.text}") for note in risk.notes]
     as_fitted = steps @ [risk.annual_rate or 0 for risk in risks]
     if as_fitted and abs(change := annual[0] / as_fitted - 1) > _NOTICED:
         text = f"Making the curves rise and not cross changed the annual loss by {change:+.1%}."
         notes.append(Note(text, Code.ORDERED, warning=abs(change) > _LARGE))
     low, high = curves.interval(rates)
-    open_ended = high[steps > 0].max() > COMMONEST  # its rate has said so
+    open_ended |= high[steps > 0].max() > COMMONEST
     shares = ratios * -np.diff(rates[:, 0], append=0) / annual[0]
     first_of_ratio = np.searchsorted(ratios, ratios)  # equal losses are exceeded equally often
     states = (

@@ -1,6 +1,6 @@
 """The cost of each damage state, as a share of the replacement value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class _Ratio(Number):
 
 class _Ratios(Listed):
     def checked(self, value: Any) -> Any:
+        if isinstance(value, Mapping | Set):
+            raise InputError("Give the loss ratios as a list, in the order of the thresholds.")
         if isinstance(value, str) and value[:1].isalpha() and value.lower() not in PRESETS:
             raise InputError(
                 f'"{value[:40]}" names no loss ratios. Give numbers, or one of '
@@ -62,8 +64,9 @@ def rising_ratios(given: Any, thresholds: Sequence[Threshold]) -> Floats:
     """One for each threshold in the order given, put in the order of rising thresholds."""
     ratios = LOSS_RATIOS.checked(given)
     if len(ratios) != len(thresholds):
+        preset = "Hazus's" if tuple(ratios) in PRESETS.values() else "The"
         raise InputError(
-            f"The loss ratios number {len(ratios)}, and the thresholds {len(thresholds)} "
+            f"{preset} loss ratios number {len(ratios)}, and the thresholds {len(thresholds)} "
             f"({', '.join(f'{each.value:g}' for each in thresholds)}). Give one ratio for each.",
             settings=["loss-ratios", "threshold"],
         )

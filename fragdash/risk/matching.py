@@ -47,7 +47,7 @@ def _range(im: Quantity) -> _Range | None:
     return _Range(low, high, "T" if match[3] else "s")
 
 
-def _same_measure(ours: Quantity, theirs: Quantity) -> bool | None:
+def same_measure(ours: Quantity, theirs: Quantity) -> bool | None:
     """None if their names do not tell."""
     if not (ours.kind and theirs.kind):
         return None
@@ -68,7 +68,7 @@ def _same_measure(ours: Quantity, theirs: Quantity) -> bool | None:
 
 def is_same_intensity(ours: Quantity, theirs: Quantity) -> bool:
     """Whether nothing that is stated of two IMs sets them apart."""
-    if _same_measure(ours, theirs) is False:
+    if same_measure(ours, theirs) is False:
         return False
     dampings = {ours.damping, theirs.damping} - {None}
     return len(dampings) < 2 and (
@@ -97,7 +97,7 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
     ours, theirs = hazard.im_of(dataset), parse_quantity(hazard.im)
     if ours.is_spectral and ours.period is None:
         ours = replace(ours, period=period)
-    doubts, same = {}, _same_measure(ours, theirs)
+    doubts, same = {}, same_measure(ours, theirs)
     if same is None and ours.kind == theirs.kind == "AVGSA":
         doubts[Code.HAZARD_IM] = (
             f"the hazard is for {im_label(theirs)} and the data are for {im_label(ours)}. Unless "
@@ -180,4 +180,4 @@ def _named(names: list[str], wanted: str, what: str) -> str:
 def _distance(ours: Quantity, name: str) -> tuple[bool, bool, float]:
     theirs = parse_quantity(name)
     apart = abs((theirs.period or 0) - (ours.period or 0))
-    return theirs.kind != ours.kind, not _same_measure(ours, theirs), apart
+    return theirs.kind != ours.kind, not same_measure(ours, theirs), apart

@@ -103,7 +103,7 @@ def _risk(fit: ThresholdFit, u: Floats, rate: Floats) -> Risk:
 
     notes = []
     if failures < FEW_FAILURES:
-        text = f"It rests on {failures} {plural} that reach the threshold."
+        text = f"Only {failures} of the {plural} reached the threshold."
         notes.append(Note(text, Code.FEW_RUNS))
     if outside > _MOSTLY:
         more = "runs there" if plural == "runs" else plural

@@ -12,6 +12,7 @@ from fragdash.notes import Code, Note
 from fragdash.readers.tables import Roles, Table, join, stack
 from fragdash.readers.tables.selection import groups_of
 from fragdash.readers.tables.table import distinct_names
+from fragdash.risk.matching import is_same_intensity, same_measure
 from fragdash.studies.case import LONGEST_NAME, Case
 
 # Each file is a case; or they are parts of one table; or the IMs and then the demands.
@@ -89,12 +90,24 @@ def unlike_cases(cases: Sequence[Case]) -> list[Note]:
             case.dataset,
             f'the cases "{first.name}" and "{case.name}"',
         )
+        ims, demands = (ours.im_name, theirs.im_name), (ours.demand_name, theirs.demand_name)
         if reason := reason_not_to_compare(theirs, ours):
-            text, names = f"{both} are unlike. {reason}", (ours.im_name, theirs.im_name)
-        elif ours.has_demands and ours.demand_unit != theirs.demand_unit:
-            names = ours.demand_name, theirs.demand_name
-            text = f'{both} have "{names[0]}" and "{names[1]}". One threshold may not suit both.'
-        else:
+            names = demands if is_same_intensity(ours.im_quantity, theirs.im_quantity) else ims
+            notes.append(
+                Note(f"{both} are unlike. {reason}", Code.UNLIKE_CASES, warning=True, columns=names)
+            )
             continue
-        notes.append(Note(text, Code.UNLIKE_CASES, warning=True, columns=names))
+        if ours.has_demands and ours.demand_unit != theirs.demand_unit:
+            text = (
+                f'{both} have "{demands[0]}" and "{demands[1]}". One threshold may not suit both.'
+            )
+            notes.append(Note(text, Code.UNLIKE_CASES, warning=True, columns=demands))
+        if same_measure(ours.im_quantity, theirs.im_quantity) is None and (
+            ours.im_quantity.is_spectral or ours.im_name != theirs.im_name
+        ):
+            text = (
+                f'The IMs of {both}, "{ours.im_name}" and "{theirs.im_name}", are taken to be the '
+                "same measure. An Sa at another period is not, and could not be compared."
+            )
+            notes.append(Note(text, Code.UNLIKE_CASES, columns=ims))
     return notes

@@ -21,6 +21,7 @@ from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.risk.damage import Damage, damage_states
 from fragdash.risk.loss import Loss, assess_loss
 from fragdash.risk.loss_ratios import rising_ratios
+from fragdash.risk.matching import hazard_warnings
 from fragdash.risk.rates import Risk, annual_rates
 from fragdash.studies.analysis import fit_models
 from fragdash.studies.case import Case
@@ -78,8 +79,8 @@ def decide(study: Study, *, at: ArrayLike | None = None, methods: Sequence[str] 
     keys = methods or deciding_methods(settings)
     # One at a time, since the usual five together would lose those that do not apply.
     by_case = [
-        [_consequences(case, replace(settings, methods=(key,)), at) for key in keys]
-        for case in study.cases
+        [_consequences(own.source, replace(own.settings, methods=(key,)), at) for key in keys]
+        for own in map(study.alone, study.cases)
     ]
     comparisons = [
         Compared(
@@ -111,6 +112,8 @@ def _consequences(case: Case, settings: Settings, at: ArrayLike | None) -> Conse
             f"{model.estimator.key} gives no damage states or loss, as it has no curve at "
             f"{missing.threshold:g}. {missing.refusal}"
         )
+        if case.dataset.has_demands and model.estimator.key != "lr":
+            text += " The regression (lr) extrapolates the demands, and may give one."
         return found._replace(notes=(Note(text, Code.NO_ESTIMATE, warning=bool(ratios)),))
     value = settings.replacement_value
     damage = None if at is None else damage_states(model, at)
@@ -122,10 +125,14 @@ def _consequences(case: Case, settings: Settings, at: ArrayLike | None) -> Conse
         *(damage.notes if damage else ()),
         *(loss.notes if loss and (hazard or not damage) else ()),
     ]
-    if ratios and not hazard:
+    if hazard:  # those that the rates have too are said once, with them
+        said = [note for note in said if note not in hazard_warnings(case.dataset, hazard)]
+    elif ratios:
         said.append(
             Note(
-                "An annual loss needs a hazard.", Code.NO_ESTIMATE, settings=["hazard", "power-law"]
+                "An annual loss needs a hazard for this IM.",
+                Code.NO_ESTIMATE,
+                settings=["hazard", "power-law"],
             )
         )
     notes = tuple(note.reworded(f"{model.estimator.key}: {note.text}") for note in said)

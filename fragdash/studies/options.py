@@ -81,9 +81,7 @@ def from_text(declared: Setting, text: str) -> Any:
     except InputError:
         raise
     except ValueError:
-        raise InputError(
-            f'{declared.label} cannot be "{text[:40]}". Give {declared.form}. {declared.help}'
-        ) from None
+        raise InputError(f"{declared.refusal_of(text)} {declared.help}") from None
 
 
 def to_text(value: Any) -> str:

@@ -34,8 +34,7 @@ class Results:
 
 
 def results_by_case(study: Study, *, at: ArrayLike | None = None) -> list[Results]:
-    settings = replace(study.settings, thresholds=study.thresholds)
-    return [compute_results(Study(case, settings), at=at) for case in study.cases]
+    return [compute_results(study.alone(case), at=at) for case in study.cases]
 
 
 def compute_results(study: Study, *, at: ArrayLike | None = None) -> Results:

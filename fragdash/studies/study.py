@@ -9,6 +9,7 @@ from fragdash.estimators import FragilityModel
 from fragdash.limits import MAX_CASES, MAX_THRESHOLDS
 from fragdash.notes import Code, Note
 from fragdash.ranges import require_choice, require_type
+from fragdash.risk.matching import is_same_intensity
 from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
 from fragdash.thresholds import Threshold, thresholds_for
@@ -101,6 +102,13 @@ class Study:
         )
         found = {t.value: t for case in cases for t in thresholds_for(case.dataset, given)}
         return given or tuple(found[value] for value in sorted(found))[:MAX_THRESHOLDS]
+
+    def alone(self, case: Case) -> "Study":
+        """One case under the shared thresholds. The hazard is for the first case's IM alone."""
+        settings = replace(self.settings, thresholds=self.thresholds)
+        if not is_same_intensity(case.dataset.im_quantity, self.dataset.im_quantity):
+            settings = replace(settings, hazard=None, hazard_file="")
+        return Study(case, settings)
 
     def with_settings(self, settings: Settings) -> "Study":
         return replace(self, settings=settings)

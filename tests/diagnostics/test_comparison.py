@@ -12,8 +12,11 @@ from benchmarks.decisions import HAZARD, false_alarms, two_cases
 from fragdash import (
     Dataset,
     InputError,
+    PowerLaw,
     Roles,
+    Settings,
     Study,
+    assess_loss,
     compare,
     export,
     fit,
@@ -22,6 +25,7 @@ from fragdash import (
     rank_intensities,
 )
 from fragdash.cli import main
+from fragdash.studies.decisions import decide
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -135,3 +139,49 @@ def test_the_rankings_intervals_cover_and_shared_records_raise_few_false_alarms(
         alarms.append(found.sufficiency["M"] < 0.05)
     assert np.mean(holds) > 0.88
     assert 0.015 < np.mean(alarms) < 0.09
+
+
+def study_of(**cases):
+    settings = Settings([0.7, 1.5], hazard=PowerLaw(), loss_ratios=[0.1, 1])
+    return Study.from_cases(cases, settings)
+
+
+def test_a_case_with_another_im_gets_no_loss_from_the_first_ones_hazard():
+    data = known_truth(200)
+    pga, sa = (Dataset(data.intensity, data.demand, im_name=x) for x in ("PGA (g)", "Sa(1 s) (g)"))
+    first, second = decide(study_of(a=pga, b=sa)).consequences
+    assert first.loss.annual_loss and second.loss.annual_loss is None and not second.risks
+
+
+def test_demands_in_unlike_units_are_not_compared():
+    data = known_truth(200)
+    percent = Dataset(data.intensity, data.demand, demand_name="Drift (%)")
+    for factor, compared in ((0.01, False), (0.7, True)):
+        other = Dataset(data.intensity, factor * data.demand, demand_name="Drift")
+        assert bool(decide(study_of(a=percent, b=other)).comparisons) == compared
+
+
+def test_a_retrofit_that_never_fails_is_told_apart():
+    data = known_truth(200)
+    strong = Dataset(data.intensity, 0.02 * data.demand, demand_name=data.demand_name)
+    (difference,) = compare(fit(strong, 0.7), fit(data, 0.7)).differences
+    assert difference.p_value < 0.001 and difference.median_ratio.value is None
+
+
+def test_the_saving_is_the_difference_in_loss_and_its_interval_holds_the_truth():
+    holds = []
+    for seed in range(20):
+        cases = two_cases("cloud", 100, seed % 2, np.random.default_rng(seed), 1.25)
+        models = [fit(case, 1.0) for case in cases]
+        saving = compare(*models, HAZARD, [1]).saving
+        after, before = (assess_loss(model, [1], HAZARD).annual_loss for model in models)
+        assert saving.value == pytest.approx(before - after)
+        exact = 1e-4 * np.exp((2.5 * 0.4) ** 2 / 2) * (1 - 1.25**-2.5)
+        holds.append(saving.lower <= exact <= saving.upper)
+    assert sum(holds) >= 17
+
+
+def test_models_with_other_added_betas_are_refused():
+    model = fit(known_truth(200), 0.7)
+    with pytest.raises(InputError, match="added beta"):
+        compare(model.with_added_beta(0.6), model)

@@ -12,9 +12,11 @@ from tests.exports.tables import cloud, saved, study_of
 FIT = ["fit", "runs.csv", "--im", "IM", "--edp", "Drift", "--threshold", "1", "--method", "lr"]
 STARTS = {
     ".csv": b"method,",
+    ".summary.csv": b"case,",
     ".svg": b"<?xml",
     ".png": b"\x89PNG",
     ".xml": b"<?xml",
+    ".vulnerability.xml": b"<?xml",
     ".pelicun.csv": b"ID,",
     ".html": b"<!DOCTYPE html>",
     ".fragdash": b"PK",
@@ -36,7 +38,7 @@ def contents(folder):
 def test_one_command_writes_every_format_and_prints_only_json(folder, capsys):
     files = [word for ending in FORMATS for word in ("--export", f"out{ending.upper()}")]
     model = ["--im-type", "Sa", "--period", "0.3", "--im-unit", "g", "--model-name", "W1"]
-    assert main([*FIT, *files, *model, "--tabulated", "--json"]) == 0
+    assert main([*FIT, *files, *model, "--tabulated", "--loss-ratios", "1", "--json"]) == 0
     assert list(FORMATS) == list(STARTS)
     for ending, start in STARTS.items():
         assert contents(folder)[f"out{ending.upper()}"].startswith(start)

@@ -47,6 +47,7 @@ def test_a_full_report_is_self_contained_and_names_stay_text(tmp_path):
         "risk",
         "assumptions",
         "surface",
+        "ranking",
         "settings",
         "reproduce",
     ]

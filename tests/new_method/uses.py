@@ -32,6 +32,7 @@ def widget(page, label):
 
 exports = [word for ending in FORMATS for word in ("--export", f"out{ending}")]
 flags = "known-truth --threshold 1.5 --method toy --toy-slices 5 --period 1 --power-law 1e-4,2"
+flags += " --loss-ratios 1"
 (curve,) = json.loads(printed(*flags.split(), "--at", "1000", "--at", "1.5", "--json", *exports))[
     "curves"
 ]

@@ -8,6 +8,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
+import fragdash
 from benchmarks.decisions import loss_coverage
 from fragdash import (
     Bootstrap,
@@ -166,3 +167,11 @@ def test_a_negative_beta_and_a_missing_curve_are_refused():
         fit(CLOUD, 0.7).with_added_beta(-0.1)
     with pytest.raises(InputError, match="none at 900"):
         damage_states(fit(CLOUD, [0.7, 900]), 1)
+
+
+def test_a_hazard_for_another_im_warns_and_ratios_by_key_are_refused():
+    model = fragdash.fit(fragdash.known_truth(200), [0.5, 1])
+    site = fragdash.HazardCurve("", "PGA", "g", (0.01, 5), (1e-1, 1e-6))
+    assert "is for PGA" in fragdash.assess_loss(model, [0.1, 1], site).notes[0]
+    with pytest.raises(fragdash.InputError, match="as a list"):
+        fragdash.assess_loss(model, {0.5: 0.1, 1: 1}, site)

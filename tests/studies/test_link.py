@@ -39,6 +39,10 @@ EVERYTHING = Settings(
     slice_at=12.0,
     focus=2,
 )
+RELEASED = EVERYTHING
+EVERYTHING = replace(
+    RELEASED, added_beta=0.2, loss_ratios=(0.1, 1), replacement_value=1e6, sufficiency=("M",)
+)
 # A link of each format. Every later release must open them to the same settings.
 LINKS = [(Path(__file__).parent / "fixtures" / f"link-{n}.txt").read_text().strip() for n in (1, 2)]
 
@@ -59,8 +63,9 @@ def test_a_link_carries_every_setting():
     study = open_example("known-truth", runs=77, draw=3).with_settings(EVERYTHING)
     query = to_query(study, example_anchor(study))
     assert {option.name for option in OPTIONS} <= set(parse_qs(query))
-    for again, _ in map(follow, [query, *LINKS]):
-        assert again.settings == EVERYTHING
+    for link, settings in zip([query, *LINKS], (EVERYTHING, RELEASED, RELEASED), strict=True):
+        again, _ = follow(link)
+        assert again.settings == settings
         assert again.dataset.fingerprint == study.dataset.fingerprint
 
 

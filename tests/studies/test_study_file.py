@@ -27,7 +27,8 @@ EVERY_SETTING = (
     "--seed 3 --level 0.8 --band percentile --bandwidth 0.04,0.03,0.05 --bandwidth-factor 1.1 "
     "--bandwidth-class diagonal --kde-scale original --marginal-bandwidth 0.2 --bin-width 0.3 "
     "--min-runs 6 --power-law 2e-4,3 --log-axis --panels --shade all --bootstrap-median "
-    "--inspect 0.5 --second-im Sa --slice 0.9 --focus 2"
+    "--inspect 0.5 --second-im Sa --slice 0.9 --focus 2 --added-beta 0.2 --loss-ratios 0.1,0.5,1 "
+    "--replacement-value 1e6 --sufficiency Sa"
 )
 
 
@@ -184,7 +185,8 @@ def test_a_wrong_value_anywhere_raises_only_our_error(content, wrong):
             stored[last] = wrong
 
         with suppress(InputError):
-            as_json(results_by_case(study_from_bytes(repacked(content, change), "a.fragdash")), [])
+            study = study_from_bytes(repacked(content, change), "a.fragdash")
+            as_json(results_by_case(study), decide(study), [])
 
 
 def test_a_failed_write_leaves_the_old_file(content, tmp_path, monkeypatch):
