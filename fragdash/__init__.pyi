@@ -27,10 +27,11 @@ from .risk.hazard import HazardCurve, PowerLaw
 from .risk.loss import Loss, assess_loss
 from .risk.matching import hazard_warnings
 from .studies.analysis import analyse, assess_risk, judge
+from .studies.appearance import Display, Presentation
 from .studies.inspection import demand_at, fit_surface, joint_density
 from .studies.known_truth import known_truth, true_probability
 from .studies.opening import open_study
-from .studies.settings import Display, Settings
+from .studies.settings import Settings
 from .studies.study import Study
 from .thresholds import Threshold
 
@@ -54,6 +55,7 @@ __all__ = [
     "ModelOptions",
     "Ordinal",
     "PowerLaw",
+    "Presentation",
     "Roles",
     "Settings",
     "Spline",

@@ -99,6 +99,7 @@ def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptio
         curves = read_hazard(read_whole(arguments.hazard), name, years=arguments.hazard_years)
         hazard = choose_hazard(curves, im, arguments.site, arguments.hazard_im)
         settings = replace(settings, hazard=hazard, hazard_file=name)
+        settings = replace(settings, hazard_confirmed=bool(arguments.confirm_hazard))
     elif arguments.site or arguments.hazard_im:
         raise InputError("--site and --hazard-im choose from a hazard file. Give --hazard too.")
     elif arguments.hazard_years is not None:

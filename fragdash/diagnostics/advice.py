@@ -1,22 +1,19 @@
 """Which curves to use, whether a lognormal will do in their place, and what limits the answer."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from fragdash.diagnostics.verdict import TOLERANCE, rounded
-from fragdash.estimators import METHODS, Bootstrap, Curve, FragilityModel
+from fragdash.diagnostics.matches import Match, lognormal_matches, misfit
+from fragdash.diagnostics.verdict import rounded
+from fragdash.estimators import METHODS, Curve, FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
-from fragdash.estimators.completion import Lognormal
-from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.notes import Code
-from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, RateRatio, ReferenceRate, Shaking
+from fragdash.risk.comparison import RATE_TOLERANCE, USUAL_SLOPE, Shaking
 from fragdash.risk.hazard import Hazard
 from fragdash.thresholds import Threshold
 
-_LOGNORMALS = ("mle", "lr", "ordinal")  # those that are one lognormal at each threshold
-_SETTLED = 0.1  # the half-width of a band that leaves little in doubt
+SETTLED = 0.1  # the half-width of a band that leaves little in doubt
 _FEWEST_DRAWS = 50
 _TOO_FEW_RECORDS = (
     "These records are too few for a band, so no curve can be relied on. The spline is the best "
@@ -35,26 +32,17 @@ class Advice:
     lognormal_will_do: bool
 
 
-class _Match(NamedTuple):
-    """A lognormal against the recommended curve, at one threshold."""
-
-    threshold: Threshold
-    lognormal: Lognormal
-    distance: float  # the mean squared gap in probability, where the curve rises
-    stray: tuple[float, float, float] | None  # the IM where it is worst out, and both values there
-    rate: RateRatio | None
-
-    @property
-    def will_do(self) -> bool:
-        return self.stray is None and not (self.rate and self.rate.matters)
+def to_be_judged(model: FragilityModel) -> FragilityModel:
+    """Without added dispersion; and with the usual number of draws, if it has too few."""
+    if model.bootstrap.replicates < _FEWEST_DRAWS:
+        return METHODS[model.estimator.key]().fit(model.dataset, model.thresholds)
+    return model.with_added_beta(0)
 
 
 def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
-    """`model` is the recommended one. If it has too few draws, it gets the usual number."""
+    """`model` is the recommended one."""
     dataset, unit = model.dataset, f" {model.dataset.im_unit}".rstrip()
-    added, model = model.added_beta, model.with_added_beta(0)
-    if model.bootstrap.replicates < _FEWEST_DRAWS:
-        model = METHODS[model.estimator.key]().fit(dataset, model.thresholds)
+    added, model = model.added_beta, to_be_judged(model)
     fitted = {t: fit for t, fit in zip(model.thresholds, model.fits, strict=True) if fit.estimate}
     gaps = [
         f"The data give no curve at {threshold.label(dataset)}. {fit.refusal}"
@@ -70,8 +58,8 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
         text = f"Use the steps (bmcs), and neither the spline nor a lognormal. {missed[0]}"
         return Advice(" ".join([text, *gaps]), None, False)
     sentences = ["Use the spline." if has_bands else _TOO_FEW_RECORDS, *gaps]
-    candidates = _candidates(model, fitted, curves, Shaking.of(dataset, hazard))
-    nearest = min(candidates, key=lambda key: _rank(candidates[key]), default=None)
+    candidates = lognormal_matches(model, fitted, curves, Shaking.of(dataset, hazard))
+    nearest = min(candidates, key=lambda key: misfit(candidates[key]), default=None)
     will_do = bool(nearest and has_bands and all(match.will_do for match in candidates[nearest]))
     if nearest is None:
         sentences.append("No lognormal fits at all of these thresholds.")
@@ -86,44 +74,8 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
     return Advice(" ".join(sentences), nearest, will_do)
 
 
-def _candidates(
-    model: FragilityModel,
-    fitted: dict[Threshold, ThresholdFit],
-    curves: dict[Threshold, Curve],
-    shaking: Shaking,
-) -> dict[str, list[_Match]]:
-    found, rates = {}, {t: shaking.reference_rate(fit) for t, fit in fitted.items()}
-    for key in _LOGNORMALS[: None if len(fitted) > 1 else -1]:  # for one, ordinal is MLE
-        rivals = METHODS[key]().fit(model.dataset, model.thresholds, Bootstrap(0)).curves
-        own = {t: rival for t, rival in zip(model.thresholds, rivals, strict=True) if t in fitted}
-        shapes = {t: Lognormal(c.median, c.beta) for t, c in own.items() if c.median and c.beta}
-        if len(shapes) == len(fitted):
-            found[key] = [_match(t, shapes[t], curves[t], rates[t], shaking) for t in fitted]
-    return found
-
-
-def _match(
-    threshold: Threshold,
-    lognormal: Lognormal,
-    curve: Curve,
-    reference: ReferenceRate | None,
-    shaking: Shaking,
-) -> _Match:
-    own, theirs = curve.probability.filled(), lognormal.probability(np.log(curve.im))
-    outside = (theirs < curve.lower.filled()) | (theirs > curve.upper.filled())
-    worst = int(np.argmax(gap := np.abs(theirs - own) * outside))
-    stray = (curve.im[worst], theirs[worst], own[worst]) if gap[worst] > TOLERANCE else None
-    distance = np.average((theirs - own) ** 2, weights=np.gradient(own + theirs) + 1e-12)
-    rate = shaking.ratio(lognormal.probability(shaking.u), reference)
-    return _Match(threshold, lognormal, float(distance), stray, rate)
-
-
-def _rank(matches: list[_Match]) -> tuple[int, float]:
-    return sum(not match.will_do for match in matches), sum(match.distance for match in matches)
-
-
 def _about_lognormal(
-    model: FragilityModel, key: str, matches: list[_Match], hazard: Hazard | None, unit: str
+    model: FragilityModel, key: str, matches: list[Match], hazard: Hazard | None, unit: str
 ) -> str:
     name, dataset = f'"{METHODS[key].label}"', model.dataset
     under = "" if hazard else f" (under a hazard of slope {USUAL_SLOPE:g})"
@@ -175,9 +127,9 @@ def _limits(model: FragilityModel, curves: dict[Threshold, Curve], unit: str) ->
             f"The median at {name} lies outside the data, so it is an extrapolation: add runs "
             f"{side} {rounded(im)}{unit}."
         )
-    if half.max() <= _SETTLED:
+    if half.max() <= SETTLED:
         return f"The runs settle every curve to within ±{max(half.max(), 0.01):.2f} in probability."
-    low, high = curve.im[half >= max(_SETTLED, 0.7 * half.max())][[0, -1]]
+    low, high = curve.im[half >= max(SETTLED, 0.7 * half.max())][[0, -1]]
     widest = rounded(curve.im[half.argmax()])
     few = (
         f", which only {curve.failures} of the runs reached"
@@ -213,7 +165,7 @@ def _limits_of_capacities(
                 f"The median at {threshold.label(dataset)} lies outside the data, so it is an "
                 f"extrapolation: {remedy}{unit}."
             )
-    if half.max() <= _SETTLED:
+    if half.max() <= SETTLED:
         within = f"±{max(half.max(), 0.01):.2f} in probability"
         return f"The specimens settle every curve to within {within}."
     curve, name = curves[least_certain], least_certain.label(dataset)

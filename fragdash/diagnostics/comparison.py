@@ -4,6 +4,7 @@ A ratio's interval is recovered from those of its two parts and their correlatio
 2008, Statistics in Medicine 27), so it keeps their skew and agrees with the bands that are drawn.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -94,6 +95,11 @@ class Comparison:
     saving: Saving = field(repr=False)
     paired: int
     text: str
+
+    @property
+    def differs(self) -> bool:
+        """Whether the data tell the cases apart at some threshold."""
+        return bool(_told_apart(self.differences))
 
 
 class Assessed(NamedTuple):
@@ -306,20 +312,25 @@ def _about_threshold(
     return f"At {threshold.label(dataset)} {outcome} ({p_in_words(p_value)}){found}"
 
 
+def _told_apart(differences: Sequence[Difference]) -> list[int]:
+    """With Holm's correction, so that many thresholds raise no more false alarms than one."""
+    tested = sorted((d.p_value, at) for at, d in enumerate(differences) if d.p_value is not None)
+    passes = [p * (len(tested) - rank) <= SIGNIFICANCE for rank, (p, _) in enumerate(tested)]
+    return sorted(index for _, index in tested[: int(np.cumprod(passes).sum())])
+
+
 def _summary(
     model: FragilityModel, differences: list[Difference], loss: Ratio, pairing: Pairing
 ) -> str:
-    """With Holm's correction, so that many thresholds raise no more false alarms than one."""
-    tested = sorted(
-        (d.p_value, index) for index, d in enumerate(differences) if d.p_value is not None
+    tested, apart = (
+        [d.p_value for d in differences if d.p_value is not None],
+        _told_apart(differences),
     )
-    passes = [p * (len(tested) - rank) <= SIGNIFICANCE for rank, (p, _) in enumerate(tested)]
-    apart = sorted(index for _, index in tested[: int(np.cumprod(passes).sum())])
     pairs = f", with {pairing.shared:,} records paired" if pairing.shared else ""
     if not tested:
         text = "The data are too few to test whether the cases differ"
     elif not apart:
-        hint = ", though there is a hint of a difference" if tested[0][0] <= SIGNIFICANCE else ""
+        hint = ", though there is a hint of a difference" if min(tested) <= SIGNIFICANCE else ""
         text = f"The data cannot tell the two cases apart{pairs}{hint}"
     else:
         names = " and ".join(model.thresholds[index].label(model.dataset) for index in apart)

@@ -9,15 +9,18 @@ from matplotlib.figure import Figure
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.surface import Surface
 from fragdash.errors import InputError
-from fragdash.estimators import METHODS
+from fragdash.estimators import METHODS, Curve
 from fragdash.exports.canvas import WIDTH, figure_file
 from fragdash.exports.drawing import draw_chart, draw_legend, wrapped
 from fragdash.exports.exported import Exported
-from fragdash.notes import Code, Note
+from fragdash.notes import Code, Note, notes_of_cases
+from fragdash.plots.cloud import cloud_chart
 from fragdash.plots.elements import legend_entries
 from fragdash.plots.fragility import PROBABILITY, fragility_charts
+from fragdash.plots.overview import overview_charts
 from fragdash.plots.surface_charts import CONTOURS, heat_maps
-from fragdash.studies.analysis import Analysis, analyse
+from fragdash.studies.analysis import Analysis, analyse, analyse_focus
+from fragdash.studies.overview import Overview, overview_of
 from fragdash.studies.study import Study
 
 _MOST_CURVES = 20  # in one chart, before they are hard to tell apart
@@ -26,16 +29,42 @@ _MAP = (2.6, 2.7)  # inches
 
 
 def fragility_figure(study: Study, kind: str) -> Exported:
-    """The curves as the page shows them, as ``svg`` or ``png``."""
-    analysis = analyse(study.dataset, study.settings)
-    if not analysis.curves:
+    """As ``svg`` or ``png``, with what the study's presentation asks for."""
+    settings, look = study.settings, study.settings.presentation
+    width = WIDTH if look.width == "two" else WIDTH / 2
+    if look.figure == "curves":
+        overview = overview_of(study)
+        _require_a_curve(
+            [curve for own in overview.cases for curve in (*own.solid.curves, *own.dashed)]
+        )
+        return overview_figure(overview, kind, width)
+    if look.figure == "runs":
+        runs = cloud_chart(analyse(study.dataset, replace(settings, methods=())), coloured=True)
+        content, notes = chart_figure([runs], kind, width=width)
+    else:
+        analysis = (analyse if look.figure == "methods" else analyse_focus)(study.dataset, settings)
+        _require_a_curve(analysis.curves)
+        content, notes = curves_figure(analysis, kind, truth=study.source.has_truth, width=width)
+    return Exported(content, (*notes, *study.notes))
+
+
+def _require_a_curve(curves: Sequence[Curve]) -> None:
+    if not curves:
         raise InputError("There is no curve to draw. Turn on a method.", settings=("method",))
-    if not any(curve.exists for curve in analysis.curves):
-        raise InputError(f"There is no curve to draw. {analysis.curves[0].note}")
-    return curves_figure(analysis, kind, truth=study.source.has_truth)
+    if not any(curve.exists for curve in curves):
+        raise InputError(f"There is no curve to draw. {curves[0].note}")
 
 
-def curves_figure(analysis: Analysis, kind: str, *, truth: bool) -> Exported:
+def overview_figure(overview: Overview, kind: str = "svg", width: float = WIDTH) -> Exported:
+    cautions = notes_of_cases({own.case.name: own.cautions for own in overview.cases})
+    notes = [note for note in cautions if note.code is Code.NO_ESTIMATE]
+    notes += [note for note in overview.notes if note.code is Code.UNLIKE_CASES and note.is_warning]
+    charts, about = overview_charts(overview, printed=True), " ".join([*overview.notes, *cautions])
+    content, more = chart_figure(charts, kind, width=width, description=about)
+    return Exported(content, (*notes, *more))
+
+
+def curves_figure(analysis: Analysis, kind: str, *, truth: bool, width: float = WIDTH) -> Exported:
     dataset, settings = analysis.dataset, analysis.settings
     notes = [
         Note(
@@ -59,7 +88,7 @@ def curves_figure(analysis: Analysis, kind: str, *, truth: bool) -> Exported:
         bare = tuple(replace(threshold, name="") for threshold in settings.thresholds)
         analysis = replace(analysis, settings=replace(settings, thresholds=bare))
         charts = fragility_charts(analysis, truth=truth, printed=True)
-    content, more = chart_figure(charts, kind, description=description, heading=names)
+    content, more = chart_figure(charts, kind, width=width, description=description, heading=names)
     return Exported(content, (*notes, *more))
 
 
@@ -72,9 +101,14 @@ def chart_figure(
     heading: str = "",
 ) -> Exported:
     """One chart, or panels that share their axes' names and one legend."""
-    columns = {1: 1, 2: 2, 4: 2}.get(len(charts), 3)
+    columns = {1: 1, 2: 2, 4: 2}.get(len(charts), 3) if width > 0.6 * WIDTH else 1
     rows = -(-len(charts) // columns)
-    panel = ((width - 0.6) / columns, {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns])
+    panel = (
+        (width - 0.6) / columns,
+        {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns] if rows == 1 or columns > 1 else 1.5,
+    )
+    entries = legend_entries(charts)
+    legend_height = 0.17 * len(entries) if width <= WIDTH / 2 else 0.35
 
     def draw(figure: Figure) -> None:
         for index, chart in enumerate(charts):
@@ -85,12 +119,14 @@ def chart_figure(
             if index % columns:
                 axes.set_ylabel("")
                 axes.tick_params(labelleft=False)
-        draw_legend(figure, legend_entries(charts))
+        draw_legend(figure, entries)
         if heading:
             figure.suptitle(heading, x=0.01, ha="left", fontsize=8)
 
     titles = max(len(wrapped(chart.label, panel[0]).splitlines()) for chart in charts)
-    height = rows * (panel[1] + 0.14 * titles) + 0.14 * len(heading.splitlines()) + 0.8
+    height = (
+        rows * (panel[1] + 0.14 * titles) + 0.14 * len(heading.splitlines()) + 0.45 + legend_height
+    )
     return figure_file(draw, (width, height), kind, description)
 
 

@@ -33,8 +33,8 @@ FORMATS: Mapping[str, Format] = MappingProxyType(
     {
         ".csv": Format("Curves (CSV)", "Curves, bands and parameters, one row for each point."),
         ".summary.csv": Format("Medians and betas", "One row for each case and threshold."),
-        ".svg": Format("Figure (SVG)", "The curves as a vector figure, 170 mm wide."),
-        ".png": Format("Figure (PNG)", "The curves as an image, 170 mm wide at 300 dpi."),
+        ".svg": Format("Figure (SVG)", "The curves as a vector figure."),
+        ".png": Format("Figure (PNG)", "The curves as an image, at 300 dpi."),
         ".xml": Format("OpenQuake model", "NRML 0.5, with one function for each method.", True),
         ".vulnerability.xml": Format(
             "OpenQuake vulnerability", "Mean loss against IM; it needs loss ratios.", True
@@ -91,8 +91,7 @@ def render(
         case _:
             from fragdash.exports.figures import fragility_figure
 
-            content, notes = fragility_figure(study, ending.removeprefix("."))
-            return Exported(content, (*notes, *study.notes))
+            return fragility_figure(study, ending.removeprefix("."))
 
 
 def export(

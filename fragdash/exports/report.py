@@ -3,6 +3,7 @@
 import base64
 import shlex
 from dataclasses import replace
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,29 +12,41 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from numpy.typing import ArrayLike
 
 from fragdash.errors import InputError
+from fragdash.estimators.registry import RECOMMENDED
 from fragdash.estimators.threshold_fit import checked_intensities
 from fragdash.exports.canvas import WIDTH
 from fragdash.exports.command import command_of
 from fragdash.exports.exported import Exported
-from fragdash.exports.figures import chart_figure, curves_figure, surface_figure
-from fragdash.exports.report_facts import data_facts, hazard_facts, setting_facts
+from fragdash.exports.figures import chart_figure, curves_figure, overview_figure, surface_figure
+from fragdash.exports.report_facts import data_facts, hazard_facts
+from fragdash.exports.report_words import conclusions, methods_in_words
 from fragdash.exports.text import writable
+from fragdash.notes import notes_of_cases
 from fragdash.plots.assumptions import assumption_views
 from fragdash.plots.cloud import cloud_chart
-from fragdash.plots.decision_tables import comparison_table, consequence_tables, efficiency_table
+from fragdash.plots.decision_tables import (
+    comparison_table,
+    damage_by_case,
+    efficiency_table,
+    loss_table,
+    losses_by_case,
+)
 from fragdash.plots.markup import STYLESHEET
-from fragdash.plots.risk import risk_charts
+from fragdash.plots.overview_tables import medians_html
+from fragdash.plots.risk import risk_charts, vulnerability_chart
 from fragdash.plots.surface_charts import slice_chart
 from fragdash.plots.tables import (
     curve_table,
     probability_table,
-    recommended_table,
+    rates_table,
     risk_table,
 )
+from fragdash.risk.hazard import design_levels
 from fragdash.studies.analysis import analyse
 from fragdash.studies.case_files import unlike_cases
-from fragdash.studies.decisions import decide
-from fragdash.studies.results import Results, compute_results
+from fragdash.studies.decisions import Decisions, decide
+from fragdash.studies.overview import overview_of
+from fragdash.studies.results import Results, results_by_case
 from fragdash.studies.study import Study
 
 _TEMPLATES = Environment(
@@ -56,52 +69,79 @@ class _Figure(NamedTuple):
 
 
 def report(study: Study, at: ArrayLike | None) -> Exported:
-    points = [] if at is None else checked_intensities(at).tolist()
-    results = compute_results(study)
-    analysis, dataset = results.analysis, study.dataset
-    settings = analysis.settings
+    given = [] if at is None else checked_intensities(at).tolist()
+    points = given or list(filter(None, [study.settings.read_at]))
+    cases, look = results_by_case(study), study.settings.presentation
+    first, dataset = cases[0], study.dataset
     # Thresholds that were only suggested are spelled out, in case the suggestion changes.
-    words = command_of(study.with_settings(replace(study.settings, thresholds=settings.thresholds)))
-    curves = _Figure(
-        curves_figure(analysis, "svg", truth=study.source.has_truth),
-        f"The probability of reaching each threshold, against {dataset.im_name}.",
-    )
+    study = study.with_settings(replace(study.settings, thresholds=study.thresholds))
+    overview, hazard = overview_of(study), study.settings.hazard
+    levels = design_levels(dataset, hazard) if hazard and not points else {}
+    decisions = decide(study, at=points or [*levels.values()] or None, methods=[RECOMMENDED])
+    cautions = [
+        *unlike_cases(study.cases),
+        *notes_of_cases({r.case.name: (*r.analysis.notes, *r.risk_notes) for r in cases}),
+        *notes_of_cases({own.case.name: own.cautions for own in overview.cases}),
+        *decisions.notes,
+    ]
+    words = command_of(study) + [word for im in given for word in ("--at", repr(im))]
     page = _TEMPLATES.get_template("report.html").render(
-        title=f"Fragility: {dataset.demand_name} against {dataset.im_name}",
+        title=look.title or f"Seismic fragility: {dataset.demand_name} against {dataset.im_name}",
+        project=look.project,
+        date=look.date or f"{date.today().day} {date.today():%B %Y}",
         version=version("fragdash"),
         stylesheet=STYLESHEET,
-        data=data_facts(study),
-        notes=(*study.notes, *unlike_cases(study.cases), *analysis.notes),
-        runs=_Figure(
-            chart_figure([cloud_chart(analysis)]), f"The {dataset.noun}s that the curves rest on."
+        conclusions=conclusions(cases, decisions),
+        curves=_Figure(
+            overview_figure(overview),
+            f"The probability of reaching each threshold, against {dataset.im_name}.",
         ),
-        advice=results.advice.text,
-        recommended=recommended_table(results.recommended, results.recommended_risks),
-        curves=curves,
-        curve_table=curve_table(analysis, results.verdicts),
-        probabilities=points and probability_table(analyse(dataset, settings, at=points), points),
-        risk=_risk(results),
-        decisions=_decisions(study, points),
-        assumptions=_assumptions(results),
-        surface=_surface(results),
-        ranking=results.ranking and efficiency_table(results.ranking),
-        settings=setting_facts(study.with_settings(settings)),
-        command=shlex.join(words + [word for im in points for word in ("--at", repr(im))]),
-        needs_study_file=not study.source.words,
+        medians=medians_html(overview),
+        im_name=dataset.im_name,
+        comparison=comparison_table(decisions.comparisons) if decisions.comparisons else None,
+        damage=damage_by_case(decisions.consequences, [f"({years:,} yr)" for years in levels]),
+        risk=_risk(first, decisions),
+        loss=_loss(decisions),
+        cases=[_case(results, points) for results in cases],
+        cautions=sorted(cautions, key=lambda note: not note.is_warning),
+        methods=methods_in_words(study, first.analysis.settings.methods),
+        assumptions=_assumptions(first),
+        surface=_surface(first),
+        ranking=first.ranking and efficiency_table(first.ranking),
+        command=shlex.join(words),
+        needs_study_file=words[2] == "study.fragdash",
     )
     return Exported(writable(page).encode())
 
 
-def _risk(results: Results) -> dict[str, Any] | None:
-    dataset, settings = results.analysis.dataset, results.analysis.settings
+def _case(results: Results, points: list[float]) -> dict[str, Any]:
+    analysis, case = results.analysis, results.case
+    dataset, settings = case.dataset, analysis.settings
+    runs = chart_figure([cloud_chart(analysis)], width=0.8 * WIDTH)
+    return {
+        "name": case.name,
+        "facts": data_facts(case),
+        "runs": _Figure(runs, f"The {dataset.noun}s that the curves rest on."),
+        "methods": _Figure(
+            curves_figure(analysis, "svg", truth=case.has_truth), "The curves of each method."
+        ),
+        "tables": [
+            curve_table(analysis, results.verdicts),
+            *([probability_table(analyse(dataset, settings, at=points), points)] if points else []),
+            *([risk_table(dataset, settings, results.risks)] if results.risks else []),
+        ],
+    }
+
+
+def _risk(results: Results, decisions: Decisions) -> dict[str, Any] | None:
+    dataset, settings = results.analysis.dataset, results.recommended.settings
     if settings.hazard is None:
         return None
-    captions = ("The area under each curve is its annual rate.", "The hazard, in the data's unit.")
-    charts = risk_charts(dataset, settings, results.risks)
+    captions = ("The area under the curve is the annual rate.", "The hazard, in the data's unit.")
+    charts = risk_charts(dataset, settings, results.recommended_risks)
     return {
         "hazard": hazard_facts(settings),
-        "notes": results.risk_notes,
-        "table": risk_table(dataset, settings, results.risks),
+        "table": rates_table(decisions.consequences),
         "figures": [
             _Figure(chart_figure([chart], width=_HALF), caption)
             for chart, caption in zip(charts, captions, strict=True)
@@ -109,14 +149,15 @@ def _risk(results: Results) -> dict[str, Any] | None:
     }
 
 
-def _decisions(study: Study, points: list[float]) -> dict[str, Any]:
-    decisions, tables = decide(study, at=points or None), []
-    for found in decisions.consequences:
-        tables += [(found.case.name, table) for table in consequence_tables(found)]
+def _loss(decisions: Decisions) -> dict[str, Any] | None:
+    if not (priced := [found for found in decisions.consequences if found.loss]):
+        return None
+    annual = (found for found in priced if found.loss and found.loss.states)
+    drawing = chart_figure([vulnerability_chart(priced)], width=0.8 * WIDTH)
     return {
-        "comparison": comparison_table(decisions.comparisons) if decisions.comparisons else None,
-        "tables": tables,
-        "notes": decisions.notes,
+        "by_case": losses_by_case(decisions),
+        "tables": {found.case.name: loss_table(found) for found in annual},
+        "figure": _Figure(drawing, "The mean loss, as a share of the replacement value."),
     }
 
 

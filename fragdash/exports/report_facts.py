@@ -1,18 +1,17 @@
-"""What the report says about the data and the settings, as names with their values."""
+"""What the report says about the data and the hazard, as names with their values."""
 
 import numpy as np
 
 from fragdash.arrays import Floats
 from fragdash.plots.reading import describe
 from fragdash.risk.hazard import PowerLaw
+from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES
-from fragdash.studies.options import OPTIONS
 from fragdash.studies.settings import Settings
-from fragdash.studies.study import Study
 
 
-def data_facts(study: Study) -> dict[str, str]:
-    source, dataset = study.source, study.dataset
+def data_facts(source: Case) -> dict[str, str]:
+    dataset = source.dataset
     example = EXAMPLES.get(source.example or "")
     facts = {
         "Source": " ".join(source.words) or "Not a file",
@@ -47,14 +46,6 @@ def hazard_facts(settings: Settings) -> dict[str, str]:
         "Levels": f"{len(hazard.levels)}, {_span(np.array(hazard.levels))} {hazard.unit}",
     }
     return {name: value for name, value in facts.items() if value}
-
-
-def setting_facts(study: Study) -> list[tuple[str, str, str]]:
-    """Each setting's flag, value and meaning, whether or not it was changed."""
-    return [
-        (f"--{option.name}", ", ".join(option.texts_in(study.settings)), option.declared.help)
-        for option in OPTIONS
-    ]
 
 
 def _span(values: Floats) -> str:

@@ -90,6 +90,22 @@ class Draft:
         kept = self.roles if self.roles.levels else replace(self.roles, edp=self.asked.edp)
         return self.with_roles(overridden(kept, changes))
 
+    def like(self, case: Case) -> "Draft":
+        """With the IM and the demand of a case, wherever the table has those columns too."""
+        draft, roles = self, case.roles
+        for role, names in (("im", [roles.im]), ("edp", roles.edp)):
+            ours, theirs = getattr(draft.roles, role), getattr(roles, role)
+            if (
+                self.table
+                and ours
+                and theirs
+                and ours != theirs
+                and set(names) <= set(self.table.columns)
+            ):
+                tried = draft.with_changes({role: theirs})
+                draft = tried if tried.cases else draft
+        return draft
+
     def with_remedy(self, remedy: str) -> "Draft":
         """One of the `settings` of a note or an error, with its value."""
         if layout := changes_of(remedy, self.layout):

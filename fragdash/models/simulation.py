@@ -1,5 +1,8 @@
 """One visitor's choices on the Simulate tab."""
 
+import json
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 
 import param
@@ -11,7 +14,7 @@ from fragdash.motions import Parameters, Scenario
 from fragdash.readers.records import UNITS
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP
 from fragdash.server.campaigns import MOST_MOTIONS
-from fragdash.simulation import Campaign, Recorded, Spread, Synthetic
+from fragdash.simulation import Campaign, Recorded, Spread, Structure, Synthetic
 from fragdash.simulation.columns import INTENSITIES
 
 
@@ -67,6 +70,21 @@ class Simulation(param.Parameterized):
     def explored(self) -> tuple[Parameters, int]:
         """The explorer's motion: its parameters and its seed."""
         return self.motion.value, self.form.explorer_seed
+
+    def to_json(self) -> str:
+        """The forms' values, for the browser to keep. Records are not kept."""
+        parts = {"form": asdict(self.form.value), "motion": asdict(self.motion.value)}
+        return json.dumps(
+            parts | {"structure": self.structure.name, "settings": dict(self.structure.values)}
+        )
+
+    def restore(self, text: str, structures: Mapping[str, Structure]) -> None:
+        """From `to_json`. What no longer fits, or was never ours, is left as it is."""
+        with suppress(InputError, ValueError, TypeError, KeyError, AttributeError):
+            kept = json.loads(text)
+            self.form.change(**kept["form"])
+            self.motion.change(**kept["motion"])
+            self.structure = structures[kept["structure"]].with_settings(kept["settings"])
 
     def campaign(self) -> Campaign:
         form = self.form.value

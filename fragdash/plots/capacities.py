@@ -57,6 +57,12 @@ def capacity_chart(dataset: Dataset) -> hv.Overlay:
     )
 
 
+def steps_line(dataset: Dataset, state: float, ends: tuple[float, float]) -> Mark:
+    runs = runs_of(dataset)
+    assert isinstance(runs, CapacityRuns)
+    return _draw(runs, state, "", ends).lines[-1]
+
+
 def _draw(runs: CapacityRuns, state: float, name: str, ends: tuple[float, float]) -> _Drawn:
     steps, rows = steps_at(runs, state), runs.rows_at(state)
     corners = np.column_stack([steps.start, steps.end]).ravel()

@@ -11,10 +11,19 @@ from fragdash.dataset import Dataset
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.capacities import LONGEST_LABEL, capacity_chart
 from fragdash.plots.elements import Mark, along, chart, dots, label, line, padded_range
-from fragdash.plots.palette import COLLAPSES, GUIDE, MUTED, RUNS, method_style
+from fragdash.plots.palette import (
+    COLLAPSES,
+    GUIDE,
+    MUTED,
+    RUNS,
+    Style,
+    method_style,
+    threshold_colour,
+)
 from fragdash.studies.analysis import Analysis
 
 _MOST_POINTS = 4000
+_MOST_TRACES = 100
 
 
 class RunMarks(NamedTuple):
@@ -24,7 +33,10 @@ class RunMarks(NamedTuple):
     points: list[Mark]  # with each run's ``row`` of the table, so that a click can open it
 
 
-def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
+def cloud_chart(
+    analysis: Analysis, *, clickable: bool = False, coloured: bool = False
+) -> hv.Overlay:
+    """The thresholds are `coloured`, or else labelled."""
     dataset = analysis.dataset
     if dataset.kind in ("counts", "outcomes"):
         return runs_chart(dataset)
@@ -33,10 +45,12 @@ def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
     x, y, log, (runs, *collapses) = run_marks(dataset)
     if clickable:
         runs = runs | {"legend": f"{runs['legend']}; click one to open it"}
-    lines, labels = [], []
-    for threshold in analysis.settings.thresholds:
+    lines, labels = _traces(dataset), []
+    for index, threshold in enumerate(analysis.settings.thresholds):
         height = threshold.value if dataset.has_demands else np.ceil(threshold.value) - 0.5
-        lines.append(line(x.range, height, GUIDE, threshold.label(dataset)))
+        style = Style(threshold_colour(index), width=1.5) if coloured else GUIDE
+        name = threshold.label(dataset)
+        lines.append(line(x.range, height, style, name, legend=name * coloured))
         text = threshold.amount(dataset)
         if not dataset.has_demands and 0 < len(threshold.name) <= LONGEST_LABEL:
             text = threshold.name
@@ -46,13 +60,13 @@ def cloud_chart(analysis: Analysis, *, clickable: bool = False) -> hv.Overlay:
         if fitted is not None:
             im, demand, name = _fitted_line(fitted.parameters, dataset)
             lines.append(line(im, demand, method_style(method), name, legend=name))
-    labels = _apart(labels, y.range, "y" in log)
+    labels = [] if coloured else _apart(labels, y.range, "y" in log)
     return chart(x, y, log=log, points=[runs, *collapses], lines=lines, labels=labels)
 
 
 def runs_chart(dataset: Dataset, title: str = "") -> hv.Overlay:
     x, y, log, points = run_marks(dataset)
-    return chart(x, y, title, log=log, points=points)
+    return chart(x, y, title, log=log, points=points, lines=_traces(dataset))
 
 
 def run_marks(dataset: Dataset) -> RunMarks:
@@ -99,6 +113,22 @@ def _run_marks(dataset: Dataset) -> RunMarks:
         collapses = dots(im[rows], top, COLLAPSES, 8, 0.7, "triangle", count)
         points.append(collapses | {"row": dataset.source_row[rows]})
     return RunMarks(x, hv.Dimension(dataset.demand_name, range=ends), "xy" if log else "x", points)
+
+
+def _traces(dataset: Dataset) -> list[Mark]:
+    """An IDA's records, as one line that breaks between them."""
+    if dataset.kind != "ida" or dataset.record is None or not dataset.has_demands:
+        return []
+    rows = np.lexsort((dataset.intensity, dataset.record))
+    demand = dataset.demand[rows]
+    rows = rows[(dataset.record[rows] < _MOST_TRACES) & np.isfinite(demand) & (demand > 0)]
+    breaks = np.flatnonzero(np.diff(dataset.record[rows])) + 1
+    x, y = (
+        np.insert(values[rows], breaks, np.nan) for values in (dataset.intensity, dataset.demand)
+    )
+    return (
+        [line(x, y, Style(RUNS, width=1, opacity=0.6), "A record", "Each record")] if len(x) else []
+    )
 
 
 def _fitted_line(fit: dict, dataset: Dataset) -> tuple[Floats, Floats, str]:

@@ -1,6 +1,7 @@
 """The tables of damage states, loss, comparisons and the choice of IM."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from fragdash.diagnostics.comparison import Ratio, Saving
 from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import SIGNIFICANCE
 from fragdash.plots.grid import Grid, Group, Heading, Row
+from fragdash.plots.palette import UNDAMAGED, threshold_colour
 from fragdash.plots.tables import number, title_of
 from fragdash.studies.decisions import Compared, Consequences, Decisions
 
@@ -22,19 +24,34 @@ def consequence_tables(found: Consequences) -> list[Grid]:
     )
 
 
-def damage_table(found: Consequences) -> Grid:
-    """A column for each IM. It must have `damage`."""
+def damage_table(found: Consequences, remarks: Sequence[str] = ()) -> Grid:
+    """A column for each IM, with its remark. It must have `damage`."""
     damage, unit = found.damage, f" {found.case.dataset.im_unit}".rstrip()
     assert damage is not None
     columns = zip(damage.probabilities.T, damage.lower.T, damage.upper.T, strict=True)
     rows = [
-        Row(title_of(state), _chances(*values))
-        for state, values in zip(damage.states, columns, strict=True)
+        Row(title_of(state), _chances(*values), colour=colour)
+        for state, values, colour in zip(
+            damage.states, columns, [UNDAMAGED, *_colours(found)], strict=True
+        )
     ]
     if found.mean_losses:
         rows.append(Row("Mean loss", _chances(*found.mean_losses.vulnerability[1:4])))
-    headings = (Heading("Damage state"), *(Heading(f"At {im:g}{unit}") for im in damage.im))
+    titles = (
+        f"At {im:g}{unit} {remark}".rstrip()
+        for im, remark in zip_longest(damage.im, remarks, fillvalue="")
+    )
+    headings = (Heading("Damage state"), *map(Heading, titles))
     return Grid(headings, (Group(f"Damage: {_method(found)}", tuple(rows)),))
+
+
+def damage_by_case(cases: Sequence[Consequences], remarks: Sequence[str] = ()) -> Grid | None:
+    """Of one method. None if no case has damage states."""
+    tables = {found.case.name: damage_table(found, remarks) for found in cases if found.damage}
+    groups = tuple(
+        Group(name * (len(cases) > 1), table.groups[0].rows) for name, table in tables.items()
+    )
+    return Grid(next(iter(tables.values())).headings, groups) if tables else None
 
 
 def loss_table(found: Consequences) -> Grid:
@@ -54,8 +71,9 @@ def loss_table(found: Consequences) -> Grid:
                 + (f" ({state.lower:.1e} to {state.upper:.1e})" if state.upper else ""),
                 f"{state.share:.0%}",
             ),
+            colour=colour,
         )
-        for state in loss.states
+        for state, colour in zip(loss.states, _colours(found), strict=True)
     )
     headings = (
         Heading("Damage state"),
@@ -180,6 +198,12 @@ def efficiency_table(ranked: Sequence[Efficiency]) -> Grid:
 
 def money(amount: float | None, digits: int = 3) -> str:
     return f"{float(f'{amount:.{digits}g}'):,.0f}" if amount and amount >= 10 else number(amount, 2)
+
+
+def _colours(found: Consequences) -> list[str]:
+    """Of the thresholds, as they rise."""
+    order = np.argsort([each.value for each in found.model.thresholds], kind="stable")
+    return list(map(threshold_colour, order))
 
 
 def _method(found: Consequences) -> str:

@@ -125,7 +125,7 @@ def legend_entries(overlays: Iterable[hv.Overlay]) -> list[Mark]:
     for kind, shape in ((hv.Points, ""), (hv.Contours, "line"), (hv.Polygons, "area")):
         for data in (element.data for element in elements if type(element) is kind):
             for mark in data if shape else [data]:
-                entries[mark["legend"]] = mark | {"shape": shape or mark["marker"]}
+                entries[mark["legend"]] = {"shape": shape or mark["marker"]} | mark
     return [entry for text, entry in entries.items() if text]
 
 

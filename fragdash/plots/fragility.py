@@ -40,7 +40,7 @@ def _chart(
     dataset, settings, log = analysis.dataset, analysis.settings, analysis.settings.display.log_axis
     groups = [panel] if panel else sorted(analysis.by_threshold(), key=lambda group: group[0].value)
     spanned = panel[1] if panel and not (printed and log) else analysis.curves
-    ends = _im_range(analysis, spanned, reach)
+    ends = im_range(analysis, spanned, reach)
     shaded = settings.display.shaded(tuple(dict.fromkeys(c.method for c in analysis.curves)))
     whose = f", {METHODS[shaded[0]].names_for(dataset).short_label}" if len(shaded) == 1 else "s"
     band_name = f"{settings.bootstrap.level * 100:g}% band{whose}"
@@ -120,7 +120,7 @@ def _with_jump(x: Floats, y: Floats, at: float) -> tuple[Floats, Floats]:
     return np.insert(x, after, [at, at * (1 + 1e-6)]), np.insert(y, after, np.clip(ends, 0, 1))
 
 
-def _im_range(analysis: Analysis, curves: Sequence[Curve], reach: float) -> tuple[float, float]:
+def im_range(analysis: Analysis, curves: Sequence[Curve], reach: float) -> tuple[float, float]:
     intensity = runs_of(analysis.dataset).grid
     if analysis.settings.display.log_axis:
         least, high = padded_range(intensity, log=True)

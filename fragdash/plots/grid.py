@@ -20,6 +20,7 @@ class Row:
     remark: str = ""  # a verdict
     outcome: str = ""  # the verdict's kind, which colours it
     caution: str = ""
+    colour: str = ""  # of its threshold
 
 
 @dataclass(frozen=True)

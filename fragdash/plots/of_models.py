@@ -7,7 +7,8 @@ from fragdash.errors import InputError
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.ranges import require_type
 from fragdash.studies.analysis import Analysis
-from fragdash.studies.settings import Display, Settings
+from fragdash.studies.appearance import Display
+from fragdash.studies.settings import Settings
 
 if TYPE_CHECKING:
     import holoviews as hv

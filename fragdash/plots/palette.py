@@ -1,4 +1,4 @@
-"""One style per method, everywhere. The colours are Okabe and Ito's, for colour-blind readers."""
+"""The colours of methods, thresholds and cases, chosen for colour-blind readers."""
 
 from typing import NamedTuple
 
@@ -30,6 +30,23 @@ _METHOD_STYLES = {  # lognormal fits are dashed, the others solid
     "spline": Style("#882255", SOLID, 3.0),
 }
 _SPARE_COLOURS = ("#999933", "#332288", "#cc6677", "#44aa99")  # mostly Tol's
+
+# Dark enough to be read as text.
+_THRESHOLD_COLOURS = (
+    *("#0072b2", "#b86e00", "#b2182b", "#4b2a85", "#007a5e", "#b5539c"),
+    *("#6b6b1f", "#2b8ca3", "#7a3e12", "#55606b", "#d1495b", "#1f2933"),
+)
+_CASE_COLOURS = ("#44505c", "#00896a", "#b5539c", *_THRESHOLD_COLOURS[:4], *_THRESHOLD_COLOURS[6:9])
+UNDAMAGED = "#cfd6dd"
+
+
+def threshold_colour(index: int) -> str:
+    """By its place in the list, so that it keeps its colour when it is dragged past another."""
+    return _THRESHOLD_COLOURS[index % len(_THRESHOLD_COLOURS)]
+
+
+def case_colour(index: int) -> str:
+    return _CASE_COLOURS[index % len(_CASE_COLOURS)]
 
 
 def method_style(key: str, repeat: int = 0) -> Style:

@@ -9,9 +9,10 @@ from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS
 from fragdash.estimators.runs import runs_of
 from fragdash.plots.elements import Mark, band, chart, line, padded_range
-from fragdash.plots.palette import MUTED, Style, method_style
+from fragdash.plots.palette import MUTED, Style, case_colour, method_style
 from fragdash.risk.hazard import fine_hazard
 from fragdash.risk.rates import Risk
+from fragdash.studies.decisions import Consequences
 from fragdash.studies.settings import Settings
 
 _POINTS = 250
@@ -45,6 +46,21 @@ def risk_charts(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> 
     y = hv.Dimension("Annual rate", range=padded_range(hazard, log=True))
     title, curve = "Hazard: how often the IM is exceeded", line(im, hazard, Style(), "Hazard")
     return [sources, chart(x, y, title, log="xy", bands=_outside(span, x, y), lines=[curve])]
+
+
+def vulnerability_chart(cases: Sequence[Consequences]) -> hv.Overlay:
+    """The mean loss against the IM, of the cases that have one."""
+    lines, bands, reach = [], [], 0.0
+    for number, found in enumerate(cases):
+        if found.loss:
+            im, mean, lower, upper, _ = found.loss.vulnerability
+            style, name = Style(case_colour(number), width=2.4), found.case.name
+            lines.append(line(im, 100 * mean, style, name, name * (len(cases) > 1)))
+            bands += band(im, 100 * lower, 100 * upper, style.colour, 0.16) * (len(cases) <= 3)
+            reach = max(reach, im[(mean >= 0.99 * mean[-1]).argmax()])
+    x = hv.Dimension(cases[0].case.dataset.im_name, range=(0, reach or 1))
+    y = hv.Dimension("Mean loss (%)", range=(-2, 102))
+    return chart(x, y, "Loss against shaking", bands=bands, lines=lines)
 
 
 def _outside(

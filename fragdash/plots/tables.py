@@ -11,9 +11,11 @@ from fragdash.estimators.runs import runs_of
 from fragdash.notes import Code, Note
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.markup import render
+from fragdash.plots.palette import threshold_colour
 from fragdash.risk.comparison import RateRatio
 from fragdash.risk.rates import REFERENCE, YEARS, Risk, probability_in_life
 from fragdash.studies.analysis import Analysis
+from fragdash.studies.decisions import Consequences
 from fragdash.studies.settings import Settings
 
 _NONE = "–"
@@ -33,7 +35,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
             gap = None if curve.method == REFERENCE else analysis.gap(curve)
             cells: tuple[str, ...] = (
                 number(curve.median, 4),
-                _interval(curve.median_lower, curve.median_upper),
+                interval(curve.median_lower, curve.median_upper),
                 number(curve.median_log_std, 2),
                 number(curve.beta),
                 _percent(gap, "+"),
@@ -48,7 +50,7 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
             if METHODS[curve.method].parametric and curve.exists:
                 verdict = judged.get((curve.method, curve.threshold))
                 remark, outcome = (
-                    (verdict.text, verdict.outcome) if verdict else ("Testing…", "pending")
+                    (verdict.text, _kind(verdict)) if verdict else ("Testing…", "pending")
                 )
             remark = re.sub(r"\(p (.) ", "(p\u00a0\\1\u00a0", remark)  # keep it on one line
             rows.append(
@@ -73,8 +75,12 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
             f"{level} interval",
             "The interval for the median. An open end lies beyond the data.",
         ),
-        Heading("Log-std", "The standard deviation of ln median over the replicates or draws."),
-        Heading("Beta", "The lognormal's dispersion: the standard deviation of ln capacity."),
+        Heading("Median's error", "The standard error of ln median. It is not the dispersion."),
+        Heading(
+            "Beta",
+            "The dispersion that a fragility function takes: the standard deviation of ln "
+            "capacity.",
+        ),
         Heading(
             "Gap to KDE",
             "This median against the kernel density's. A higher median predicts less damage.",
@@ -95,12 +101,16 @@ def curve_table(analysis: Analysis, verdicts: Sequence[Verdict]) -> Grid:
     )
 
 
+def _kind(verdict: Verdict) -> str:
+    return (verdict.outcome == "departs" and verdict.direction) or verdict.outcome
+
+
 def recommended_table(analysis: Analysis, risks: Sequence[Risk]) -> Grid:
     """A row for each threshold of the one recommended method. There may be no `risks`."""
     dataset, level = analysis.dataset, f"{analysis.settings.bootstrap.level * 100:g}%"
     rows = []
     for index, (threshold, (curve,)) in enumerate(analysis.by_threshold()):
-        cells = [number(curve.median), _interval(curve.median_lower, curve.median_upper)]
+        cells = [number(curve.median), interval(curve.median_lower, curve.median_upper)]
         cells += [number(curve.fitted_median)] * bool(added := analysis.settings.added_beta)
         notes = list(curve.notes)
         if risks:
@@ -169,6 +179,34 @@ def verdict_strip(analysis: Analysis, verdicts: Sequence[Verdict]) -> str:
     return render("verdicts.html", cards=[card for card in cards if card[1]], few=2 * FEW_FAILURES)
 
 
+def rates_table(cases: Sequence[Consequences]) -> Grid:
+    """Of one method, for every case and threshold."""
+    groups = []
+    for found in cases:
+        pairs = list(zip(found.model.thresholds, found.risks, strict=False))
+        rows = tuple(
+            Row(
+                title_of(threshold.label(found.case.dataset)),
+                _risk_cells(risk)[:3],
+                caution=" ".join(risk.notes),
+                colour=threshold_colour(index),
+            )
+            for index, (threshold, risk) in enumerate(pairs)
+        )
+        groups += [Group(found.case.name * (len(cases) > 1), rows)] * bool(rows)
+    headings = _rate_headings(cases[0].model.bootstrap.level)
+    return Grid((Heading("Threshold"), *headings), tuple(groups))
+
+
+def _rate_headings(level: float) -> tuple[Heading, ...]:
+    interval = f"with its {level * 100:g}% interval"
+    return (
+        Heading("Annual rate", f"How often a year the threshold is exceeded, {interval}."),
+        Heading("Return period (yr)", f"One over the annual rate, {interval}."),
+        Heading(f"In {YEARS} years", f"The chance of exceeding it in {YEARS} years."),
+    )
+
+
 def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> Grid:
     """`settings` must be complete, and `risks` in its order."""
     groups, each = [], len(settings.methods)
@@ -185,18 +223,9 @@ def risk_table(dataset: Dataset, settings: Settings, risks: Sequence[Risk]) -> G
             for risk, caution in zip(some, own, strict=True)
         )
         groups.append(Group(title_of(threshold.label(dataset)), rows, caution=shared))
-    level = f"{settings.bootstrap.level * 100:g}%"
     headings = (
         Heading("Method"),
-        Heading(
-            "Annual rate",
-            f"How often a year the threshold is exceeded, with its {level} interval.",
-        ),
-        Heading("Return period (yr)", "One over the annual rate, with its interval."),
-        Heading(
-            f"In {YEARS} years",
-            f"The chance of exceeding it in {YEARS} years.",
-        ),
+        *_rate_headings(settings.bootstrap.level),
         Heading(
             "Against spline",
             "This rate over the recommended curve's, with its interval. It is called too low or "
@@ -252,10 +281,12 @@ def title_of(label: str) -> str:
     return label[:1].upper() + label[1:] if label.startswith(("state", "failure")) else label
 
 
-def _interval(low: float | None, high: float | None) -> str:
+def interval(low: float | None, high: float | None, digits: int = 3) -> str:
     if low is None or high is None:
-        return _NONE if low is high else f"above {number(low)}" if low else f"below {number(high)}"
-    return f"{number(low)} to {number(high)}"
+        return (
+            _NONE if low is high else f"{'above' if low else 'below'} {number(low or high, digits)}"
+        )
+    return f"{number(low, digits)} to {number(high, digits)}"
 
 
 def _percent(share: float | None, sign: str = "", digits: int = 1) -> str:

@@ -15,6 +15,7 @@ from fragdash.notes import Note
 from fragdash.quantities import Quantity, conversion
 from fragdash.ranges import require_number, require_type
 
+_RETURN_PERIODS = (475, 2475)  # years: 10% and 2% in 50
 _STEPS = 1500
 _POWER_LAW_REACH = 8.0  # in ln IM beyond the data, on each side
 
@@ -126,3 +127,13 @@ def fine_hazard(dataset: Dataset, hazard: Hazard) -> tuple[Floats, Floats]:
 def shaking_in_steps(u: Floats, rate: Floats) -> tuple[Floats, Floats]:
     """Each step's middle, and the rate of shaking within it. The last level takes all above it."""
     return np.append((u[1:] + u[:-1]) / 2, u[-1]), -np.diff(rate, append=0)
+
+
+def design_levels(dataset: Dataset, hazard: Hazard) -> dict[int, float]:
+    """The IM at each of the usual return periods, in years, that the hazard reaches."""
+    u, rate = fine_hazard(dataset, hazard)
+    return {
+        years: float(f"{np.exp(np.interp(np.log(years), -np.log(rate), u)):.3g}")
+        for years in _RETURN_PERIODS
+        if rate[-1] <= 1 / years <= rate[0]
+    }

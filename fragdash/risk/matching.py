@@ -11,6 +11,7 @@ from fragdash.notes import Code, Note
 from fragdash.quantities import Quantity, conversion, parse_quantity
 from fragdash.risk.hazard import Hazard, HazardCurve, PowerLaw
 
+CONFIRM = "confirm-hazard"  # the setting that clears a doubt, though never a plain mismatch
 _SAME_PERIOD = 0.05  # the share by which two periods may differ
 _RANGE = re.compile(
     r"(?<![\d.])(\d*\.?\d+)\s*(?:s|sec|[*×]?\s*t_?1?)?\s*(?:[-–—~:]|\.\.+|to)\s*"
@@ -123,9 +124,13 @@ def hazard_warnings(dataset: Dataset, hazard: Hazard, period: float | None = Non
         doubts[Code.HAZARD_UNIT] = (
             f"the hazard is in {hazard.unit} and was converted to the data's unit, {ours.unit}."
         )
-    remedies = {Code.HAZARD_UNIT: ["im-unit"]} if hazard.unit and not ours.unit else {}
+    remedies = {
+        Code.HAZARD_IM: [CONFIRM] * (same is None),
+        Code.HAZARD_UNIT: ["im-unit"] * bool(hazard.unit and not ours.unit)
+        + [CONFIRM] * (factor is None),
+    }
     warnings = [
-        Note(text, code, warning=True, columns=[ours.name], settings=remedies.get(code, ()))
+        Note(text, code, warning=True, columns=[ours.name], settings=remedies[code])
         for code, text in doubts.items()
     ]
     return [*warnings, *map(Note.of, hazard.notes)]

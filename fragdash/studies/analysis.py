@@ -101,6 +101,19 @@ def analyse(
     return Analysis(dataset, settings, tuple(curves))
 
 
+def analyse_focus(dataset: Dataset, settings: Settings) -> Analysis:
+    """At the threshold in focus alone. A method that needs the other thresholds still has them."""
+    settings = resolved(dataset, settings)
+    alone = replace(settings, thresholds=(settings.focused,))
+    curves = (
+        analyse(dataset, replace(settings if METHODS[key].joint else alone, methods=(key,))).curve(
+            key, settings.focused.value
+        )
+        for key in settings.methods
+    )
+    return Analysis(dataset, alone, tuple(filter(None, curves)))
+
+
 def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
     """Whether each lognormal fit is adequate, by the outcomes' residuals and by its annual rate.
 
@@ -116,9 +129,14 @@ def judge(dataset: Dataset, settings: Settings | None = None) -> list[Verdict]:
     ['departs']
     """
     settings = resolved(dataset, settings or Settings())
+    return verdicts_at(dataset, settings, [threshold.value for threshold in settings.thresholds])
+
+
+def verdicts_at(dataset: Dataset, settings: Settings, thresholds: Sequence[float]) -> list[Verdict]:
+    settings = resolved(dataset, settings)
     return [
-        verdict_on(dataset, settings, method, threshold.value)
-        for threshold in settings.thresholds
+        verdict_on(dataset, settings, method, threshold)
+        for threshold in thresholds
         for method in settings.methods
         if METHODS[method].parametric
     ]

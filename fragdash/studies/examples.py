@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from fragdash.ranges import require_choice
 from fragdash.readers.tables import Roles, Table, read_file
+from fragdash.studies.appearance import Display
 from fragdash.studies.case import Case
 from fragdash.studies.known_truth import known_truth
-from fragdash.studies.settings import Display, Settings
+from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
 from fragdash.thresholds import Threshold
 

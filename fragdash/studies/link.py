@@ -1,4 +1,4 @@
-"""A study as the query of an address, such as ``v=2&example=steel-frame&threshold=0.7``.
+"""A study as the query of an address, such as ``v=3&example=steel-frame&threshold=0.7``.
 
 The query names an anchor (an example, or a stored study with all its cases) and lists what
 differs from it, in the words of the command line. Nothing in it is ever used as a path.
@@ -16,9 +16,11 @@ from fragdash.studies.opening import with_columns
 from fragdash.studies.options import apply_options, to_options
 from fragdash.studies.study import Study
 
-FORMAT = "2"
+FORMAT = "3"
 # A link of format 1 names its methods only if they are not its anchor's, which were these.
 _METHODS_OF_FORMAT_1 = ("mle", "lr", "bilinear", "bmcs", "kde")
+# The first tab of these formats compared the methods at every threshold.
+_BEFORE_METHODS_TAB = ("1", "2")
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def from_query(
 ) -> tuple[Study, Anchor]:
     """`stored` gives the study of a kind of anchor, "shared" or "upload", by its key."""
     last = {name: values[-1] for name, values in query.items() if values}
-    if last.get("v", "1") not in ("1", FORMAT):
+    if last.get("v", "1") not in (*_BEFORE_METHODS_TAB, FORMAT):
         raise InputError("This link was made by a newer fragdash. Upgrade the server to open it.")
     if "shared" in last:
         anchor = Anchor("shared", last["shared"], stored("shared", last["shared"]))
@@ -84,7 +86,17 @@ def from_query(
     base = anchor.study.settings if "threshold" in last else study.settings
     if last.get("v") == "1" and anchor.kind == "example":
         base = replace(base, methods=_METHODS_OF_FORMAT_1)
+    if shows_every_method(query):
+        base = replace(base, display=replace(base.display, every_threshold=True))
     return study.with_settings(apply_options(base, query)), anchor
+
+
+def shows_every_method(query: Mapping[str, Sequence[str]]) -> bool:
+    return (query.get("v") or [FORMAT])[-1] in _BEFORE_METHODS_TAB
+
+
+def tab_of(query: Mapping[str, Sequence[str]]) -> str:
+    return (query.get("tab") or ["methods" if shows_every_method(query) else "curves"])[-1]
 
 
 def _whole(values: Mapping[str, str], name: str, default: int) -> int:

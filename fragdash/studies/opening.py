@@ -94,10 +94,8 @@ def with_columns(study: Study, roles: Roles) -> Study:
 
 
 def with_cases(study: Study, cases: Sequence[Case]) -> Study:
-    """With other cases, less the settings that were in a replaced column's unit."""
+    """With the same tables read anew, less the settings that were in a replaced column's unit."""
     old, (source, *others), settings = study.source, cases, study.settings
-    if source.table is not old.table:
-        return Study(source, Settings(bootstrap=settings.bootstrap), tuple(others))
     if any(getattr(source.roles, role) != getattr(old.roles, role) for role in (*KINDS, "states")):
         settings = replace(settings, thresholds=(), focus=1, loss_ratios=())
     if source.dataset.has_demands != old.dataset.has_demands:
@@ -105,7 +103,9 @@ def with_cases(study: Study, cases: Sequence[Case]) -> Study:
     if source.roles.im != old.roles.im:
         # A hazard curve names its IM, and so gets a warning. A power law does not.
         hazard = None if isinstance(settings.hazard, PowerLaw) else settings.hazard
-        settings = replace(settings, inspect=None, hazard=hazard)
+        settings = replace(
+            settings, inspect=None, read_at=None, hazard=hazard, hazard_confirmed=False
+        )
     if settings.second_im not in source.dataset.other_intensities:
         settings = replace(settings, second_im=None, slice_at=None)
     return Study(source, settings, tuple(others))

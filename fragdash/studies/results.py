@@ -10,7 +10,7 @@ from fragdash.diagnostics.surface import Surface
 from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import METHODS
 from fragdash.notes import Note
-from fragdash.risk.matching import damping_warnings, hazard_warnings
+from fragdash.risk.matching import CONFIRM, damping_warnings, hazard_warnings
 from fragdash.risk.rates import FILLING, Risk
 from fragdash.studies.analysis import Analysis, analyse, assess_risk, fit_models, judge, recommended
 from fragdash.studies.case import Case
@@ -70,4 +70,7 @@ def risk_warnings(study: Study) -> list[Note]:
     """Why the study's hazard may not suit its data."""
     dataset, hazard = study.dataset, study.settings.hazard
     assert hazard is not None
-    return [*hazard_warnings(dataset, hazard), *damping_warnings(dataset.im_quantity)]
+    doubts = hazard_warnings(dataset, hazard)
+    if study.settings.hazard_confirmed:
+        doubts = [note for note in doubts if CONFIRM not in note.settings]
+    return [*doubts, *damping_warnings(dataset.im_quantity)]

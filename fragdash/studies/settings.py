@@ -12,49 +12,16 @@ from fragdash.limits import MAX_THRESHOLDS
 from fragdash.ranges import require_type
 from fragdash.risk.hazard import Hazard, PowerLaw, hazard_from_dict, hazard_to_dict
 from fragdash.risk.loss_ratios import LOSS_RATIOS, REPLACEMENT_VALUE
+from fragdash.studies.appearance import Display, Presentation
 from fragdash.thresholds import Threshold, as_thresholds
 
-
-@dataclass(frozen=True)
-class Display(Declared):
-    """How the curves are drawn. None of it changes a number.
-
-    Args:
-        log_axis: Whether the IM axis is logarithmic.
-        panels: Whether each threshold has a panel of its own.
-        shade: Whose band is shaded: a method's key, ``all`` or ``none``.
-        bootstrap_median: Whether the median of the replicates' curves is drawn too.
-
-    >>> Display(shade="lr").shaded(("mle", "lr", "kde"))
-    ('lr',)
-    """
-
-    log_axis: bool = setting(
-        False, Switch("Log IM axis", "Space the IM axis by ratios.", key="log-axis")
-    )
-    panels: bool = setting(False, Switch(
-        "Panel per threshold", "Draw each threshold's curves on their own.", key="panels"
-    ))  # fmt: skip
-    shade: str = setting("kde", Choice(
-        "Shaded band", "Whose bootstrap band is shaded in a figure.",
-        {key: f"Band of {method.short_label}" for key, method in METHODS.items()}
-        | {"all": "All bands", "none": "No band"},
-        key="shade",
-    ))  # fmt: skip
-    bootstrap_median: bool = setting(False, Switch(
-        "Bootstrap median", "Also draw the median of the resampled curves, which should lie on "
-        "the estimate.", key="bootstrap-median",
-    ))  # fmt: skip
-
-    def shaded(self, methods: tuple[str, ...]) -> tuple[str, ...]:
-        """The methods that get a band. If the chosen one is off, the last that is on stands in."""
-        if self.shade in ("all", "none"):
-            return methods if self.shade == "all" else ()
-        return (self.shade,) if self.shade in methods else methods[-1:]
-
-
 # The groups of settings within a study's, by the name under which each is stored.
-GROUPS: dict[str, type] = {**METHODS, "bootstrap": Bootstrap, "display": Display}
+GROUPS: dict[str, type] = {
+    **METHODS,
+    "bootstrap": Bootstrap,
+    "display": Display,
+    "presentation": Presentation,
+}
 
 
 def _threshold_from_text(text: str) -> Threshold:
@@ -83,6 +50,9 @@ class Settings(Declared):
         added_beta: Modelling dispersion, which every curve, rate and loss then includes.
         loss_ratios, replacement_value: As for `assess_loss`.
         sufficiency: The table's columns against which each IM is tested.
+        read_at: The IM at which the page and a report give the damage states.
+        hazard_confirmed: That a hazard which does not state its IM or unit has the data's.
+        presentation: What a figure holds, and what heads a report.
 
     >>> Settings({"Slight": 0.7}, methods=["kde", "mle"])
     Settings(thresholds=(Threshold(value=0.7, name='Slight'),), methods=('mle', 'kde'))
@@ -129,6 +99,15 @@ class Settings(Declared):
         "Sufficiency", "A column, such as magnitude, that a good IM leaves nothing to explain.",
         key="sufficiency", repeats=True, form="COL",
     ))  # fmt: skip
+    read_at: float | None = setting(None, Number(
+        "Read at", "The IM at which the page and a report give each damage state's probability.",
+        key="read-at", unset="auto",
+    ))  # fmt: skip
+    hazard_confirmed: bool = setting(False, Switch(
+        "The hazard is for the data's IM, in its unit", "Clears the warnings that come from a "
+        "hazard file which does not say so itself.", key="confirm-hazard",
+    ))  # fmt: skip
+    presentation: Presentation = Presentation()
     other_estimators: tuple[Estimator, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:

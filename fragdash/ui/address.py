@@ -3,16 +3,19 @@
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.server import store
 from fragdash.server.pools import SLOW
+from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
+
+
+def name_of_data(study: Study) -> str:
+    return " and ".join(dict.fromkeys(case.table.name for case in study.cases))[:80]
 
 
 class Address:
@@ -22,9 +25,6 @@ class Address:
         self._tried: Anchor | None = None  # being stored, or refused
         self.anchor: Anchor | None = None
         self.tab = ""
-        # Named in the address while an example is shown, so that a reload still offers it.
-        own = pn.state.session_args.get("own", [b""])[-1].decode(errors="replace")
-        self.last_upload = own if store.is_token(own) else ""
         workspace.param.watch(self.update, "study")
 
     def query(self, study: Study, anchor: Anchor) -> str:
@@ -33,11 +33,10 @@ class Address:
     def update(self, *_: Any) -> None:
         study = self._workspace.study
         if self.anchor is not None and self.anchor.kind != "start" and self.anchor.holds(study):
-            if self.anchor.kind == "upload":
-                self.last_upload = self.anchor.key
-            aside = self.last_upload and self.anchor.kind == "example"
-            own = f"&own={self.last_upload}" if aside else ""
-            self._browser.query = self.query(study, self.anchor) + own
+            is_own = self.anchor.kind != "example" and study.source.example not in EXAMPLES
+            self._browser.param.update(
+                query=self.query(study, self.anchor), data_name=name_of_data(study) * is_own
+            )
         elif self._tried is None or not self._tried.holds(study):
             self._tried = Anchor("upload", "", study)
             self._storing.submit(partial(self._anchor_for, study), self._anchored, SLOW)
@@ -52,7 +51,7 @@ class Address:
         self.update()
 
     def _not_stored(self, error: InputError) -> None:
-        self._browser.query = ""
+        self._browser.param.update(query="", data_name="")
         self._workspace.message = (
             f"These data will not survive a reload. {error} Export a study file to keep them."
         )

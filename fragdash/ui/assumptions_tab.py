@@ -8,7 +8,7 @@ from fragdash.plots.assumptions import View, assumption_views, inspected_im
 from fragdash.studies.examples import open_example, truth_sample
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
-from fragdash.ui.controls import button, cells, line, stack
+from fragdash.ui.controls import button, cells, line, stack, wrapping
 from fragdash.ui.inputs import LogSlider
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
@@ -27,7 +27,7 @@ class AssumptionsTab(ResultTab):
         self._drawing = JobRunner(workspace.refuse)
         self._sample = line(self._size, button("Draw again", self._draw, align="end"), gap=14)
         self.toolbar.objects = [
-            line(
+            wrapping(
                 self.threshold_select(),
                 self._im,
                 self._sample,
@@ -42,7 +42,7 @@ class AssumptionsTab(ResultTab):
         cell = {"height": "max(300px, 50vh - 70px)", "min-width": "0"}
         pairs = zip(self._charts, self._captions, strict=True)
         views = [stack(chart.view, text, gap=0, styles=cell) for chart, text in pairs]
-        self.body.objects = [cells(*views, columns=2, gap="10px 24px")]
+        self.body.objects = [cells(*views, columns=2, gap="10px 24px", least=320)]
 
     def compute(self, study: Study) -> tuple[View, ...]:
         return assumption_views(study.dataset, study.settings)

@@ -20,8 +20,12 @@ class Browser(JSComponent):
     cookie = param.String()
     query = param.String(doc="Of the address bar.")
     dialog_open = param.Boolean()
+    touring = param.Boolean(doc="Whether a clicker's keys turn the tour's pages.")
+    data_name = param.String(doc="Of the visitor's own data, which the query then names.")
+    recent = param.List(doc="From the browser's storage: names of data, each with its query.")
+    campaign_form = param.String(doc="As JSON, kept in the browser's storage.")
 
-    _esm = (ASSETS / "browser.js").read_text(encoding="utf-8")
+    _esm = "".join((ASSETS / f"{name}.js").read_text("utf-8") for name in ("accessible", "browser"))
 
     def __init__(self) -> None:
         # A secret of this browser's, without which its uploads cannot be found again.
@@ -31,6 +35,7 @@ class Browser(JSComponent):
         self.visitor = visitor
         self.dialog = stack(gap=12)
         self._on_close: Callable[[], None] | None = None
+        self.commands: dict[str, Callable[[], None]] = {"escape": self.close_dialog}  # of keys
 
     def download(self, name: str, content: bytes) -> None:
         self._send_msg({"name": name, "content": base64.b64encode(content).decode()})
@@ -52,4 +57,5 @@ class Browser(JSComponent):
             on_close()
 
     def _handle_msg(self, data: Any) -> None:
-        self.close_dialog()  # the Escape key
+        if isinstance(data, str) and data in self.commands:
+            self.commands[data]()

@@ -1,144 +1,192 @@
-"""The Curves tab: the overlay, the cloud, the verdicts and the table."""
+"""The Curves tab: the advice, one large chart, the medians, and the damage at one IM."""
 
+import csv
+import io
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from html import escape
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import panel as pn
 
-from fragdash.diagnostics.verdict import Verdict
+from fragdash.diagnostics.brief_advice import Brief
+from fragdash.exports.text import spreadsheet_text
 from fragdash.models.workspace import Workspace
 from fragdash.plots.cloud import cloud_chart
 from fragdash.plots.elements import axes_of, log_axes
-from fragdash.plots.fragility import fragility_charts
-from fragdash.plots.tables import curve_table, verdict_strip
-from fragdash.server.pools import LATER, pool_for, wait_for_sliders
-from fragdash.studies.analysis import Analysis, analyse, judge
+from fragdash.plots.overview import overview_charts
+from fragdash.plots.overview_tables import medians_as_rows, medians_html, read_off_html
 from fragdash.studies.case import Case
+from fragdash.studies.overview import Overview, brief_of, overview_of, read_off
 from fragdash.studies.study import Study
-from fragdash.ui.background import JobRunner
-from fragdash.ui.controls import cells, grid_styles, line, stack
-from fragdash.ui.inputs import control
-from fragdash.ui.live_chart import LiveChart, legend_html
+from fragdash.ui.browser import Browser
+from fragdash.ui.chart_reading import ImLine, add_readout
+from fragdash.ui.controls import LOW_BOX, line, named, share_of_row, stack, text_button, wrapping
+from fragdash.ui.copy_button import CopyButton
+from fragdash.ui.inputs import Input, control
+from fragdash.ui.live_chart import ChartPanels, LiveChart
 from fragdash.ui.tab import ResultTab
-from fragdash.ui.text import markup, note_list
+from fragdash.ui.text import markup, note_list, subheading
+from fragdash.ui.why_dialog import WhyDialog
 
-_SETTLE_MS = 300  # a verdict waits until the slider has rested for this long
-_CHART_HEIGHT = "clamp(330px, 50vh, 640px)"
+_HEIGHT = "clamp(400px, 100vh - 142px - var(--tour-height, 0px), 150vw)"
+_CENTRED = {"align-items": "center"}
+_ADVICE_BAR = _CENTRED | {
+    "min-height": "56px",
+    "padding": "4px 14px",
+    "background": "#eef4f9",
+    "border-left": "4px solid #17324a",
+}
+
+
+class _Held(NamedTuple):
+    """What stays as it is while a threshold is dragged."""
+
+    cases: tuple[Case, ...] = ()
+    reach: float = 0.0  # of the IM axis, which may grow but does not shrink
+    im: float = 0.0  # that is read off, until the user chooses one
 
 
 class _Drawn(NamedTuple):
-    analysis: Analysis
-    notes: tuple[str, ...]
-    curves: list[hv.Overlay]
-    cloud: hv.Overlay
+    overview: Overview
+    charts: list[hv.Overlay]
+    runs: hv.Overlay
+    im: float
+    medians: str
+    copied: str
+    read_off: str
 
 
 class CurvesTab(ResultTab):
-    def __init__(self, workspace: Workspace, open_run: Callable[[int], None]) -> None:
+    def __init__(
+        self, workspace: Workspace, browser: Browser, show_tab: Callable[[str], None],
+        open_run: Callable[[int], None],
+    ) -> None:  # fmt: skip
         super().__init__(workspace)
-        display, refuse = workspace.groups["display"], workspace.refuse
-        switches = ("log_axis", "panels", "bootstrap_median")
-        self.toolbar.objects = [
-            line(
-                control(display, "shade", refuse, label="", tip=None, width=170),
-                *(
-                    control(display, name, refuse, sizing_mode=None, align="center")
-                    for name in switches
-                ),
-                gap=18,
-                styles={"flex-wrap": "wrap", "align-items": "center"},
-            )
+        self._browser, self._open_run = browser, open_run
+        self._held = _Held()
+        self._advised: Case | None = None
+        self._drawn: _Drawn | None = None
+        self._advice, self._warnings = markup(align="center"), markup(visible=False)
+        why = text_button(
+            "Why?", lambda: WhyDialog(workspace, browser, show_tab).open(), align="center"
+        )
+        self._line = ImLine(lambda im: self.change(read_at=im))
+        self._panels = ChartPanels(self._equip, most_rows=3)
+        self.body.objects = [
+            line(self._advice, why, gap=14, styles=_ADVICE_BAR),
+            self._warnings,
+            wrapping(self._chart_column(), self._numbers_column(), gap=20),
         ]
-        self._legend, self._results = markup(marks=True), markup(marks=True)
-        self._notes = markup(visible=False)
-        self._panels: list[LiveChart] = []
-        self._grid = cells(columns=1, sizing_mode="stretch_both")
-        self._cloud = LiveChart(on_pick=open_run, styles={"flex": "2 1 0", "min-width": "0"})
-        curves = stack(
-            self._legend,
-            self._grid,
-            gap=2,
-            sizing_mode="stretch_both",
-            styles={"flex": "3 1 0", "min-width": "0"},
-        )
-        self._charts = line(
-            curves, self._cloud.view, gap=14, styles={"height": _CHART_HEIGHT, "flex": "none"}
-        )
-        self.body.objects = [self._notes, self._charts, self._results]
 
-        self._judging = JobRunner(workspace.refuse)
-        self._verdicts: list[Verdict] = []
-        self._analysis: Analysis | None = None
-        self._reach: tuple[Case | None, float] = (None, 0.0)
+    def _chart_column(self) -> Any:
+        display, refuse = self.workspace.groups["display"], self.workspace.refuse
+        log, self._apart = (
+            control(display, name, refuse, sizing_mode=None, align="center")
+            for name in ("log_axis", "apart")
+        )
+        self._title = markup(styles={"flex": "1 1 16em"})
+        top = wrapping(self._title, log, self._apart, styles=_CENTRED | {"row-gap": "0"})
+        return stack(top, self._panels.view, gap=2, styles=share_of_row(1000, _HEIGHT, 440))
+
+    def _numbers_column(self) -> Any:
+        self._titles = [markup(), markup(sizing_mode=None, align="center"), markup()]
+        self._medians, self._read_off = markup(marks=True), markup(marks=True)
+        self._copy = CopyButton(tip="Copy the medians and betas, for a spreadsheet.", margin=0)
+        box = pn.widgets.FloatInput(
+            width=84, margin=0, format="0[.][000000]", stylesheets=[LOW_BOX]
+        )
+        self._im = Input(named(box, "IM to read at"), lambda im: self.change(read_at=im))
+        self._hint = markup('<p class="muted">or drag the line</p>', align="center")
+        self._runs = LiveChart(
+            legend=False,
+            on_pick=self._open_run,
+            styles={"flex": "1 1 0", "min-height": "140px", "max-height": "420px"},
+        )
+        spaced = {"margin-top": "10px"}
+        return stack(
+            line(self._titles[0], self._copy),
+            self._medians,
+            line(self._titles[1], self._im, self._hint, gap=8, styles=spaced),
+            self._read_off,
+            line(self._titles[2], text_button("Enlarge", self._enlarge), styles=spaced),
+            self._runs.view,
+            gap=2,
+            styles={"flex": "1 1 max(25em, 26%)", "min-height": _HEIGHT},
+        )
 
     def compute(self, study: Study) -> _Drawn:
-        analysis = analyse(study.dataset, study.settings)
-        # The IM axis may grow with a threshold, but it does not shrink under a moving hand.
-        source, reach = self._reach
-        reach = reach if source is study.source else 0.0
-        charts = fragility_charts(analysis, truth=study.source.has_truth, reach=reach)
-        if len(charts) == 1 and not log_axes(charts[0]):
-            self._reach = (study.source, axes_of(charts[0])[0].range[1])
-        cloud = cloud_chart(analysis, clickable=study.source.can_rerun)
+        overview = overview_of(study)
+        if (held := self._held).cases != study.cases:
+            held = _Held(study.cases, im=overview.usual_im)
+        charts = overview_charts(overview, reach=held.reach)
+        reach = held.reach if log_axes(charts[0]) else axes_of(charts[0])[0].range[1]
+        self._held, im = held._replace(reach=reach), study.settings.read_at or held.im
+        runs = cloud_chart(replace(overview.cases[0].solid, curves=()), coloured=True)
+        found = read_off_html(overview, [read_off(own.model, im) for own in overview.cases])
         return _Drawn(
-            analysis,
-            tuple(sorted(analysis.notes, key=lambda note: not note.is_warning)),
-            charts,
-            cloud,
+            overview, charts, runs, im, medians_html(overview), _as_cells(overview), found
         )
 
     def show(self, study: Study, result: _Drawn) -> None:
-        subject = study.dataset.fingerprint
-        if self._analysis is None or self._analysis.dataset is not study.dataset:
-            self._verdicts = []
-        self._analysis = result.analysis
-        self._notes.param.update(object=note_list(result.notes), visible=bool(result.notes))
-        self._legend.object = legend_html(result.curves)
-        self._show_panels(result.curves, subject)
-        self._cloud.show(result.cloud, subject)
-        self._show_table()
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
-            pn.state.curdoc.add_timeout_callback(partial(self._judge, study), _SETTLE_MS)
-        else:
-            self._judge(study)
-
-    def _show_panels(self, charts: list[hv.Overlay], subject: str) -> None:
-        count = len(charts)
-        while len(self._panels) < count:
-            self._panels.append(
-                LiveChart(legend=False, styles={"min-width": "0", "min-height": "0"})
-            )
-        for panel, chart in zip(self._panels, charts, strict=False):
-            panel.show(chart, subject)
-        if count != len(self._grid):
-            columns = 1 if count == 1 else 2 if count <= 4 else 3
-            rows = -(-count // columns)
-            self._grid.param.update(
-                objects=[panel.view for panel in self._panels[:count]],
-                styles=grid_styles(columns) | {"grid-auto-rows": "minmax(0, 1fr)"},
-            )
-            self._charts.styles = self._charts.styles | {
-                "height": f"max({_CHART_HEIGHT}, {rows * 215}px)"
-            }
-
-    def _judge(self, study: Study) -> None:
+        data, overview, self._drawn = study.dataset, result.overview, result
         if study is self.workspace.study:
-            work = partial(self._judge_in_turn, study)
-            self._judging.submit(work, partial(self._judged, study), pool_for(study, LATER))
+            self._line.show(result.im)
+            self._im.show(result.im, step=float(f"{result.im:.1g}") / 10)
+        warnings = [note for note in overview.notes if note.is_warning]
+        self._warnings.param.update(object=note_list(warnings), visible=bool(warnings))
+        self._panels.show(result.charts, data.fingerprint)
+        self._runs.show(result.runs, data.fingerprint)
+        self._medians.object, self._read_off.object = result.medians, result.read_off
+        self._copy.text, self._apart.visible = result.copied, len(overview.cases) == 1
+        shading = f"Shaded: {study.settings.bootstrap.level * 100:g}% band"
+        shading += ". Grey: the true curve" * study.source.has_truth
+        self._title.object = subheading("Probability of exceedance", shading)
+        runs = f"The {data.noun}s" + f" of {study.source.name}" * bool(study.other_cases)
+        for pane, text in zip(
+            self._titles, (f"Median {data.im_name}", f"At {data.im_name}", runs), strict=True
+        ):
+            pane.object = subheading(text)
+        self._advise(study, overview)
 
-    def _judge_in_turn(self, study: Study) -> list[Verdict]:
-        """Nothing, if a slider has moved on meanwhile."""
-        wait_for_sliders()
-        return judge(study.dataset, study.settings) if study is self.workspace.study else []
+    def _advise(self, study: Study, overview: Overview) -> None:
+        if overview.comparisons:
+            self._say(overview.verdict_on_cases)
+            return
+        if self._advised is not study.source:
+            self._say(Brief("", "Testing the lognormal against the runs…"))
+        self._advised = study.source
+        self._advice.styles = self._advice.styles | {"opacity": "0.75"}  # it is of the last study
+        self.once_settled(study, partial(brief_of, study), self._say)
 
-    def _judged(self, study: Study, verdicts: list[Verdict]) -> None:
-        if verdicts and self._analysis is not None and self._analysis.dataset is study.dataset:
-            self._verdicts = verdicts
-            self._show_table()
+    def _say(self, brief: Brief) -> None:
+        words = f"<b>{escape(brief.headline)}</b> {escape(brief.text)}"
+        html = f'<p role="status" class="advice">{words}</p>'
+        self._advice.param.update(object=html, styles=self._advice.styles | {"opacity": "1"})
 
-    def _show_table(self) -> None:
-        assert self._analysis is not None
-        strip = verdict_strip(self._analysis, self._verdicts)
-        self._results.object = strip + curve_table(self._analysis, self._verdicts).to_html()
+    def _equip(self, figure: Any) -> None:
+        add_readout(figure)
+        self._line.add_to(figure)
+
+    def _enlarge(self) -> None:
+        def open_run(row: int) -> None:
+            self._browser.close_dialog()
+            self._open_run(row)
+
+        if self._drawn is not None:
+            chart = LiveChart(
+                on_pick=open_run, sizing_mode="stretch_width", styles={"height": "75vh"}
+            )
+            chart.show(self._drawn.runs)
+            self._browser.open_dialog("The data", chart.view)
+
+
+def _as_cells(overview: Overview) -> str:
+    text = io.StringIO()
+    csv.writer(text, "excel-tab").writerows(
+        [spreadsheet_text(x) if isinstance(x, str) else x for x in row]
+        for row in medians_as_rows(overview)
+    )
+    return text.getvalue()

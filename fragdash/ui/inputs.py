@@ -10,11 +10,12 @@ import panel as pn
 import param
 from bokeh.models import CustomJSTickFormatter
 
-from fragdash.declared import ChoiceOrTyped, Number
+from fragdash.declared import ChoiceOrTyped, Number, Text
 from fragdash.errors import InputError
 from fragdash.models.parts import menu_of
 from fragdash.studies.options import from_text, to_text
-from fragdash.ui.controls import WIDE, checkbox, explained, stack
+from fragdash.ui.controls import LOW_BOX, WIDE, checkbox, explained, line, named, stack
+from fragdash.ui.text import markup
 
 Refuse = Callable[[InputError], None]
 _TYPED, _UNSET = "Typed in", "(unset)"
@@ -114,6 +115,11 @@ def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
         box = explained(checkbox(label, **params), parameter.doc)
         entry = Input(box, lambda ticked: link.set(bool(ticked)))
         return link.attach(entry, lambda: entry.show([label] * getattr(owner, name)))
+    if isinstance(declared, Text):
+        entry = Input(
+            pn.widgets.TextInput(label=label, max_length=declared.longest, **sizing), link.set
+        )
+        return link.attach(entry, lambda: entry.show(link.value))
     if isinstance(declared, Number) and declared.slider and not declared.step:
         entry = LogSlider(label, parameter.doc, link.set, declared.unit, **params)
         entry.span(*parameter.softbounds)
@@ -135,6 +141,17 @@ def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
             kind(label=label, description=tip, step=step, placeholder=empty, **sizing), link.set
         )
     return link.attach(entry, lambda: link.show_number(entry))
+
+
+def beside_label(owner: Any, name: str, refuse: Refuse) -> Any:
+    """A number's box with its label on the same line."""
+    parameter, box = (
+        owner.param[name],
+        control(owner, name, refuse, width=88, stylesheets=[LOW_BOX]),
+    )
+    box.param.update(label="", description=None)
+    label = markup(f"<label>{escape(parameter.label)}</label>", align="center")
+    return line(explained(label, parameter.doc, above=True), named(box, parameter.label))
 
 
 class _Link:

@@ -18,8 +18,10 @@ from holoviews.plotting.bokeh import OverlayPlot
 from fragdash.plots.bokeh_options import source_columns, without_tex
 from fragdash.plots.elements import axes_of, legend_entries, log_axes
 from fragdash.plots.markup import render
-from fragdash.ui.controls import stack
+from fragdash.ui.controls import grid_styles, line, named, stack
 from fragdash.ui.text import markup
+
+_CLOUD = 500  # points
 
 
 def legend_html(charts: Sequence[hv.Overlay], title: str = "") -> str:
@@ -30,9 +32,15 @@ class LiveChart:
     """A zoom lasts until an axis changes what it shows."""
 
     def __init__(
-        self, *, legend: bool = True, on_pick: Callable[[int], None] | None = None, **params: Any
+        self,
+        *,
+        legend: bool = True,
+        on_pick: Callable[[int], None] | None = None,
+        equip: Callable[[Any], None] | None = None,
+        **params: Any,
     ) -> None:
-        self._on_pick = on_pick
+        """`equip` is given each new Bokeh figure, to add to it."""
+        self._on_pick, self._equip = on_pick, equip
         self._chart: Any = None
         self._figure: Any = None
         self._sources: list[Any] = []
@@ -64,6 +72,8 @@ class LiveChart:
             figure.title.update(text=without_tex(chart.label), visible=bool(chart.label))
         else:
             self._caption.object = legend_html([chart], chart.label)
+        across, up = (dimension.label.strip() for dimension in axes_of(chart))
+        named(self._pane, f"Chart: {chart.label or up} against {across}")
         if figure is not previous:
             self._pane.object = figure
 
@@ -81,7 +91,7 @@ class LiveChart:
             layer.apply_ranges = False  # `show` sets them, and this halves the time
         self._figure = plot.initialize_plot()
         self._sources = [renderer.data_source for renderer in self._figure.renderers]
-        above_points = False
+        above_cloud = False
         for index, (element, renderer) in enumerate(
             zip(chart, self._figure.renderers, strict=True)
         ):
@@ -90,18 +100,45 @@ class LiveChart:
                 spare = min(source.length, 1500) + 4
                 source.data = _padded(source_columns(element), source.length + spare)
             if isinstance(element, hv.Points):
-                above_points = True
+                above_cloud |= source.length > _CLOUD
                 if self._on_pick is not None:
                     self._figure.add_tools(TapTool(renderers=[renderer], visible=False))
                     source.selected.on_change("indices", partial(self._picked, index))
-            elif above_points:  # painted apart, so that moving a line does not repaint a cloud
+            elif above_cloud:  # painted apart, so that moving a line does not repaint a cloud
                 renderer.level = "overlay"
+        if self._equip is not None:
+            self._equip(self._figure)
 
     def _picked(self, layer: int, attr: str, old: list[int], new: list[int]) -> None:
         rows = self._chart.get(layer).data.get("row", ())
         if new and self._on_pick is not None and new[0] < len(rows):
             self._sources[layer].selected.indices = []
             self._on_pick(int(rows[new[0]]))
+
+
+class ChartPanels:
+    """One chart that fills the room, or several in a grid."""
+
+    def __init__(self, equip: Callable[[Any], None], most_rows: int = 1) -> None:
+        """Up to `most_rows` charts stand in one column."""
+        self._equip, self._most_rows = equip, most_rows
+        self._panels: list[LiveChart] = []
+        self.view = line(sizing_mode="stretch_both")
+
+    def show(self, charts: Sequence[hv.Overlay], subject: Any) -> None:
+        count = len(charts)
+        while len(self._panels) < count:
+            cell = {"min-width": "0", "min-height": "0"}
+            self._panels.append(LiveChart(legend=False, equip=self._equip, styles=cell))
+        for panel, chart in zip(self._panels, charts, strict=False):
+            panel.show(chart, subject)
+        if count != len(self.view):
+            columns = 1 if count <= self._most_rows else 2 if count <= 4 else 3
+            rows = {"grid-auto-rows": "minmax(150px, 1fr)", "gap": "8px 12px"}
+            self.view.param.update(
+                objects=[panel.view for panel in self._panels[:count]],
+                styles=grid_styles(columns) | rows,
+            )
 
 
 def _zoom(extent: Any) -> tuple[float, float] | None:

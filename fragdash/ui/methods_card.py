@@ -1,5 +1,6 @@
 """The methods' toggles, then their settings and the bootstrap's."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fragdash.estimators import METHODS
@@ -19,8 +20,8 @@ class MethodsCard:
         self._reason = markup()
         methods = tuple(reversed(METHODS))
         self._settings = stack(
-            *self._controls(methods, sliders=True),
-            fold("Method settings", lambda: stack(*self._controls(methods))),
+            *group_controls(workspace, methods, sliders=True),
+            fold("Method settings", lambda: stack(*group_controls(workspace, methods))),
             gap=4,
         )
         self.view = stack(
@@ -28,21 +29,15 @@ class MethodsCard:
             stack(*self._boxes.values(), gap=1),
             self._reason,
             self._settings,
-            fold("Bootstrap settings", lambda: cells(*self._controls(("bootstrap",)), columns=2)),
+            fold(
+                "Bootstrap settings",
+                lambda: cells(*group_controls(workspace, ("bootstrap",)), columns=2),
+            ),
             gap=4,
         )
         workspace.choices.param.watch(self._follow, "methods")
         workspace.param.watch(self._follow, "case")
         self._follow()
-
-    def _controls(self, groups: tuple[str, ...], *, sliders: bool = False) -> list[Any]:
-        """Sliders are always in view, and the rest start folded."""
-        return [
-            control(part, name, self._workspace.refuse)
-            for part in map(self._workspace.groups.__getitem__, groups)
-            for name, declared in part.declared.items()
-            if bool(getattr(declared, "slider", None)) == sliders
-        ]
 
     def _follow(self, *_: Any) -> None:
         dataset, chosen = self._workspace.case.dataset, self._workspace.choices.methods
@@ -59,3 +54,15 @@ class MethodsCard:
 
     def _toggle(self, _: Any) -> None:
         self._workspace.choices.methods = [key for key, box in self._boxes.items() if box.value]
+
+
+def group_controls(
+    workspace: Workspace, groups: Sequence[str], *, sliders: bool = False
+) -> list[Any]:
+    """The groups' `sliders`, which are always in view; or the rest, which start folded."""
+    return [
+        control(part, name, workspace.refuse)
+        for part in map(workspace.groups.__getitem__, groups)
+        for name, declared in part.declared.items()
+        if bool(getattr(declared, "slider", None)) == sliders
+    ]

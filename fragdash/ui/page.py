@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import warnings
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -16,17 +17,20 @@ from fragdash.models.workspace import Workspace
 from fragdash.server.pools import SLOW
 from fragdash.server.store import open_link
 from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
-from fragdash.studies.link import Anchor
+from fragdash.studies.link import Anchor, shows_every_method, tab_of
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
 from fragdash.ui.assumptions_tab import AssumptionsTab
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import button, line, stack
+from fragdash.ui.controls import button, line, stack, wrapping
+from fragdash.ui.curves_card import CurvesCard
 from fragdash.ui.curves_tab import CurvesTab
 from fragdash.ui.data_card import DataCard
 from fragdash.ui.export_dialog import ExportDialog
+from fragdash.ui.inputs import beside_label
 from fragdash.ui.methods_card import MethodsCard
+from fragdash.ui.methods_tab import MethodsTab
 from fragdash.ui.risk_tab import RiskTab
 from fragdash.ui.share_dialog import ShareDialog
 from fragdash.ui.simulate.tab import SimulateTab
@@ -34,9 +38,18 @@ from fragdash.ui.surface_tab import SurfaceTab
 from fragdash.ui.text import ASSETS, markup, paragraph
 from fragdash.ui.thresholds_card import ThresholdsCard
 from fragdash.ui.tour import Tour
+from fragdash.ui.tour_steps import Step
 
 _TEMPLATE = (ASSETS / "page.html").read_text(encoding="utf-8")
 _NAV_STYLE = [(ASSETS / "nav.css").read_text(encoding="utf-8")]
+_NOTICE = {
+    "position": "fixed", "inset": "auto auto 10px 8px", "z-index": "30", "width": "280px",
+    "padding": "8px 14px", "border-radius": "6px",
+    "background": "#17324a", "color": "#fff", "box-shadow": "0 4px 16px #0004",
+}  # fmt: skip
+_CARDS: dict[str, type] = {"curves": CurvesCard} | dict.fromkeys(
+    ("methods", "assumptions", "surface"), MethodsCard
+)
 _FIRST_PAINT = 0.25  # seconds that a new page may hold up the server, to arrive with its curves
 
 
@@ -67,7 +80,25 @@ def _tune_process() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
     # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
     gc.freeze()
+    # BokehJS sends a model that the server added back in full with its first event. No harm is done.
+    warnings.filterwarnings("ignore", "reference already known")
     sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
+
+
+def _notice_bar(workspace: Workspace) -> Any:
+    """It floats, so that the page below it does not move."""
+    text = markup(align="center")
+    dismiss = button("OK", lambda: setattr(workspace, "notice", ""), align="center")
+    bar = line(text, dismiss, gap=14, styles=_NOTICE, visible=False)
+
+    def follow(event: Any) -> None:
+        text.object, bar.visible = (
+            f'<div role="status">{paragraph(event.new, "plain")}</div>',
+            bool(event.new),
+        )
+
+    workspace.param.watch(follow, "notice")
+    return bar
 
 
 class _Frame(pn.Template):
@@ -82,42 +113,62 @@ class Page:
         browser = self.browser = Browser()
         self._address = Address(workspace, browser)
         self._makers: dict[str, Callable[[], Any]] = {
-            "curves": partial(CurvesTab, workspace, self._open_run),
+            "curves": partial(CurvesTab, workspace, browser, self.show_tab, self._open_run),
+            "methods": partial(MethodsTab, workspace, self._open_run),
             "assumptions": partial(AssumptionsTab, workspace),
-            "risk": partial(RiskTab, workspace),
+            "risk": lambda: RiskTab(workspace, with_every_method=self._with_every_method),
             "surface": partial(SurfaceTab, workspace),
             "simulate": partial(SimulateTab, workspace, browser, self.show_tab),
         }
         self._tabs: dict[str, Any] = {}
         self._nav = pn.widgets.RadioButtonGroup(
-            options={name.title(): name for name in self._makers}, stylesheets=_NAV_STYLE, margin=0
+            options={name.title(): name for name in self._makers},
+            stylesheets=_NAV_STYLE,
+            margin=0,
+            styles={"max-width": "100%"},
         )
         self._shown = stack(markup(paragraph("Opening…")))
         self._message = markup(
             visible=False, styles={"position": "sticky", "top": "0", "z-index": "20"}
         )
         workspace.param.watch(self._show_message, "message")
-        tour = Tour(workspace, self.show_tab)
+        self._cards: dict[type, Any] = {}
+        self._card, self._tab_before_tour = stack(), ""
+        tour = Tour(workspace, browser, self._present)
         share = ShareDialog(browser, self._address)
         action = partial(button, stylesheets=_NAV_STYLE)
+        undo, redo = (
+            action("Undo", workspace.undo, disabled=True),
+            action("Redo", workspace.redo, disabled=True),
+        )
+        workspace.history.param.watch(
+            lambda event: setattr(undo, "disabled", not event.new), "can_undo"
+        )
+        workspace.history.param.watch(
+            lambda event: setattr(redo, "disabled", not event.new), "can_redo"
+        )
+        browser.commands |= {"undo": workspace.undo, "redo": workspace.redo}
         self._side = stack(
-            DataCard(workspace, browser, self._address).view,
+            DataCard(workspace, browser).view,
             ThresholdsCard(workspace).view,
-            MethodsCard(workspace).view,
-            gap=10,
+            self._card,
+            beside_label(workspace.choices, "added_beta", workspace.refuse),
+            gap=8,
             visible=False,
         )
         roots = {
-            "nav": line(
+            "nav": wrapping(
                 self._nav,
-                pn.Spacer(sizing_mode="stretch_width"),
+                pn.Spacer(styles={"flex": "1 1 0"}),
+                undo,
+                redo,
                 action("Tour", tour.start),
-                action("Export", lambda: ExportDialog(workspace, browser).open()),
+                action("Export", lambda: ExportDialog(workspace, browser, self._nav.value).open()),
                 action("Share", lambda: share.open(workspace.study)),
                 gap=0,
             ),
             "side": self._side,
-            "main": stack(self._message, tour.view, self._shown, gap=8),
+            "main": stack(self._message, tour.view, self._shown, _notice_bar(workspace), gap=8),
             "dialog": browser.dialog,
             "browser": browser,
         }
@@ -135,13 +186,14 @@ class Page:
             name: [value.decode(errors="replace") for value in values]
             for name, values in pn.state.session_args.items()
         }
-        if (tab := query.get("tab", [""])[-1]) in self._makers:
+        self._with_every_method = shows_every_method(query)
+        if (tab := tab_of(query)) in self._makers:
             self._nav.value = tab
 
         def opened(found: tuple[Study, Anchor]) -> None:
             study, self._address.anchor = found
             if study.source is not start.source or study.settings != start.settings:
-                self.workspace.load(study)
+                self.workspace.load(study, undoable=False)
             self._begin()
 
         def refused(error: InputError) -> None:
@@ -169,12 +221,30 @@ class Page:
         for key, tab in self._tabs.items():
             tab.activate(key == name, patience)
         self._shown.objects = [shown.view]
+        if (card := _CARDS.get(name)) and card not in self._cards:
+            self._cards[card] = card(self.workspace)
+            self._card.append(self._cards[card].view)
+        for kind, made in self._cards.items():
+            made.view.visible = kind is card
         self._address.tab = "" if name == "curves" else name
 
     def _tab(self, name: str) -> Any:
         if name not in self._tabs:
             self._tabs[name] = self._makers[name]()
         return self._tabs[name]
+
+    def _present(self, step: Step | None) -> None:
+        if step is None:
+            self.show_tab(self._tab_before_tour)
+            self._tab_before_tour = ""
+            if "simulate" in self._tabs:
+                self._tab("simulate").end_presentation()
+            return
+        self._tab_before_tour = self._tab_before_tour or self._nav.value
+        self._with_every_method = True
+        if step.view:
+            self._tab("simulate").present(step.view, "steel-frame")
+        self.show_tab(step.tab)
 
     def _open_run(self, row: int) -> None:
         if self.workspace.case.can_rerun:

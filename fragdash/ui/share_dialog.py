@@ -2,9 +2,6 @@
 
 from functools import partial
 
-import param
-from panel.custom import JSComponent
-
 from fragdash.server import store
 from fragdash.server.pools import SLOW
 from fragdash.studies.link import Anchor, example_anchor
@@ -13,13 +10,8 @@ from fragdash.ui.address import Address
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
 from fragdash.ui.controls import button, stack
-from fragdash.ui.text import ASSETS, markup, paragraph
-
-
-class Link(JSComponent):
-    query = param.String()
-
-    _esm = (ASSETS / "link.js").read_text(encoding="utf-8")
+from fragdash.ui.copy_button import CopyButton
+from fragdash.ui.text import markup, paragraph
 
 
 class ShareDialog:
@@ -57,7 +49,9 @@ class ShareDialog:
     def _show(self, study: Study, anchor: Anchor) -> None:
         self._say("Anyone who can reach this server and has this link sees this view and its data.")
         query = self._address.query(study, anchor)
-        self._body.append(Link(query=query, sizing_mode="stretch_width", margin=0))
+        self._body.append(
+            CopyButton(text=query, whole_address=True, sizing_mode="stretch_width", margin=0)
+        )
 
     def _say(self, text: str, kind: str = "plain") -> None:
         self._body.objects = [markup(paragraph(text, kind))]

@@ -12,9 +12,10 @@ from fragdash.estimators.runs import runs_of
 from fragdash.models.workspace import Workspace
 from fragdash.plots.decision_tables import efficiency_table
 from fragdash.plots.surface_charts import CONTOURS, heat_maps, slice_chart
+from fragdash.studies.case import Case
 from fragdash.studies.inspection import fit_surface
 from fragdash.studies.study import Study
-from fragdash.ui.controls import line, stack
+from fragdash.ui.controls import share_of_row, stack, wrapping
 from fragdash.ui.inputs import LogSlider, Menu
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.tab import ResultTab
@@ -40,22 +41,20 @@ class SurfaceTab(ResultTab):
         self._second = Menu(second.label, second.doc, partial(self._cut_at, None), width=190)
         self._cut = LogSlider(cut.label, cut.doc, lambda at: self._cut_at(at, self._second.value))
         controls = (self.threshold_select(), self._second, self._cut)
-        self.toolbar.append(line(*controls, gap=24, styles={"align-items": "end"}))
+        self.toolbar.append(wrapping(*controls, gap=24, styles={"align-items": "end"}))
+        self._case: Case | None = None
         self.while_shown(self._follow)
 
         self._notes, self._ranking = markup(), markup(marks=True)
-        half = {"flex": "1 1 0", "min-width": "0"}
-        self._charts = [LiveChart(styles=half) for _ in range(3)]
-        maps = [chart.view for chart in self._charts[:2]]
+        heights = ["max(300px, 48vh - 40px)"] * 2 + ["max(270px, 46vh - 70px)"]
+        self._charts = [LiveChart(styles=share_of_row(1, height)) for height in heights]
+        ranking = stack(
+            markup(paragraph(_READING)), self._ranking, styles=share_of_row(1, least=480)
+        )
         self.body.objects = [
             self._notes,
-            line(*maps, gap=24, styles={"height": "max(300px, 48vh - 40px)", "flex": "none"}),
-            line(
-                self._charts[2].view,
-                stack(markup(paragraph(_READING)), self._ranking, styles=half),
-                gap=24,
-                styles={"min-height": "max(270px, 46vh - 70px)", "flex": "none"},
-            ),
+            wrapping(*(chart.view for chart in self._charts[:2]), gap=24),
+            wrapping(self._charts[2].view, ranking, gap=24),
         ]
 
     def compute(self, study: Study) -> _Mapped:
@@ -78,7 +77,7 @@ class SurfaceTab(ResultTab):
     def show(self, study: Study, result: _Mapped) -> None:
         surface = result.surface
         if study is self.workspace.study:
-            self._second.show(surface.second_name)
+            self._second.show(surface.second_name, options=list(study.dataset.other_intensities))
             self._cut.span(surface.second[0], surface.second[-1])
             self._cut.show(surface.slice_at)
         self._notes.param.update(object=note_list(surface.notes), visible=bool(surface.notes))
@@ -89,8 +88,13 @@ class SurfaceTab(ResultTab):
     def _follow(self, study: Study) -> None:
         self.toolbar.visible = study.dataset.kind != "capacities"
         names = list(study.dataset.other_intensities)
-        shown = self._second.value if self._second.value in names else next(iter(names), None)
-        self._second.show(shown, options=names, disabled=not names)
+        shown = study.settings.second_im or (
+            self._second.value if study.source is self._case else None
+        )
+        waiting = {} if shown in names else {"Finding the best…" if names else "": None}
+        options = waiting | {name: name for name in names}
+        self._second.show(shown if shown in names else None, options=options, disabled=not names)
+        self._case = study.source
         self._cut.widget.disabled = not names
 
     def _cut_at(self, value: float | None, second_im: str) -> None:

@@ -4,14 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import panel as pn
+
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
-from fragdash.server.pools import pool_for
+from fragdash.server.pools import LATER, pool_for, wait_for_sliders
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import stack
 from fragdash.ui.inputs import Menu
 from fragdash.ui.text import markup, paragraph
+
+_SETTLE_MS = 300
 
 
 class ResultTab:
@@ -24,6 +28,7 @@ class ResultTab:
         self._problem = markup(visible=False)
         self.view = stack(self.toolbar, self._problem, self.body, gap=8)
         self._jobs = JobRunner(self._fail, self._busy)
+        self._later = JobRunner(workspace.refuse)
         self._asked: Study | None = None
         self._active = False
         self._followers: list[Callable[[Study], None]] = []
@@ -63,6 +68,28 @@ class ResultTab:
     def while_shown(self, follow: Callable[[Study], None]) -> None:
         """Keep a control in step with the study, at no cost while the tab is hidden."""
         self._followers.append(follow)
+
+    def once_settled(
+        self, study: Study, work: Callable[[], Any], show: Callable[[Any], None]
+    ) -> None:
+        """Slower work, which waits until the sliders rest and is dropped if the study moves on."""
+
+        def in_turn() -> Any:
+            wait_for_sliders()
+            return work() if study is self.workspace.study else None
+
+        def finish(result: Any) -> None:
+            if result is not None and study is self.workspace.study:
+                show(result)
+
+        def start() -> None:
+            if study is self.workspace.study:
+                self._later.submit(in_turn, finish, pool_for(study, LATER))
+
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            pn.state.curdoc.add_timeout_callback(start, _SETTLE_MS)
+        else:
+            start()
 
     def _refresh(self, patience: float = 0.0) -> None:
         study = self.workspace.study

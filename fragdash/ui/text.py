@@ -32,6 +32,10 @@ def heading(text: str, unit: str = "") -> str:
     return f"<h2>{escape(text)}<span>{escape(unit)}</span></h2>"
 
 
+def subheading(text: str, remark: str = "") -> str:
+    return f"<h3>{escape(text)} <small>{escape(remark)}</small></h3>"
+
+
 def note_list(notes: Iterable[str]) -> str:
     items = "".join(
         f'<li class="{"warning" if Note.of(note).is_warning else ""}">{escape(note)}</li>'

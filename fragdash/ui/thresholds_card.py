@@ -12,12 +12,12 @@ from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.limits import MAX_THRESHOLDS
 from fragdash.models.workspace import Workspace
+from fragdash.plots.palette import threshold_colour
 from fragdash.thresholds import LONGEST_NAME, Threshold
-from fragdash.ui.controls import WIDE, button, explained, line, stack, text_button
+from fragdash.ui.controls import LOW_BOX, WIDE, button, explained, line, named, stack, text_button
 from fragdash.ui.inputs import Input
 from fragdash.ui.text import heading, markup, paragraph
 
-_COMPACT = ".bk-input { min-height: 0; height: 26px; padding: 0 8px; } .bk-btn { padding: 0; }"
 _ONE_CAPACITY = "Each capacity is the IM at failure, so these data need no threshold."
 _CAPACITY_OF_STATE = "Each is a damage state, and is fitted to that state's capacities."
 
@@ -67,8 +67,12 @@ class ThresholdsCard:
 
     def remove(self, index: int) -> None:
         thresholds = self._workspace.choices.thresholds
+        ratios = self._workspace.choices.loss_ratios
         if len(thresholds) > 1:
-            self._workspace.choices.thresholds = thresholds[:index] + thresholds[index + 1 :]
+            self._workspace.choices.change(
+                thresholds=thresholds[:index] + thresholds[index + 1 :],
+                loss_ratios=ratios[:index] + ratios[index + 1 :],
+            )
 
     def edit(self, index: int, field: str, value: Any) -> None:
         thresholds = list(self._workspace.choices.thresholds)
@@ -77,7 +81,7 @@ class ThresholdsCard:
         try:
             if value is not None and index < len(thresholds):
                 thresholds[index] = replace(thresholds[index], **{field: value})
-                self._workspace.choices.thresholds = thresholds
+                self._workspace.choices.change(thresholds=thresholds, focus=index + 1)
                 return
         except InputError as error:
             self._workspace.refuse(error)
@@ -92,18 +96,32 @@ class ThresholdsCard:
 
 class _Row:
     def __init__(self, card: ThresholdsCard, index: int) -> None:
-        compact = {"stylesheets": [_COMPACT], "margin": 0}
+        compact = {"stylesheets": [LOW_BOX], "margin": 0}
         name = pn.widgets.TextInput(
             placeholder="Name (optional)", max_length=LONGEST_NAME, **WIDE | compact
         )
         number = pn.widgets.FloatInput(width=88, format="0[.][0000000000]", **compact)
         slider = pn.widgets.FloatSlider(
-            show_value=False, tooltips=False, **WIDE | {"margin": (2, 8)}
+            bar_color=threshold_colour(index),
+            show_value=False,
+            tooltips=False,
+            **WIDE | {"margin": (2, 8)},
         )
         self._name = Input(name, partial(card.edit, index, "name"))
         self._number = Input(number, partial(card.edit, index, "value"))
         self._slider = Input(slider, partial(card.edit, index, "value"))
         self._remove = button("✕", lambda: card.remove(index), width=26, height=26, **compact)
+        for widget, what in (
+            (name, "Name of"),
+            (number, "Value of"),
+            (slider, "Slider of"),
+            (self._remove, "Remove"),
+        ):
+            named(widget, f"{what} threshold {index + 1}")
+        name.stylesheets = [
+            LOW_BOX,
+            f".bk-input {{ border-left: 10px solid {threshold_colour(index)}; }}",
+        ]
         typed = line(name, number, self._remove, gap=4)
         self.view = stack(typed, slider, gap=0, css_classes=["threshold"])
 

@@ -29,6 +29,8 @@ from fragdash.ui.remedies import problem_box, warning_box
 from fragdash.ui.roles_form import RolesForm
 from fragdash.ui.text import markup, note_list, paragraph
 
+Accept = Callable[[tuple[Case, ...]], None]
+
 _MOST_PASTED = 3_000_000  # characters; more would not fit in one message to the server
 
 
@@ -46,8 +48,9 @@ _ARRANGEMENTS = {
 
 
 class UploadDialog:
-    def __init__(self, browser: Browser, accept: Callable[[tuple[Case, ...]], None]) -> None:
-        self._browser, self._accept = browser, accept
+    def __init__(self, browser: Browser) -> None:
+        self._browser = browser
+        self._accept: Accept | None = None
         self._draft, self._accepted = Draft(), Draft()
         self._jobs = JobRunner(self._refuse, lambda busy: setattr(self._body, "loading", busy))
         self._roles = RolesForm(
@@ -98,21 +101,26 @@ class UploadDialog:
             gap=8,
         )  # fmt: skip
 
-    def open_files(self, files: list[Upload]) -> None:
-        self._open(Draft())
-        self._reading.object = paragraph("Reading…")
-        self._jobs.submit(partial(Draft.of_files, files), self._show, SLOW)
+    def open_files(self, files: list[Upload], accept: Accept, like: Case | None) -> None:
+        """Where they have the columns of the case that they should be `like`, those are chosen."""
 
-    def open_cases(self, cases: tuple[Case, ...]) -> None:
+        def read() -> Draft:
+            return Draft.of_files(files).like(like) if like else Draft.of_files(files)
+
+        self._open(Draft(), accept)
+        self._reading.object = paragraph("Reading…")
+        self._jobs.submit(read, self._show, SLOW)
+
+    def open_cases(self, cases: tuple[Case, ...], accept: Accept) -> None:
         """Correct the data that are on the page. Their layout too, if their files are at hand."""
         kept, draft = self._accepted, Draft.of_cases(cases)
         if any(source.table is cases[0].table for source in kept.sources):
             draft = replace(
                 draft, files=kept.files, layout=kept.layout, arrangement=kept.arrangement
             )
-        self._open(draft)
+        self._open(draft, accept)
 
-    def open_paste(self) -> None:
+    def open_paste(self, accept: Accept, like: Case | None) -> None:
         box = pn.widgets.TextAreaInput(
             label="Copy the cells in your spreadsheet, with their headings, and paste them here",
             max_length=_MOST_PASTED,
@@ -124,7 +132,7 @@ class UploadDialog:
         def read() -> None:
             text = box.value_input or box.value
             if 0 < len(text.encode("utf-16-le", "replace")) // 2 < _MOST_PASTED:
-                self.open_files([(PASTED, text.encode(errors="replace"))])
+                self.open_files([(PASTED, text.encode(errors="replace"))], accept, like)
             else:
                 cause = (
                     "That is too much to paste. Save it as a file."
@@ -137,7 +145,8 @@ class UploadDialog:
             "Paste cells", stack(box, problem, button("Read the cells", read, color="primary"))
         )
 
-    def _open(self, draft: Draft) -> None:
+    def _open(self, draft: Draft, accept: Accept) -> None:
+        self._accept = accept
         self._browser.open_dialog("Check the data", self._body, self._forget)
         self._show(draft)
 
@@ -200,7 +209,7 @@ class UploadDialog:
     def _finish(self) -> None:
         if self._jobs.is_running:  # a correction is still being read, so this draft is stale
             self._jobs.then(self._finish)
-        elif cases := self._draft.cases:
+        elif (cases := self._draft.cases) and self._accept:
             self._accepted = self._draft
             self._browser.close_dialog()
             self._accept(cases)

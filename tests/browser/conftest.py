@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.dashboard import Dashboard
 from tests.browser.driver import QUIET, ROOT, find_chromium, fragdash_serve, free_port, running
 
-PATIENCE_MS = 90_000  # a limit for a hang, not a measure of speed
+PATIENCE_MS = int(os.environ.get("FRAGDASH_PATIENCE_MS", 90_000))  # a limit for a hang, not a measure of speed
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -54,7 +54,15 @@ def visit(chromium):
 
 @pytest.fixture
 def truth(server, visit):
-    """The page on a small example, with its curves drawn."""
-    dashboard = visit(server + "?example=known-truth")
+    """The Methods tab on a small example, with every threshold drawn."""
+    dashboard = visit(server + "?example=known-truth&tab=methods&every-threshold=1")
     dashboard.sees("of 2,000 runs fail")
+    return dashboard
+
+
+@pytest.fixture
+def first(server, visit):
+    """The first tab on a small example, with its advice given."""
+    dashboard = visit(server + "?example=known-truth")
+    dashboard.sees("Use the spline")
     return dashboard

@@ -82,6 +82,18 @@ class Dashboard:
             name,
         )
 
+    def point(self, im, probability):
+        """Where that is on the screen, in the first chart."""
+        box = self.main.locator(".bk-Figure").first.bounding_box()
+        x, y = self.figures(
+            f"""(() => {{
+                const figure = figures.find((f) => f.y_range.end === 1.02);
+                const {{x_scale, y_scale}} = Bokeh.index.find_one(figure).frame;
+                return [x_scale.compute({im}), y_scale.compute({probability})];
+            }})()"""
+        )
+        return box["x"] + x, box["y"] + y
+
     def download(self, name):
         with self.page.expect_download() as arrival:
             self.click(name)

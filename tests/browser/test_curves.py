@@ -1,114 +1,117 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from fragdash import Bootstrap, KernelDensity, Settings, analyse, judge, known_truth, open_study
-from fragdash.plots.tables import number
+from fragdash import Dataset, KernelDensity, compare, damage_states, fit, known_truth
+from tests.browser.dashboard import enter
 
 
-def test_the_first_page_shows_the_steel_frames_curves_and_verdicts(server, visit):
-    page, study = visit(server), open_study("steel-frame")
-    for index, (_, curves) in enumerate(analyse(study.dataset, study.settings).by_threshold()):
-        for curve in curves:
-            page.shows_fit(curve.method, curve.median, curve.beta, index)
-    page.sees(judge(study.dataset, study.settings)[4].text.partition(" (p")[0])
+def read_off(page):
+    return page.main.locator("table.figures").nth(1)
 
 
-def test_dragging_a_threshold_moves_every_curve_and_keeps_the_zoom(truth):
-    truth.sees("True curve")
-    truth.figures("figures[0].x_range.setv({start: 0.3, end: 2})")
-    handle = truth.threshold().get_by_role("slider")
-    box = handle.bounding_box()
-    truth.page.mouse.move(box["x"] + 5, box["y"] + 5)
-    truth.page.mouse.down()
-    truth.page.mouse.move(box["x"] + 25, box["y"] + 5, steps=6)
-    expect(truth.main.locator("tr.group").first).not_to_contain_text("0.7%")  # before the release
-    truth.page.mouse.up()
-    truth.page.wait_for_timeout(500)
-    value = float(truth.threshold().locator("input").nth(1).input_value())
-    assert value > 0.8
-    curves = analyse(known_truth(), Settings((value,))).curves
-    for curve in curves:
-        truth.shows_fit(curve.method, curve.median, curve.beta)
-    _, drawn = truth.line(f"Kernel density, {value:g}%")
-    np.testing.assert_allclose(np.array(drawn, float), curves[-1].probability.filled(), atol=1e-6)
-    assert truth.figures("[figures[0].x_range.start, figures[0].x_range.end]") == [0.3, 2]
+def saved(path, data, factor=1.0):
+    columns = {
+        "Sa (g)": data.intensity,
+        "Drift (%)": factor * data.demand,
+        "Roof (m)": data.demand / 50,
+    }
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
 
 
-def test_methods_and_their_settings_change_the_numbers(truth):
-    truth.side.get_by_text("Lognormal, bilinear").click()
-    expect(truth.cells("bilinear")).to_have_count(0)
-    truth.click("Method settings")
-    truth.choose("Bandwidth", "Typed in")
-    truth.type("Huu, Huv, Hvv", "1, 2, 1")
-    truth.sees("not a covariance matrix")
-    truth.type("Huu, Huv, Hvv", "0.2, 0.1, 0.2")
-    truth.side.get_by_role("slider").nth(2).press("ArrowRight")  # the smoothing
-    truth.side.get_by_role("slider").nth(2).press("PageUp")
-    truth.click("Bootstrap settings")
-    truth.type("Confidence level", 0.8)
-    expect(truth.page).to_have_url(re.compile(r"bandwidth-factor=.*level=0\.8"))
-    factor = float(re.search(r"factor=([\d.]+)", truth.page.url)[1])
-    kde = KernelDensity((0.2, 0.1, 0.2), factor=factor)
-    settings = Settings((0.7,), ("kde",), kde=kde, bootstrap=Bootstrap(level=0.8))
-    (curve,) = analyse(known_truth(), settings).curves
-    truth.shows_fit("kde", curve.median)
-    interval = f"{number(curve.median_lower)} to {number(curve.median_upper)}"
-    expect(truth.cells("kde").nth(1)).to_have_text(interval)
+def test_four_thresholds_fit_a_laptop_with_a_large_chart(server, visit):
+    page = visit(server + "?example=bridge-pier")
+    page.sees("Use the spline")
+    for part in (page.main, page.side):
+        assert part.evaluate("(part) => part.scrollHeight - part.clientHeight") <= 0
+    box = page.main.locator(".bk-Figure").first.bounding_box()
+    assert box["width"] >= 600 and box["height"] >= 480
 
 
-def test_thresholds_are_added_named_and_removed_and_a_reload_restores_the_view(truth):
-    truth.click("Add a threshold")
-    name = truth.threshold(2).locator("input").first
-    name.fill("Severe")
-    name.press("Enter")
-    truth.click("✕", truth.threshold(0))
-    truth.main.get_by_text("Panel per threshold").click()
-    truth.main.get_by_text("Log IM axis").click()
-    expect(truth.page).to_have_url(re.compile("threshold=1.5&threshold=Severe%3D2.*log-axis=0"))
-    truth.page.reload()
-    expect(truth.main.locator("tr.group")).to_contain_text(["1.5%", "Severe (2%)"])
-    assert truth.figures("figures.map((f) => f.x_scale.type).sort()") == [
-        "LinearScale",
-        "LinearScale",
-        "LogScale",
-    ]
+def test_a_typed_or_dragged_im_is_read_off(first):
+    box = first.page.get_by_label("IM to read at")
+    enter(box, 1.4)
+    chances = damage_states(fit(known_truth(), [0.7, 1.5]), 1.4).probabilities[0]
+    in_state = read_off(first).locator("td:last-child b")
+    expect(in_state.nth(1)).to_have_text(f"{chances[1]:.0%}")
+    first.page.mouse.move(*first.point(1.4, 0.7))
+    first.page.mouse.down()
+    first.page.mouse.move(*first.point(0.5, 0.7), steps=8)
+    first.page.mouse.up()
+    expect(box).to_have_value(re.compile(r"^0\.(49|50|5$)"))
+    expect(first.page).to_have_url(re.compile(r"read-at=0\.(49|5)"))
 
 
-def test_a_threshold_that_no_run_reaches_gives_a_reason_and_the_rest_still_draw(truth):
-    truth.set_threshold(500, 1)
-    truth.sees("No run reaches the threshold. Lower it")
-    assert truth.line("Lognormal, MLE, 500%") is None
-    assert truth.line("Lognormal, MLE, 0.7%")
-    assert "nan" not in truth.main.locator("table.grid").inner_text().lower()
+def test_hovering_anywhere_gives_every_curve(first):
+    first.page.mouse.move(*first.point(1.5, 0.1), steps=3)
+    values = first.page.locator("#readout b")
+    expect(values).to_have_count(6)  # the truth, the spline and the lognormal, at two thresholds
+    lognormal = fit(known_truth(), 1.5, "mle").predict(1.5).item()
+    assert float(values.last.inner_text()[:-1]) == pytest.approx(100 * lognormal, abs=2)
 
 
-@pytest.mark.parametrize("query", ["threshold=-1", "upload=" + "0" * 32])
-def test_a_bad_link_says_why_and_what_is_shown_instead(server, visit, query):
-    page = visit(f"{server}?{query}")
-    page.sees("The link cannot be opened, so this is steel-frame")
-    page.sees("of 20,000 runs fail")
+def test_the_solid_curve_can_be_the_kernel_density_whose_bandwidth_moves(first):
+    first.page.get_by_label("Solid curve").select_option(label="Kernel density")
+    first.page.get_by_role("slider", name="Kernel smoothing").press("PageUp")
+    expect(first.page).to_have_url(re.compile("bandwidth-factor"))
+    factor = float(re.search(r"factor=([\d.]+)", first.page.url)[1])
+    (curve,) = fit(known_truth(), 0.7, KernelDensity(factor=factor)).curves
+    first.sees(f"{curve.median_lower:.3f} to {curve.median_upper:.3f}")
+    drawn = np.array(first.line("0.7%, KDE")[1], float)
+    np.testing.assert_allclose(drawn, curve.probability.filled(), atol=1e-6)
 
 
-def test_hovering_over_a_run_gives_its_values(truth):
-    box = truth.main.locator(".bk-Figure").last.bounding_box()
-    truth.page.wait_for_timeout(1000)
-    x, y = truth.figures(
-        """(() => {
-            const figure = figures.at(-1), data = figure.renderers[0].data_source.data;
-            const {x_scale, y_scale} = Bokeh.index.find_one(figure).frame;
-            return [x_scale.compute(data.x[0]), y_scale.compute(data.y[0])];
-        })()"""
+def test_the_medians_are_copied_as_cells(first):
+    first.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    first.click("Copy")
+    first.sees("Copied")
+    _, row, _ = first.page.evaluate("navigator.clipboard.readText()").splitlines()
+    (curve,) = fit(known_truth(), 0.7, "mle").curves
+    assert [*map(float, row.split("\t")[-2:])] == pytest.approx([curve.median, curve.beta], 1e-3)
+
+
+def test_a_retrofit_gets_the_same_thresholds_and_can_be_undone(first, tmp_path):
+    data = known_truth(200)
+    first.set_threshold(0.9)
+    first.upload(saved(tmp_path / "built.csv", data))
+    first.sees("The thresholds were kept: 0.9%, 1.5%")
+    first.side.locator("input[type=file]").nth(1).set_input_files(
+        saved(tmp_path / "new.csv", data, 0.7)
     )
-    truth.page.mouse.move(box["x"] + x, box["y"] + y, steps=3)
-    truth.sees(re.compile(r"[\d.]+ → [\d.]+"))
+    first.sees("the first", first.dialog)
+    first.accept()
+    first.sees("new is stronger than built")
+    models = (fit(Dataset(data.intensity, x * data.demand), [0.9, 1.5]) for x in (0.7, 1))
+    first.sees(f"{compare(*models).differences[0].median_ratio.value - 1:+.0%}")
+    first.click("Undo")
+    expect(first.main.get_by_text("new is stronger")).to_have_count(0)
+    first.page.keyboard.press("Control+y")
+    first.sees("new is stronger than built")
 
 
-def test_a_decimal_comma_typed_in_a_number_box_is_a_decimal_point(truth):
-    box = truth.threshold(0).locator("input").nth(1)
-    box.select_text()
-    box.press_sequentially("0,5")
-    box.press("Enter")
-    expect(truth.page).to_have_url(re.compile(r"threshold=0\.5&"))
+def test_recent_data_come_back_in_a_new_page(server, first, tmp_path):
+    first.upload(saved(tmp_path / "mine.csv", known_truth(80)))
+    first.set_threshold(0.55)
+    expect(first.page).to_have_url(re.compile(r"upload=.*threshold=0\.55"))
+    first.page.goto(server + "?example=known-truth")
+    first.choose("Data", "Recent: mine.csv")
+    first.sees("80 runs")
+    first.sees("0.55%", first.main)
+
+
+def test_export_previews_the_figure_at_the_chosen_width(first):
+    first.click("Export")
+    first.choose("Width", "One column (85 mm)", first.dialog)
+    expect(first.page).to_have_url(re.compile("figure-width=one"))
+    expect(first.dialog.get_by_alt_text("A preview of the figure")).to_be_visible()
+    points = float(re.search(rb'width="([\d.]+)pt"', first.download("Figure (SVG)"))[1])
+    assert points * 25.4 / 72 == pytest.approx(85)
+
+
+def test_the_paste_box_takes_the_focus(first):
+    first.click("Paste cells")
+    expect(first.dialog.locator("textarea")).to_be_focused()

@@ -5,8 +5,10 @@ from playwright.sync_api import expect
 from fragdash import (
     PowerLaw,
     Settings,
+    assess_loss,
     assess_risk,
     demand_at,
+    fit,
     known_truth,
     open_study,
     read_hazard,
@@ -29,6 +31,7 @@ def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples
     truth.click("Risk")
     truth.sees("only an illustration")
     truth.type("k0", "2e-4")
+    truth.click("Every method's rates")
     (risk,) = assess_risk(known_truth(), Settings((0.7,), ("kde",), hazard=PowerLaw(2e-4, 2.5)))
     expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
 
@@ -41,7 +44,10 @@ def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples
     truth.sees("nothing confirms that the hazard")
     truth.page.wait_for_timeout(1000)
     truth.page.reload()
+    truth.click("Every method's rates")
     expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
+    truth.main.get_by_text("The hazard is for the data's IM").click()
+    expect(truth.main.get_by_text("nothing confirms")).to_have_count(0)
 
 
 def test_a_hazard_of_probabilities_asks_for_their_years(truth, tmp_path):
@@ -53,7 +59,7 @@ def test_a_hazard_of_probabilities_asks_for_their_years(truth, tmp_path):
     truth.type("Probability in (years)", 50)
     (curve,) = read_hazard(file.read_bytes(), file.name, years=50)
     (risk,) = assess_risk(known_truth(), Settings((0.7, 1.5), ("spline",), hazard=curve))[:1]
-    expect(truth.cells("spline").first).to_contain_text(f"{risk.annual_rate:.2e}")
+    truth.sees(f"{risk.annual_rate:.2e}")
 
 
 def test_the_surface_has_two_maps_a_slice_and_the_ranking(truth):
@@ -76,8 +82,32 @@ def test_the_tour_sets_the_controls_and_gives_back_what_was_there(truth):
     for step in STEPS:
         truth.sees(step.title)
         expect(truth.page.locator("nav .bk-active")).to_have_text(step.tab.title())
+        if "band=percentile" in step.query:
+            truth.sees(re.compile("This step sets.*Percentile"))
         if step is not STEPS[-1]:
-            truth.click("Next")
+            truth.page.keyboard.press("PageDown")
     truth.sees("Where the risk comes from: 1.5%")
     truth.click("End tour")
     truth.sees("of 2,000 runs fail")
+
+
+def test_typed_loss_ratios_give_the_annual_loss(server, visit):
+    page = visit(server + "?example=known-truth&tab=risk&power-law=1e-4,2.5")
+    page.type("Loss at 0.7% (%)", 10)
+    page.type("Loss at 1.5% (%)", 100)
+    loss = assess_loss(fit(known_truth(), [0.7, 1.5]), [0.1, 1], PowerLaw(1e-4, 2.5))
+    page.sees(f"The annual loss is {100 * loss.annual_loss:.2g}%")
+    page.click("Add a threshold")
+    page.sees("Give one ratio for each")
+    page.sees("Annual rates")
+
+
+def test_a_reload_keeps_the_campaign_form(server, visit):
+    page = visit(server + "?example=known-truth&tab=simulate")
+    page.type("How many", 77)
+    page.choose("Structure", "steel-frame")
+    page.sees("Three-storey")
+    page.page.wait_for_function("localStorage['fragdash campaign']?.includes('steel-frame')")
+    page.page.reload()
+    expect(page.field("How many")).to_have_value("77")
+    expect(page.field("Structure")).to_have_value("steel-frame")

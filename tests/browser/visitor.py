@@ -33,7 +33,7 @@ class Visitor:
         self._sliders = re.findall(r'"name":\s*"Slider",\s*"id":\s*"(\w+)"', document)
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         await self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
-        await self.until("runs fail")
+        await self.until("In this state")
         return self
 
     async def move(self, index, value):
@@ -41,7 +41,7 @@ class Visitor:
         began, since = time.perf_counter(), len(self.heard)
         model = {"id": self._sliders[index]}
         await self._patch(kind="ModelChanged", model=model, attr="value", new=value)
-        await self.until(f"&gt;{value:g}% &lt;span", since)
+        await self.until(f"&gt;{value:g}%&lt;/th", since)
         return time.perf_counter() - began
 
     async def until(self, text, since=0):

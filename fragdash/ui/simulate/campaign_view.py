@@ -18,10 +18,9 @@ from fragdash.server.campaigns import Job, campaign_source, last_campaign, start
 from fragdash.server.pools import LATER, SLOW
 from fragdash.simulation import CampaignTable
 from fragdash.studies.case import Case
-from fragdash.studies.opening import with_cases
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
-from fragdash.ui.controls import WIDE, button, cells, line, stack
+from fragdash.ui.controls import WIDE, button, cells, share_of_row, stack, wrapping
 from fragdash.ui.live_chart import LiveChart
 from fragdash.ui.simulate.motions_form import MotionsForm
 from fragdash.ui.text import markup, note_list, paragraph
@@ -55,7 +54,7 @@ class CampaignView:
         self._use = button("Use as the data", self._adopt, **WIDE)
         self._download = button("Download CSV", self._save, **WIDE)
         self._status, self._notes = markup(), markup()
-        self._cloud = LiveChart(styles={"height": "max(360px, 100vh - 215px)", "flex": "1 1 0"})
+        self._cloud = LiveChart(styles=share_of_row(1, "max(360px, 100vh - 215px)"))
         self._cloud.show(_EMPTY)
         side = stack(
             self._form.view,
@@ -66,7 +65,7 @@ class CampaignView:
             gap=10,
             styles={"flex": "0 0 22em"},
         )
-        self.view = line(side, self._cloud.view, gap=24)
+        self.view = wrapping(side, self._cloud.view, gap=24)
         self._follow(None)
         self._acting.submit(partial(last_campaign, browser.visitor), self._follow, SLOW)
 
@@ -112,7 +111,7 @@ class CampaignView:
 
     def _adopt(self) -> None:
         def load(source: Case) -> None:
-            self._workspace.load(with_cases(self._workspace.study, [source]))
+            self._workspace.take_data([source])
             self._show_tab("curves")
 
         if self._job and self._job.table:

@@ -24,7 +24,7 @@ class StructureForm:
             structures, notes = list_structures(models_folder())
         except InputError:
             structures, notes = list_structures()[0], ["The server's folder of models is missing."]
-        self._structures = {structure.name: structure for structure in structures}
+        self.structures = {structure.name: structure for structure in structures}
         tip = "Those built in, and any that the server's owner has added."
         self._select = Menu("Structure", tip, self._choose, width=170)
         self._boxes: dict[str, Input] = {}
@@ -35,12 +35,12 @@ class StructureForm:
         self._choose("oscillator")
 
     def _choose(self, name: str) -> None:
-        self._simulation.structure = self._structures[name]
+        self._simulation.structure = self.structures[name]
 
     def _follow(self, *_: Any) -> None:
         structure = self._simulation.structure
-        self._structures[structure.name] = structure  # so that its settings survive a change
-        self._select.show(structure.name, options=list(self._structures))
+        self.structures[structure.name] = structure  # so that its settings survive a change
+        self._select.show(structure.name, options=list(self.structures))
         if not self._row.objects or list(self._boxes) != list(structure.values):
             self._boxes = {setting.name: self._box(setting) for setting in structure.settings}
             self._row.objects = [self._select, *self._boxes.values()]

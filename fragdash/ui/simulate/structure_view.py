@@ -27,7 +27,7 @@ class _Pair:
 
     def __init__(self) -> None:
         self._charts = [LiveChart(styles={"height": "max(225px, 50vh - 142px)"}) for _ in range(2)]
-        self._row = cells(*(chart.view for chart in self._charts), columns=2, gap="24px")
+        self._row = cells(*(chart.view for chart in self._charts), columns=2, gap="24px", least=300)
         self._problem = markup()
         self._jobs = JobRunner(self._fail, lambda busy: setattr(self._row, "loading", busy))
         self._key: Any = None

@@ -38,6 +38,32 @@ class SimulateTab:
         self._shown = stack()
         self._opening = JobRunner(workspace.refuse)
         self.view = stack(self._choice, self._form.view, self._shown, gap=10)
+        self._browser, self._own_structure = browser, None
+        self._restore()
+        browser.param.watch(self._restore, "campaign_form")  # it may arrive after the page
+        for part in (self._simulation.form, self._simulation.motion):
+            part.param.watch(self._keep, list(part.declared))
+        self._simulation.param.watch(self._keep, "structure")
+
+    def present(self, view: str, structure: str) -> None:
+        """For the tour. `end_presentation` gives the visitor's own choice back."""
+        self._own_structure = self._own_structure or self._simulation.structure
+        self._simulation.structure, self._choice.value = self._form.structures[structure], view
+
+    def end_presentation(self) -> None:
+        if self._own_structure is not None:
+            self._simulation.structure, self._own_structure = self._own_structure, None
+            self._choice.value = "Campaign"
+
+    def _restore(self, *_: Any) -> None:
+        if self._browser.campaign_form != self._simulation.to_json():
+            self._restoring = True
+            self._simulation.restore(self._browser.campaign_form, self._form.structures)
+        self._restoring = False
+
+    def _keep(self, *_: Any) -> None:
+        if not self._restoring and self._own_structure is None:
+            self._browser.campaign_form = self._simulation.to_json()
 
     def activate(self, active: bool, patience: float = 0.0) -> None:
         self._active, name = active, self._choice.value
