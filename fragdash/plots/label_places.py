@@ -9,7 +9,8 @@ from fragdash.arrays import Floats
 from fragdash.plots.elements import Mark, along, label
 
 # Pixels. In a larger chart a label covers less, so a place that is free here stays free.
-_PLOT = np.array([500.0, 400.0])
+LEAST_WIDTH = 500
+_PLOT = np.array([LEAST_WIDTH, 400.0])
 _CHARACTER, _LINE, _GAP = 8.2, 19, 5
 _HEIGHTS = np.linspace(0.06, 0.94, 12)
 _ACROSS = np.arange(0, _PLOT[0], 2.0)

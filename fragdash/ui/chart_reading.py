@@ -6,6 +6,7 @@ from typing import Any
 from bokeh.models import CustomJS, HoverTool, NumeralTickFormatter, Span
 
 from fragdash.limits import MAX_THRESHOLDS
+from fragdash.plots.label_places import LEAST_WIDTH
 from fragdash.plots.palette import INK
 from fragdash.ui.text import ASSETS
 
@@ -20,6 +21,14 @@ def add_readout(figure: Any) -> None:
     readout = CustomJS(args={"lines": lines, "axis": figure.below[0]}, code=_READOUT)
     for event in ("mousemove", "mouseleave"):
         figure.js_on_event(event, readout)
+
+
+def hide_labels_when_small(figure: Any) -> None:
+    """They would then reach other curves. The tables beside the chart name the colours."""
+    labels = [renderer for renderer in figure.renderers if "text" in renderer.data_source.data]
+    code = "for (const each of labels) each.visible = cb_obj.inner_width >= least"
+    follow = CustomJS(args={"labels": labels, "least": LEAST_WIDTH}, code=code)
+    figure.js_on_change("inner_width", follow)
 
 
 class ImLine:

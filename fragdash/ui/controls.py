@@ -10,6 +10,7 @@ import panel as pn
 from fragdash.ui.text import ASSETS
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+_NO_SCROLL_BUTTON = ".scroll-button { display: none; }"  # unseen, but it would take a gap
 LOW_BOX = ".bk-input { min-height: 0; height: 26px; padding: 0 8px; } .bk-btn { padding: 0; }"
 _BUTTON, _TEXT_BUTTON, _TIP = (
     (ASSETS / f"{name}.css").read_text("utf-8") for name in ("button", "text_button", "tip")
@@ -18,21 +19,18 @@ _BUTTON, _TEXT_BUTTON, _TIP = (
 
 def stack(*items: Any, gap: int = 6, **params: Any) -> pn.Column:
     styles = {"gap": f"{gap}px", "min-width": "0"} | params.pop("styles", {})
-    return pn.Column(*items, styles=styles, **WIDE | params)
+    return pn.Column(*items, styles=styles, stylesheets=[_NO_SCROLL_BUTTON], **WIDE | params)
 
 
 def line(*items: Any, gap: int = 6, **params: Any) -> pn.Row:
-    styles = {"gap": f"{gap}px"} | params.pop("styles", {})
+    styles = {"gap": f"{gap}px", "min-width": "0"} | params.pop("styles", {})
     return pn.Row(*items, styles=styles, **WIDE | params)
 
 
 def cells(
     *items: Any, columns: int, gap: str = "8px 12px", least: int = 0, **params: Any
 ) -> pn.Row:
-    """A grid of equal columns, in which a hidden item takes no place.
-
-    It is a Row, since a Column has a hidden child of its own that would take a cell.
-    """
+    """A grid of equal columns, in which a hidden item takes no place."""
     return line(*items, styles=grid_styles(columns, least) | {"gap": gap}, **params)
 
 

@@ -22,7 +22,7 @@ from fragdash.studies.case import Case
 from fragdash.studies.overview import Overview, brief_of, overview_of, read_off
 from fragdash.studies.study import Study
 from fragdash.ui.browser import Browser
-from fragdash.ui.chart_reading import ImLine, add_readout
+from fragdash.ui.chart_reading import ImLine, add_readout, hide_labels_when_small
 from fragdash.ui.controls import LOW_BOX, line, named, share_of_row, stack, text_button, wrapping
 from fragdash.ui.copy_button import CopyButton
 from fragdash.ui.inputs import Input, control
@@ -31,7 +31,7 @@ from fragdash.ui.tab import ResultTab
 from fragdash.ui.text import markup, note_list, subheading
 from fragdash.ui.why_dialog import WhyDialog
 
-_HEIGHT = "clamp(400px, 100vh - 142px - var(--tour-height, 0px), 150vw)"
+_HEIGHT = "clamp(400px, 100vh - 142px - var(--tour-height, 0px), 62vw)"
 _CENTRED = {"align-items": "center"}
 _ADVICE_BAR = _CENTRED | {
     "min-height": "56px",
@@ -168,6 +168,7 @@ class CurvesTab(ResultTab):
 
     def _equip(self, figure: Any) -> None:
         add_readout(figure)
+        hide_labels_when_small(figure)
         self._line.add_to(figure)
 
     def _enlarge(self) -> None:

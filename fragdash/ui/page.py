@@ -80,7 +80,7 @@ def _tune_process() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
     # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
     gc.freeze()
-    # BokehJS sends a model that the server added back in full with its first event. No harm is done.
+    # BokehJS sends a model that the server added back in full, harmlessly, with its first event.
     warnings.filterwarnings("ignore", "reference already known")
     sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.dashboard import Dashboard
 from tests.browser.driver import QUIET, ROOT, find_chromium, fragdash_serve, free_port, running
 
-PATIENCE_MS = int(os.environ.get("FRAGDASH_PATIENCE_MS", 90_000))  # a limit for a hang, not a measure of speed
+PATIENCE_MS = int(os.environ.get("FRAGDASH_PATIENCE_MS", 90_000))  # for a hang, not for speed
 expect.set_options(timeout=PATIENCE_MS)
 
 

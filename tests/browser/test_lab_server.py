@@ -101,9 +101,9 @@ def test_a_login_behind_nginx_under_a_prefix(serve, route, visit, tmp_path):
             page.page.locator("[name=password]").press("Enter")
             if password == "wrong":
                 page.sees("Invalid username or password")
-        page.sees("runs fail")
+        page.sees("In this state")
         page.upload(UPLOAD)
-        page.sees("of 60 runs fail")
+        page.sees(re.compile("^60 runs$"), page.side)
         expect(page.page).to_have_url(re.compile(f":{front}/fragility/{route}.*upload="))
 
 
@@ -131,4 +131,4 @@ def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, t
         assert int(re.search(r"\d+", kept.replace(",", ""))[0]) >= int(
             seen.replace(",", "").split()[0]
         )
-        visit(link).sees("of 60 runs fail")
+        visit(link).sees(re.compile("^60 runs$"))

@@ -20,6 +20,8 @@ def test_a_real_campaign_runs_from_the_tab_and_its_result_is_fitted(tab, tmp_pat
     table.write_bytes(tab.download("Download CSV"))
     assert "# set.strength: 0.08" in table.read_text()
     tab.click("Use as the data")
+    tab.sees("In this state")
+    tab.click("Methods")
     tab.sees("of 40 runs fail")
     tab.set_threshold(0.3)
     (curve,) = analyse(
@@ -38,7 +40,7 @@ def test_campaigns_queue_leave_the_page_live_and_keep_what_is_done(tab, server, 
     other.click("Cancel")
     other.click("Curves")
     other.set_threshold(0.8)
-    expect(other.main.locator("tr.group").first).to_contain_text("0.8%")
+    expect(other.main.locator("table.figures").first).to_contain_text("0.8%")
     tab.page.reload()
     tab.sees("of 20,000 runs, about")
     tab.click("Cancel")
@@ -68,7 +70,7 @@ def test_the_explorer_redraws_and_the_owners_structures_are_offered(tab):
 
 
 def test_a_click_on_the_frames_cloud_opens_that_run(server, visit):
-    page = visit(server)
+    page = visit(server + "?tab=methods")
     page.sees("click one to open it")
     box = page.main.locator(".bk-Figure").last.bounding_box()
     page.page.wait_for_timeout(1000)

@@ -33,19 +33,25 @@ def test_risk_under_a_power_law_and_under_a_file_that_names_no_im(truth, samples
     truth.type("k0", "2e-4")
     truth.click("Every method's rates")
     (risk,) = assess_risk(known_truth(), Settings((0.7,), ("kde",), hazard=PowerLaw(2e-4, 2.5)))
-    expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
+    expect(truth.main.locator("[data-method=kde] td").first).to_contain_text(
+        f"{risk.annual_rate:.2e}"
+    )
 
     file = samples / "hazard/usgs_pga.csv"
     curve = read_hazard(file.read_bytes(), file.name)[2]
     truth.give(file, within=truth.main)
     truth.choose("Site", curve.site)
     (risk,) = assess_risk(known_truth(), Settings((0.7,), ("kde",), hazard=curve))
-    expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
+    expect(truth.main.locator("[data-method=kde] td").first).to_contain_text(
+        f"{risk.annual_rate:.2e}"
+    )
     truth.sees("nothing confirms that the hazard")
     truth.page.wait_for_timeout(1000)
     truth.page.reload()
     truth.click("Every method's rates")
-    expect(truth.cells("kde").first).to_contain_text(f"{risk.annual_rate:.2e}")
+    expect(truth.main.locator("[data-method=kde] td").first).to_contain_text(
+        f"{risk.annual_rate:.2e}"
+    )
     truth.main.get_by_text("The hazard is for the data's IM").click()
     expect(truth.main.get_by_text("nothing confirms")).to_have_count(0)
 

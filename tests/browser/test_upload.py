@@ -120,9 +120,9 @@ def test_names_stay_text_on_every_tab(truth):
     name.fill(NASTY)
     name.press("Enter")
     expect(truth.main.locator("tr.group").first).to_contain_text(NASTY)
-    for tab, text in (("Assumptions", "Residuals about"), ("Risk", f"comes from: {NASTY}")):
+    for tab, text in (("Assumptions", "Residuals about"), ("Risk", NASTY), ("Curves", NASTY)):
         truth.click(tab)
-        truth.sees(text)
+        truth.sees(text, truth.main)
     assert truth.page.locator("img").count() == 0
 
 
@@ -140,9 +140,9 @@ def test_an_upload_is_private_survives_a_reload_and_can_be_shared(truth, visit):
 
     truth.click("Close")
     truth.choose("Data", "Known truth (synthetic)")
-    expect(truth.page).to_have_url(re.compile("example=.*own="))
+    expect(truth.page).to_have_url(re.compile("example="))
     truth.page.reload()
-    truth.choose("Data", "Yours: the last upload")
+    truth.choose("Data", "Recent: runs.csv")
     shows_the_cloud(truth)
 
 
@@ -159,7 +159,7 @@ def test_exports_download_and_a_study_reopens_to_the_same_numbers(truth, tmp_pat
     saved.write_bytes(truth.download("Study"))
     truth.click("Close")
     truth.choose("Data", "Bridge pier")
-    truth.sees("Life safety")
+    truth.sees("Operational")
     truth.give(saved)
     study = open_study(saved)
     assert study.settings.thresholds[0].value == 0.9
@@ -173,7 +173,7 @@ def test_a_warning_comes_with_a_button_that_mends_it(truth):
     truth.sees("in 2 cases", truth.dialog)
     truth.accept()
     truth.shows_fit("mle", 0.31732, 0.26562)
-    truth.choose("Case", "concrete")
+    truth.choose("First case", "concrete")
     truth.shows_fit("mle", 0.58238, 0.47964)
 
 

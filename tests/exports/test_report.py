@@ -8,10 +8,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fragdash import Study, analyse, export
+from fragdash import Dataset, PowerLaw, Presentation, Settings, Study, analyse, export, known_truth
 from fragdash.cli import main
 from fragdash.exports import render
-from fragdash.studies.options import OPTIONS
 from fragdash.studies.results import compute_results
 from tests.comparing import assert_prints_curve
 from tests.exports.tables import HOSTILE, hostile_study, study_of, study_of_kind
@@ -40,28 +39,19 @@ class Page(HTMLParser):
 def test_a_full_report_is_self_contained_and_names_stay_text(tmp_path):
     words = ("--power-law", "1e-4,2", "--inspect", 0.5, "--second-im", 2, "--bootstrap", 20)
     page = Page(render(hostile_study(tmp_path, *words), ".html").content)
-    sections = [
-        "data",
-        "advice",
-        "curves",
-        "risk",
-        "assumptions",
-        "surface",
-        "ranking",
-        "settings",
-        "reproduce",
-    ]
+    sections = "conclusion curves risk damage data cautions methods references every-method"
+    sections = f"{sections} assumptions surface ranking reproduce".split()
     assert page.values("h2", "id") == sections
     assert not {tag for tag, _ in page.elements} & {"script", "link", "iframe", "a", "object"}
     assert not any(key.startswith("on") for _, attributes in page.elements for key in attributes)
     assert "url(" not in page.text
     images = page.values("img", "src")
-    assert len(images) == 10
+    assert len(images) == 11
     for address in images:
         kind, _, content = address.partition(",")
         assert kind == "data:image/svg+xml;base64"
         assert ElementTree.fromstring(base64.b64decode(content)).tag.endswith("svg")
-    for text in (*HOSTILE, f"fragdash {version('fragdash')}", *(f"--{o.name}" for o in OPTIONS)):
+    for text in (*HOSTILE, f"fragdash {version('fragdash')}"):
         assert text in page.text
 
 
@@ -107,3 +97,29 @@ def test_data_that_were_never_a_file_are_reproduced_from_the_study(tmp_path, mon
 def test_a_report_without_any_curve_says_why(tmp_path):
     study = study_of("known-truth", "--runs", 3, "--power-law", "1e-4,2", "--inspect", 1)
     assert "A curve needs at least 5 runs" in Page(render(study, ".html").content).text
+
+
+def test_a_report_has_its_title_and_leads_with_what_a_retrofit_saves():
+    built = known_truth(150)
+    cases = {
+        "Built": built,
+        "New": Dataset(
+            built.intensity,
+            0.6 * built.demand,
+            im_name=built.im_name,
+            demand_name=built.demand_name,
+        ),
+    }
+    look = Presentation(title="Hall <b>", project="School", date="1 May")
+    settings = Settings([0.7], ["mle"], hazard=PowerLaw(), loss_ratios=[0.5], presentation=look)
+    text = Page(render(Study.from_cases(cases, settings), ".html").content).text
+    order = [
+        "Hall <b>",
+        "School · 1 May",
+        "New against Built",
+        "The annual loss is",
+        "Saves a year",
+        "[1]",
+        "Zou, G.",
+    ]
+    assert sorted(order, key=text.index) == order

@@ -53,6 +53,7 @@ assert (study.settings.methods, study.settings.estimator("toy").slices) == (("to
 
 example = fragdash.open_study("known-truth")
 page = Page(example)
+page.show_tab("methods")
 widget(page, "Nearest runs").value = ["Nearest runs"]
 widget(page, "▸ Method settings").clicks += 1
 widget(page, "Slices").value = 7

@@ -1,6 +1,7 @@
 import os
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import parse_qs
 
@@ -13,6 +14,7 @@ from fragdash import (
     InputError,
     KernelDensity,
     PowerLaw,
+    Presentation,
     Roles,
     Settings,
     Threshold,
@@ -22,11 +24,11 @@ from fragdash import (
 from fragdash.server import store
 from fragdash.server.store import open_link
 from fragdash.studies.examples import open_example
-from fragdash.studies.link import Anchor, example_anchor, to_query
+from fragdash.studies.link import Anchor, example_anchor, tab_of, to_query
 from fragdash.studies.options import OPTIONS
-from fragdash.ui.tour_steps import STEPS
+from fragdash.ui.tour_steps import STEPS, changes
 
-EVERYTHING = Settings(
+_SHARED = Settings(
     thresholds=(Threshold(0.7, "a=b & <c>"), Threshold(1 / 3)),
     methods=("lr", "kde"),
     bmcs=BinnedMonteCarlo(0.1, 4),
@@ -39,12 +41,22 @@ EVERYTHING = Settings(
     slice_at=12.0,
     focus=2,
 )
-RELEASED = EVERYTHING
+RELEASED = replace(_SHARED, display=replace(_SHARED.display, every_threshold=True))
 EVERYTHING = replace(
-    RELEASED, added_beta=0.2, loss_ratios=(0.1, 1), replacement_value=1e6, sufficiency=("M",)
+    RELEASED,
+    display=Display(False, True, "all", True, "kde", "lr", False, True, True),
+    presentation=Presentation("runs", "one", "A title", "A & B", "Monday"),
+    read_at=0.3,
+    hazard_confirmed=True,
+    added_beta=0.2,
+    loss_ratios=(0.1, 1),
+    replacement_value=1e6,
+    sufficiency=("M",),
 )
 # A link of each format. Every later release must open them to the same settings.
-LINKS = [(Path(__file__).parent / "fixtures" / f"link-{n}.txt").read_text().strip() for n in (1, 2)]
+LINKS = [
+    (Path(__file__).parent / "fixtures" / f"link-{n}.txt").read_text().strip() for n in (1, 2, 3)
+]
 
 
 def follow(query, visitor="me"):
@@ -63,7 +75,9 @@ def test_a_link_carries_every_setting():
     study = open_example("known-truth", runs=77, draw=3).with_settings(EVERYTHING)
     query = to_query(study, example_anchor(study))
     assert {option.name for option in OPTIONS} <= set(parse_qs(query))
-    for link, settings in zip([query, *LINKS], (EVERYTHING, RELEASED, RELEASED), strict=True):
+    for link, settings in zip(
+        [query, *LINKS], (EVERYTHING, RELEASED, RELEASED, EVERYTHING), strict=True
+    ):
         again, _ = follow(link)
         assert again.settings == settings
         assert again.dataset.fingerprint == study.dataset.fingerprint
@@ -113,7 +127,7 @@ def test_old_uploads_make_way_but_shared_studies_never_do(own, monkeypatch):
 
 def test_a_newer_link_is_refused_with_the_remedy():
     with pytest.raises(InputError, match="newer fragdash"):
-        follow("v=3&example=known-truth")
+        follow("v=4&example=known-truth")
 
 
 @pytest.mark.parametrize("name", [*(option.name for option in OPTIONS), "runs", "im", "edp"])
@@ -124,8 +138,13 @@ def test_a_mangled_link_raises_nothing_but_our_own_error(name):
             assert Settings.from_dict(study.settings.to_dict()) == study.settings
 
 
-@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.title)
-def test_every_step_of_the_tour_sets_the_controls(step):
-    study = step.study()
-    assert study.source.example == "steel-frame"
-    assert study.settings != open_example("steel-frame").settings
+def test_a_link_from_before_the_methods_tab_opens_it():
+    tabs = [tab_of(parse_qs(query)) for query in (*LINKS, "v=2&tab=risk", "")]
+    assert tabs == ["methods", "methods", "curves", "risk", "curves"]
+
+
+def test_the_tour_says_what_each_step_changes():
+    studies = [step.study() for step in STEPS]
+    for before, after in pairwise(studies):
+        assert bool(changes(before, after)) == (before.settings != after.settings)
+    assert any("Percentile" in changes(*pair) for pair in pairwise(studies))

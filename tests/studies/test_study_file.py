@@ -28,7 +28,9 @@ EVERY_SETTING = (
     "--bandwidth-class diagonal --kde-scale original --marginal-bandwidth 0.2 --bin-width 0.3 "
     "--min-runs 6 --power-law 2e-4,3 --log-axis --panels --shade all --bootstrap-median "
     "--inspect 0.5 --second-im Sa --slice 0.9 --focus 2 --added-beta 0.2 --loss-ratios 0.1,0.5,1 "
-    "--replacement-value 1e6 --sufficiency Sa"
+    "--replacement-value 1e6 --sufficiency Sa --solid kde --dashed lr --no-dots --apart "
+    "--every-threshold --read-at 0.4 --confirm-hazard --figure runs --figure-width one "
+    "--title T --project P --date D"
 )
 
 

@@ -24,6 +24,8 @@ function nameControls(root) {
     for (const [selector, name] of Object.entries(FIXED_NAMES)) set(inner.querySelector(selector), "aria-label", name);
     for (const button of inner.querySelectorAll(".bk-btn-group > .bk-btn:not(:only-child)"))
       set(button, "aria-pressed", String(button.classList.contains("bk-active")));
+    const events = inner.querySelector(".bk-events");
+    if (events) events.style.touchAction = "pan-y"; // a finger on a chart still scrolls the page
     nameControls(inner);
   }
 }
