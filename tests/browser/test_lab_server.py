@@ -11,7 +11,6 @@ import pytest
 from playwright.sync_api import expect
 
 from fragdash import analyse, known_truth
-from fragdash.plots.tables import number
 from fragdash.studies.settings import Settings
 from tests.browser.driver import ROOT, fragdash_serve, free_port, panel_serve, running
 from tests.browser.visitor import Visitor
@@ -59,8 +58,8 @@ def test_visitors_of_several_processes_see_only_their_own_numbers(serve, route, 
         heard = pool.submit(asyncio.run, lesson(f"http://localhost:{port}/{route}")).result()
         assert len(psutil.Process(process.pid).children()) == 2
     for value, text in zip(values, heard, strict=True):
-        (curve,) = analyse(known_truth(), Settings((value,), ("kde",))).curves
-        assert number(curve.median, 4) in text
+        (curve,) = analyse(known_truth(), Settings((value,), ("mle",))).curves
+        assert f"β {curve.beta:.2f}" in text.replace("\\u03b2", "β")
         assert [other for other in values if f"{other}%" in text] == [value]
 
 

@@ -9,7 +9,7 @@ from fragdash import open_study
 from fragdash.cli import main
 from fragdash.exports.command import command_of
 from fragdash.models.workspace import Workspace
-from fragdash.ui.risk_tab import RiskTab
+from fragdash.ui.hazard_form import HazardForm
 
 LEVELS = np.geomspace(0.05, 20, 30)
 UNDATED = "PGA (g),PoE\n" + "".join(f"{x},{-math.expm1(-50e-4 * x**-2)}\n" for x in LEVELS)
@@ -47,10 +47,10 @@ def test_the_years_and_the_unit_give_the_closed_form_and_are_kept_in_the_study(c
 
 def test_the_risk_tab_asks_for_the_years_only_when_the_file_needs_them():
     workspace = Workspace(open_study("known-truth"))
-    tab = RiskTab(workspace)
-    box = tab._years.widget
+    form = HazardForm(workspace)
+    box = form._years.widget
     assert not box.visible
-    tab._read([("site.csv", UNDATED.encode())])
+    form._read([("site.csv", UNDATED.encode())])
     assert box.visible
     assert "in what time" in workspace.message
     for years in (50, 25):
@@ -58,6 +58,6 @@ def test_the_risk_tab_asks_for_the_years_only_when_the_file_needs_them():
         hazard = workspace.study.settings.hazard
         assert hazard.rates == pytest.approx(50 / years * 1e-4 * LEVELS**-2)
         assert (hazard.years, workspace.message, box.visible) == (years, "", True)
-    tab._read([("dated.csv", UNDATED.replace("PoE", "PoE in 50 years").encode())])
+    form._read([("dated.csv", UNDATED.replace("PoE", "PoE in 50 years").encode())])
     assert not box.visible
     assert workspace.study.settings.hazard.years is None
