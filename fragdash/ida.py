@@ -87,6 +87,40 @@ def complete(
     return TableRuns.joined([runs, *added])
 
 
+def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> TableRuns:
+    """For runs that state their collapses. A record that has none is censored at its last run."""
+    runs = runs[~np.isnan(runs.demand)]
+    runs = runs[np.lexsort((runs.intensity, runs.record))]
+    curves = [
+        runs[rows]
+        for rows in np.split(np.arange(len(runs)), np.flatnonzero(np.diff(runs.record)) + 1)
+    ]
+    fell = [
+        c.intensity[(c.demand >= collapse).argmax()] for c in curves if (c.demand >= collapse).any()
+    ]
+    ends = [c.intensity[-1] for c in curves if (c.demand < collapse).all()]
+    # Records that stand are hunted far beyond the others, where there is nothing more to see.
+    top = max(max(fell, default=0), min(np.median(ends or [0]), 1.5 * max(fell, default=np.inf)))
+    count = min(_COMMON_LEVELS, max(MAX_ROWS // len(curves), 2))
+    levels = np.geomspace(runs.intensity.min() / 2, top, count)
+    text = (
+        f"Each of the {len(curves):,} records was interpolated linearly, from the origin, at "
+        f"{count} "
+        "common levels. It has collapsed from midway between its last run that stood and its "
+        "first collapse."
+    )
+    notes.append(Note(text, Code.IDA))
+    if short := [end for end in ends if end < top * (1 - 1e-9)]:
+        text = (
+            f"{len(short):,} of the {len(curves):,} records end without a collapse, from the level "
+            f"{min(short):.3g} on. Each is left out above its last run, which may distort the "
+            "curves "
+            "there. Give each record more runs, or say what those that did not converge mean."
+        )
+        notes.append(Note(text, Code.IDA, warning=bool(fell), settings=["unconverged=collapse"]))
+    return TableRuns.joined([_on_levels(curve, levels, collapse, np.nan) for curve in curves])
+
+
 def _last(record: Integers, level: Integers) -> Integers:
     top = np.zeros(record.max() + 1, np.int64)
     np.maximum.at(top, record, level)
@@ -104,21 +138,22 @@ def _at(curve: TableRuns, levels: Floats, demand: Floats | float) -> TableRuns:
     return TableRuns(nearest.row, levels, np.full(len(levels), demand), unconverged, nearest.record)
 
 
+def _on_levels(curve: TableRuns, levels: Floats, collapse: float, after_end: float) -> TableRuns:
+    """One record at common levels. If it does not collapse, `after_end` follows its last run."""
+    curve = curve[~np.isnan(curve.demand)]
+    standing = curve[np.cumsum(curve.demand >= collapse) == 0]
+    im, demand = np.append(0, standing.intensity), np.append(0, standing.demand)
+    end = im[-1] * (1 + 1e-9)
+    if len(standing) < len(curve):  # it fell somewhere between two runs
+        end, after_end = (im[-1] + curve.intensity[len(standing)]) / 2, collapse
+    between = np.zeros(len(levels)) if np.isfinite(collapse) else np.interp(levels, im, demand)
+    return _at(curve, levels, np.where(levels > end, after_end, between))
+
+
 def _interpolated(
     curves: list[TableRuns], levels: Floats, collapse: float, notes: list[Note]
 ) -> TableRuns:
-    parts = []
-    for curve in curves:
-        curve = curve[~np.isnan(curve.demand)]
-        standing = curve[np.cumsum(curve.demand >= collapse) == 0]
-        im, demand = np.append(0, standing.intensity), np.append(0, standing.demand)
-        end = im[-1] * (1 + 1e-9)
-        if len(standing) < len(curve):  # it fell somewhere between two runs
-            end = (im[-1] + curve.intensity[len(standing)]) / 2
-        between = np.interp(levels, im, demand)
-        if np.isfinite(collapse):
-            between = np.zeros(len(levels))
-        parts.append(_at(curve, levels, np.where(levels > end, collapse, between)))
+    parts = [_on_levels(curve, levels, collapse, collapse) for curve in curves]
     text = (
         f"The {len(curves):,} records were run at different IMs, so each curve was interpolated "
         f"linearly, from the origin, at {len(levels)} common levels. A record is taken to have "

@@ -23,6 +23,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{structure.name} is ready to run, with {verdict}.\n")
     for warning in found.warnings:
         print(_entry("Warning", warning), end="\n\n")
+    for note in structure.notes:
+        print(_entry("Note", note), end="\n\n")
     for label, text in _facts(found).items():
         print(_entry(label, text))
     print("\nMode  Period (s)  Damping  Mass along the drifts")

@@ -9,7 +9,12 @@ from contextlib import closing
 from tqdm import tqdm
 
 from fragdash.cli.flags import with_flags
-from fragdash.cli.structure_options import add_pairs, add_structure_arguments, structure_from
+from fragdash.cli.structure_options import (
+    add_pairs,
+    add_structure_arguments,
+    numbers,
+    structure_from,
+)
 from fragdash.errors import InputError
 from fragdash.motions import Scenario
 from fragdash.motions.parameters import LIMITS
@@ -18,17 +23,21 @@ from fragdash.readers.campaign_table import (
     MESSAGE,
     MOTION,
     NOTE,
+    SCALE,
     STATUS,
     WARNING,
     CampaignTable,
     remarks,
+    scale_notes,
 )
 from fragdash.readers.records import FEMA_SETS, read_records
 from fragdash.simulation import (
     Campaign,
+    HuntAndFill,
     Progress,
     Recorded,
     Spread,
+    Stripes,
     Synthetic,
     run_campaign,
 )
@@ -59,7 +68,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dt", type=float, metavar="SECONDS", help="the time step of files that give none")
     add("--unit", help="the unit of files that give none, such as g, m/s2 or cm/s2")
 
+    add(
+        "--components",
+        choices=["first", "each"],
+        help="each: a 2D model takes both horizontals, as two records",
+    )
+
+    scaling = parser.add_argument_group("scaling")
+    add = scaling.add_mutually_exclusive_group().add_argument
+    add(
+        "--stripes", type=numbers(float), metavar="X,Y,...", help="scale every motion to each level"
+    )
+    add("--ida", type=int, metavar="N", help="hunt and fill, with N runs of each motion")
+    add = scaling.add_argument
+    add("--scale-by", metavar="IM", help='PSa (the default), PGA, PGV or "Sa avg"')
+    add(
+        "--sa-damping",
+        type=float,
+        metavar="Z",
+        help="of the spectral columns; default 0.05 when scaling, else the structure's",
+    )
+
     add = parser.add_argument_group("running").add_argument
+    add("--drift-only", action="store_true", help="measure the peak drift alone, which is quicker")
     add("--jobs", type=int, metavar="J", help="runs at once; default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler")
     add("--retry", action="store_true", help="run the crashed and timed-out rows again")
@@ -77,10 +108,18 @@ def run(arguments: argparse.Namespace) -> None:
         _refuse(arguments, ["jobs"], "--scheduler")
     structure = structure_from(arguments)
     motions = _synthetic(arguments) if arguments.records is None else _recorded(arguments)
+    campaign = Campaign(
+        structure,
+        motions,
+        not arguments.no_screen,
+        scaling=_scaling(arguments),
+        sa_damping=arguments.sa_damping,
+        drift_only=arguments.drift_only,
+    )
     try:
         with closing(_Bar()) as bar:
             table = run_campaign(
-                Campaign(structure, motions, screen=not arguments.no_screen),
+                campaign,
                 arguments.out,
                 jobs=arguments.jobs,
                 scheduler=arguments.scheduler,
@@ -101,6 +140,8 @@ def _print_summary(name: str, table: CampaignTable) -> None:
         first = next((r for r in table.rows if r[STATUS] == status and r.get(MESSAGE)), None)
         if first:
             print(f"First {status}: motion {first[MOTION]}. {first[MESSAGE]}")
+    for note in scale_notes([float(row[SCALE]) for row in table.rows if row.get(SCALE)]):
+        print(note)
     if statuses.keys() & LOST:
         print("To try the crashed and timed-out runs again, repeat the command with --retry.")
 
@@ -115,7 +156,7 @@ def _print_remarks(header: Mapping[str, str]) -> None:
 
 
 def _synthetic(arguments: argparse.Namespace) -> Synthetic:
-    _refuse(arguments, ["dt", "unit"], "--synthetic")
+    _refuse(arguments, ["dt", "unit", "components"], "--synthetic")
     if (arguments.spread is None) != (arguments.pool is None):
         raise InputError("--spread and --pool go together, as in --spread Sa --pool 20000.")
     return Synthetic(
@@ -129,7 +170,19 @@ def _synthetic(arguments: argparse.Namespace) -> Synthetic:
 def _recorded(arguments: argparse.Namespace) -> Recorded:
     _refuse(arguments, ["seed", "fix", "shift", "spread", "pool"], "--records")
     records = read_records(arguments.records, dt=arguments.dt, unit=arguments.unit)
-    return Recorded(records.motions, [with_flags(note) for note in records.notes])
+    recorded = Recorded(records.motions, [with_flags(note) for note in records.notes])
+    return recorded.each_component() if arguments.components == "each" else recorded
+
+
+def _scaling(arguments: argparse.Namespace) -> Stripes | HuntAndFill | None:
+    im = arguments.scale_by or Stripes.im
+    if arguments.stripes is not None:
+        return Stripes(arguments.stripes, im)
+    if arguments.ida is not None:
+        return HuntAndFill(arguments.ida, im)
+    if arguments.scale_by:
+        raise InputError("--scale-by goes with --stripes or --ida. Give one of those too.")
+    return None
 
 
 def _refuse(arguments: argparse.Namespace, options: list[str], chosen: str) -> None:
@@ -155,7 +208,7 @@ class _Bar:
                 desc=progress.stage,
                 total=progress.total,
                 initial=progress.done,
-                unit=" motions",
+                unit=" runs" if progress.stage == "runs" else " motions",
                 smoothing=0,  # runs differ a thousandfold in cost, so only the mean pace tells
                 mininterval=0.1 if sys.stderr.isatty() else 30,
                 maxinterval=60,

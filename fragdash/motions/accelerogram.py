@@ -44,6 +44,9 @@ class Accelerogram:
         values = np.interp(positions, np.arange(len(self)), self.acceleration)
         return Accelerogram(values, self.dt / parts)
 
+    def scaled(self, factor: float) -> "Accelerogram":
+        return Accelerogram(factor * self.acceleration, self.dt)
+
     def padded(self, samples: int) -> "Accelerogram":
         """The same motion followed by rest, ``samples`` long in all."""
         return Accelerogram(np.pad(self.acceleration, (0, samples - len(self))), self.dt)
@@ -65,6 +68,11 @@ class GroundMotion:
                 f"The components of {self.name} differ in length or time step. "
                 "Resample or pad them to match."
             )
+
+    def scaled(self, factor: float) -> "GroundMotion":
+        """Every component by the same factor."""
+        second, vertical = (part and part.scaled(factor) for part in (self.second, self.vertical))
+        return GroundMotion(self.name, self.first.scaled(factor), second, vertical, self.rsn)
 
     @property
     def components(self) -> tuple[Accelerogram, Accelerogram | None, Accelerogram | None]:

@@ -1,9 +1,9 @@
-"""A campaign's results: ``# key: value`` lines, then one CSV row per motion."""
+"""A campaign's results: ``# key: value`` lines, then one CSV row per run."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -16,13 +16,22 @@ Row: TypeAlias = dict[str, str]  # the text of each cell, by column
 
 MOTION, RSN, PGA, DRIFT = "Motion", "RSN", "PGA (g)", "Drift (%)"
 STATUS, SOLVER, WEIGHT, MESSAGE = "Status", "Solver", "Weight", "Message"
+RECORD, SCALE = "Record", "Scale"  # where the motions are scaled
 LOST = ("crashed", "timed out")  # the statuses that say nothing of the structure
 
 FORMAT_KEY, FORMAT = "fragdash campaign", "1"
 SOLVER_VERSION = "solver"
+STRIPES, IDA, SCALED_BY, RUNS, COLLAPSE_DRIFT = (
+    "stripes",
+    "ida",
+    "scale_by",
+    "runs",
+    "collapse_drift",
+)
 NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
 
 _LONGEST_REMARK = 400
+_LARGE_SCALE = 5
 _FIRST_SOLVER = Note(
     "these drifts may be wrong. fragdash 0.1 made them from your own model, and it "
     "mishandled ties (equalDOF, rigid floors and links), very stiff springs, mass in elements, a "
@@ -42,17 +51,24 @@ class CampaignTable:
     rows: tuple[Row, ...]
 
     @property
+    def planned(self) -> str:
+        """How many runs the whole campaign has, as its header states."""
+        return self.header.get(RUNS) or self.header.get("count", "")
+
+    @property
     def complete(self) -> bool:
-        return str(len(self.rows)) == self.header.get("count")
+        return str(len(self.rows)) == self.planned
 
     def to_csv(self) -> str:
         text = io.StringIO()
         for key, value in {FORMAT_KEY: FORMAT, **self.header}.items():
             text.write(f"# {key}: {value}\n")
         if not self.complete:
-            text.write(f"# unfinished: {len(self.rows)} of {self.header.get('count')} runs\n")
+            text.write(f"# unfinished: {len(self.rows)} of {self.planned} runs\n")
         if self.rows:
-            columns = [column for column in self.rows[0] if column != MESSAGE]
+            # A run that crashed, or one saved by an earlier version, lacks some columns.
+            fullest = max(self.rows, key=lambda row: len(row) - (MESSAGE in row))
+            columns = [column for column in fullest if column != MESSAGE]
             columns += [MESSAGE] * any(row.get(MESSAGE) for row in self.rows)
             writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
             writer.writeheader()
@@ -82,6 +98,17 @@ def header_notes(header: Mapping[str, str]) -> list[Note]:
     if runs := header.get("unfinished"):
         notes.append(Note(shortened(f"The campaign is unfinished, with {runs}."), Code.UNFINISHED))
     return [_FIRST_SOLVER, *notes] if from_first_solver(header) else notes
+
+
+def scale_notes(factors: Sequence[float]) -> list[Note]:
+    large = [factor for factor in factors if factor > _LARGE_SCALE]
+    text = (
+        f"{len(large):,} of {len(factors):,} runs scale their record by over {_LARGE_SCALE}, and "
+        "by up "
+        f"to {max(large, default=0):.3g}. A weak motion that is scaled so far may be unlike a "
+        "strong one."
+    )
+    return [Note(text, Code.CAMPAIGN, columns=[SCALE])] if large else []
 
 
 def shortened(text: str) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from fragdash.errors import InputError
+from fragdash.readers.campaign_table import SCALED_BY
 from fragdash.readers.tables import Roles, read_table
 from fragdash.server import store
 from fragdash.simulation import Campaign, CampaignTable, Progress
@@ -73,9 +74,9 @@ class Job:
 
 def start_campaign(campaign: Campaign, visitor: str) -> Job:
     """Queue a campaign. The same one, started again by the same visitor, resumes."""
-    if campaign.motions.count > MOST_MOTIONS:
+    if campaign.runs > MOST_MOTIONS:
         raise InputError(
-            f"The page runs at most {MOST_MOTIONS:,} motions. For more, use fragdash simulate."
+            f"The page runs at most {MOST_MOTIONS:,} analyses. For more, use fragdash simulate."
         )
     name = hashlib.sha256(repr(campaign.settings()).encode()).hexdigest()[:32]
     out = store.make_folder("campaigns") / f"{_prefix(visitor)}-{name}.csv"
@@ -105,9 +106,9 @@ def last_campaign(visitor: str) -> Job | None:
 
 
 def campaign_source(table: CampaignTable) -> Case:
-    """The rows so far, against Sa."""
+    """The rows so far, against the IM that they were scaled by, or else Sa."""
     read = read_table(table.to_csv().encode(), f"{table.header['structure']} campaign")
-    return Case(read, Roles(im="Sa (g)"))
+    return Case(read, Roles(im=table.header.get(SCALED_BY, "Sa (g)")))
 
 
 def _prefix(visitor: str) -> str:

@@ -3,9 +3,11 @@
 from fragdash.readers.campaign_table import CampaignTable, read_campaign_table, read_header
 from fragdash.simulation.campaign import Campaign, Recorded, Spread, Synthetic
 from fragdash.simulation.model import Drift, Model
+from fragdash.simulation.plain.capture import read_script
 from fragdash.simulation.pushover import Pushover
 from fragdash.simulation.rebuild import rebuild_motion, rebuild_structure
 from fragdash.simulation.runner import Progress, run_campaign
+from fragdash.simulation.scaling import HuntAndFill, Stripes
 from fragdash.simulation.spread import spread_evenly
 from fragdash.simulation.structure import Setting, Structure, find_structure, list_structures
 from fragdash.simulation.views import Description, Drawing, History, describe, shake
@@ -17,12 +19,14 @@ __all__ = [
     "Drawing",
     "Drift",
     "History",
+    "HuntAndFill",
     "Model",
     "Progress",
     "Pushover",
     "Recorded",
     "Setting",
     "Spread",
+    "Stripes",
     "Structure",
     "Synthetic",
     "describe",
@@ -30,6 +34,7 @@ __all__ = [
     "list_structures",
     "read_campaign_table",
     "read_header",
+    "read_script",
     "rebuild_motion",
     "rebuild_structure",
     "run_campaign",

@@ -5,6 +5,7 @@ import numpy as np
 from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.commands import Command
+from fragdash.simulation.demands import require_own_names, storeys_of
 from fragdash.simulation.inertia import measure_inertia
 from fragdash.simulation.model import Model
 from fragdash.simulation.opensees import load_opensees
@@ -68,6 +69,10 @@ class Assembly:
     def model(self) -> Model:
         return self.script.model
 
+    @property
+    def has_two_directions(self) -> bool:
+        return any(self.model.directions[1:2])
+
     def reset(self) -> None:
         """Build the model afresh and apply the loads that it defines."""
         self.script.build()
@@ -82,7 +87,11 @@ class Assembly:
 
     def drifts(self) -> Floats:
         """Each drift now, in percent, from where gravity left it."""
-        return self._sways() - self.drifts_at_rest
+        return self._sways(self.model.directions[0]) - self.drifts_at_rest
+
+    def cross_drifts(self) -> Floats:
+        """Likewise, along the second direction of shaking. Without one there are none."""
+        return self._cross_sways() - self._cross_drifts_at_rest
 
     def slips(self) -> Floats:
         """How far each tie has slipped since then, likewise."""
@@ -111,11 +120,15 @@ class Assembly:
                 f"{self.structure.name} does not stand under its own loads. Check its supports."
             )
         ops.loadConst("-time", 0.0)
-        self.drifts_at_rest = self._sways()
+        self.drifts_at_rest = self._sways(self.model.directions[0])
+        self._cross_drifts_at_rest = self._cross_sways()
         self._slips_at_rest = self.ties.slips(ops.nodeDisp)
 
-    def _sways(self) -> Floats:
-        displacement, direction = self.ops.nodeDisp, self.model.directions[0]
+    def _cross_sways(self) -> Floats:
+        return self._sways(self.model.directions[1]) if self.has_two_directions else np.zeros(0)
+
+    def _sways(self, direction: int) -> Floats:
+        displacement = self.ops.nodeDisp
         return self._gauges @ [displacement(node, direction) for node in self._gauged]
 
     def _place_gauges(self) -> None:
@@ -131,6 +144,9 @@ class Assembly:
         for row, drift in zip(self._gauges, model.drifts, strict=True):
             row[self._gauged.index(drift.upper)] = 100 / drift.height
             row[self._gauged.index(drift.lower)] = -100 / drift.height
+        self.floor_nodes = sorted({drift.upper for drift in model.drifts})
+        self.storeys = storeys_of(model.drifts, self.ops.nodeCoord)
+        require_own_names(model.demands, name)
 
     def _check_script(self) -> None:
         """Refuse what a script has left behind that would spoil every run."""

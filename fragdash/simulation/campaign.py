@@ -1,16 +1,20 @@
 """What a campaign runs: a structure, its motions, and which of them are analysed."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.motions import GroundMotion, Scenario
-from fragdash.simulation.columns import find_intensity
+from fragdash.ranges import require_number
+from fragdash.readers.campaign_table import RUNS
+from fragdash.simulation.columns import find_intensity, plain_text
+from fragdash.simulation.scaling import Scaling
 from fragdash.simulation.structure import Structure
+
+_USUAL_DAMPING = 0.05  # of hazard curves
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Synthetic:
 
 @dataclass(frozen=True, eq=False)
 class Recorded:
-    """Recorded motions, unscaled. Their names are made unique, and safe to put in a table.
+    """Recorded motions. Their names are made unique, and safe to put in a table.
 
     ``notes``, such as those of ``read_records``, are stored with the table.
     """
@@ -81,6 +85,16 @@ class Recorded:
     def count(self) -> int:
         return len(self.motions)
 
+    def each_component(self) -> "Recorded":
+        """With every second horizontal component as a record of its own, for a 2D model."""
+        motions = []
+        for motion in self.motions:
+            motions.append(replace(motion, second=None))
+            if motion.second is not None:
+                name = f"{motion.name} (second)"
+                motions.append(replace(motion, name=name, first=motion.second, second=None))
+        return Recorded(motions, self.notes)
+
     def settings(self) -> dict[str, str]:
         digest = hashlib.sha256()
         for motion in self.motions:
@@ -92,11 +106,40 @@ class Recorded:
 
 @dataclass(frozen=True)
 class Campaign:
-    """Everything that decides a table's numbers. ``screen`` solves elastic response modally."""
+    """Everything that decides a table's numbers.
+
+    Args:
+        screen: Whether elastic response is solved modally.
+        scaling: `Stripes` or `HuntAndFill`. Without it, each motion is run once as it is.
+        sa_damping: Of the spectral columns. By default 5% with scaling, and else the structure's.
+        drift_only: Whether to measure the peak drift alone, which lets the screen stop early.
+    """
 
     structure: Structure
     motions: Synthetic | Recorded
     screen: bool = True
+    _: KW_ONLY
+    scaling: Scaling | None = None
+    sa_damping: float | None = None
+    drift_only: bool = False
+
+    def __post_init__(self) -> None:
+        if self.sa_damping is not None:
+            require_number("The damping of Sa, as a ratio,", self.sa_damping, 0, 0.5)
+        if self.scaling and isinstance(self.motions, Synthetic) and self.motions.spread:
+            raise InputError(
+                "Scaled motions need no spreading over an IM. Leave one of the two out."
+            )
+        _require_whole("The number of runs", self.runs, 1, MAX_ROWS)
+
+    @property
+    def runs(self) -> int:
+        return self.motions.count * (self.scaling.runs if self.scaling else 1)
+
+    @property
+    def spectral_damping(self) -> float | None:
+        """None leaves it to the structure."""
+        return _USUAL_DAMPING if self.sa_damping is None and self.scaling else self.sa_damping
 
     def settings(self) -> dict[str, str]:
         """The table's ``#`` lines that two runs of one campaign share."""
@@ -104,20 +147,13 @@ class Campaign:
         return {
             "structure": plain_text(structure.name),
             **({} if structure.built_in else {"source": structure.fingerprint}),
+            **structure.script_settings,
             **{f"set.{name}": repr(value) for name, value in structure.values.items()},
             **self.motions.settings(),
             "screen": "on" if self.screen else "off",
+            **(self.scaling.settings() | {RUNS: str(self.runs)} if self.scaling else {}),
+            **({"demands": "drift"} if self.drift_only else {}),
         }
-
-
-def plain_text(name: str) -> str:
-    """A name that no spreadsheet takes for a formula, and no reader for a separator or comment.
-
-    >>> plain_text("=SUM(A1,B1)")
-    '_SUM(A1_B1)'
-    """
-    printable = "".join(letter if letter.isprintable() else "_" for letter in name).strip()
-    return re.sub(r'^[=+\-@]|[,;"#]', "_", printable[:200].strip()) or "unnamed"
 
 
 def _require_whole(what: str, value: int, low: int, high: int) -> None:

@@ -140,8 +140,9 @@ def _damping_warnings(assembly: Assembly, found: Checkup) -> Iterator[str]:
     unmeasured = any(command.name == "damping" for command in assembly.own_damping)
     if actual < _NO_DAMPING and not unmeasured:
         yield (
-            f"Mode {model.mode} has no damping. Set some after the elements are made, or leave "
-            "the damping to Model."
+            f"Mode {model.mode} has no damping, so the drifts will be too large. Set some after "
+            "the elements are made"
+            + ("." if assembly.structure.digest else ", or leave the damping to Model.")
         )
     elif assembly.own_damping and model.damping_modes:
         size = "" if unmeasured else f", {actual:.1%} in mode {model.mode}"

@@ -3,10 +3,10 @@
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import islice
 from typing import Any
 
 import dask.config
@@ -38,8 +38,11 @@ class Cluster:
     def results(
         self, task: Callable[[Any], Any], items: Iterable[Any], retries: int = 1
     ) -> Generator[tuple[Any, Any], None, None]:
-        """Each item with ``task(item)``, in any order, until all are done or it is cancelled."""
-        waiting = iter(items)
+        """Each item with ``task(item)``, in any order, until all are done or it is cancelled.
+
+        If ``items`` is a deque, more may be added to it as the results come in.
+        """
+        waiting = items if isinstance(items, deque) else deque(items)
         running: dict[Future, Any] = {}
         woken = threading.Event()
         window, counted = 0, -_RECOUNT
@@ -48,7 +51,8 @@ class Cluster:
                 if time.monotonic() - counted >= _RECOUNT or not window:
                     window = _AHEAD * max(sum(self._client.nthreads().values()), 1)
                     counted = time.monotonic()
-                for item in islice(waiting, max(window - len(running), 0)):
+                while waiting and len(running) < window:
+                    item = waiting.popleft()
                     future = self._client.submit(task, item, pure=False, retries=retries)
                     future.add_done_callback(lambda _: woken.set())
                     running[future] = item

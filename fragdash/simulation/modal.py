@@ -80,6 +80,16 @@ class Modes:
         largest = np.abs(stresses, out=stresses).max(axis=0)
         return ElasticResponse(ground, coordinates, self._drifts @ coordinates, largest)
 
+    def floor_accelerations(self, response: ElasticResponse) -> Floats:
+        """Absolute, in g, with a row for each floor's node."""
+        model, ground, position = self.assembly.model, response.ground, response.coordinates
+        velocity = lfilter([1, -1], [1, 1], position) * 2 / ground.dt  # by Newmark's rule
+        modal = -(self._viscosity * velocity.T + self.omega**2 * position.T).T / model.gravity
+        modal -= np.outer(self._participation, ground.acceleration)
+        starts = dict(zip(self.assembly.nodes, [0, *self._splits], strict=True))
+        places = [starts[node] + model.directions[0] - 1 for node in self.assembly.floor_nodes]
+        return self._shapes[:, places].T @ modal + ground.acceleration
+
     def impose(self, response: ElasticResponse, sample: int) -> None:
         """Give the OpenSees model the displacement, velocity and acceleration at ``sample``."""
         ops, ground = self.assembly.ops, response.ground

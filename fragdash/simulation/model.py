@@ -1,8 +1,8 @@
 """What a structure's ``build`` function returns: what to measure, and how to shake it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, TypeAlias
 
 from fragdash.errors import InputError
@@ -49,6 +49,8 @@ class Model:
             ``("Penalty", 1e16, 1e12)``. By default the fastest handler that holds the ties.
         system: Likewise, such as ``"UmfPack"``. By default one that suits the model's size.
         test: Likewise, such as ``("NormDispIncr", 1e-6, 50)``.
+        demands: Further columns, by their names with a unit. Each function gives a value now, and
+            the column holds its largest size in a run. They turn the elastic screen off.
     """
 
     drifts: Sequence[Drift]
@@ -64,6 +66,7 @@ class Model:
     constraints: str | Option | None = None
     system: str | Option | None = None
     test: Option | None = None
+    demands: Mapping[str, Callable[[], float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "drifts", tuple(self.drifts))
@@ -82,6 +85,10 @@ class Model:
                 and len(set(shaken)) == len(shaken)
             ),
             "time_step must be from 0.00001 to 1 s": 1e-5 <= self.time_step <= 1,
+            'demands must be functions by name, as in {"Slip (m)": lambda: ops.nodeDisp(2, 1)}': (
+                isinstance(self.demands, Mapping)
+                and all(isinstance(name, str) and callable(f) for name, f in self.demands.items())
+            ),
             "collapse_drift must be above zero": self.collapse_drift > 0,
             'constraints, system and test each take a name, or a list such as ("Name", 1e-6)': all(
                 isinstance(option, str | tuple | list | None)

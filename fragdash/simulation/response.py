@@ -1,13 +1,16 @@
-"""The peak drift under one motion: in full, or with OpenSees only where the structure yields."""
+"""The demands under one motion: in full, or with OpenSees only where the structure yields."""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.motions import Accelerogram, GroundMotion, Parameters, synthesize
 from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.demands import SETTLING_PERIODS, Peaks, residual_drift
 from fragdash.simulation.modal import ElasticResponse, Modes
 from fragdash.simulation.transient import Shaking, excitation
 
@@ -25,27 +28,40 @@ class Outcome:
     solver: str
     retries: int = 0
     message: str = ""  # why it broke off
+    demands: dict[str, float | None] = field(default_factory=dict)  # the others, by column
 
 
-def run_in_full(assembly: Assembly, motion: GroundMotion) -> Outcome:
+def run_in_full(assembly: Assembly, motion: GroundMotion, *, drift_only: bool = True) -> Outcome:
     """Every step of the motion in OpenSees."""
     assembly.reset()
-    shaking = Shaking(assembly, excitation(assembly, motion))
+    components = excitation(assembly, motion, settle=not drift_only)
+    shaking = Shaking(assembly, components)
+    if not drift_only:
+        peaks = Peaks(np.zeros(len(assembly.model.drifts)))
+        return _measured(shaking, components[assembly.model.directions[0]], 0, peaks, "opensees")
     for _ in shaking:
         pass
     return _outcome(shaking, "opensees")
 
 
-def run_screened(modes: Modes, motion: GroundMotion) -> Outcome:
+def run_screened(modes: Modes, motion: GroundMotion, *, drift_only: bool = True) -> Outcome:
     """The modal solution for as long as it holds, and OpenSees from there."""
-    (ground,) = excitation(modes.assembly, motion).values()
+    assembly = modes.assembly
+    (ground,) = excitation(assembly, motion, settle=not drift_only).values()
     elastic = modes.respond(ground)
     peak = float(np.abs(elastic.drifts).max())
-    if peak >= modes.assembly.model.collapse_drift and elastic.stress_ratio.max() < ELASTIC_LIMIT:
-        return run_in_full(modes.assembly, motion)
-    if elastic.stress_ratio.max() < ELASTIC_LIMIT:
+    if elastic.stress_ratio.max() >= ELASTIC_LIMIT:
+        shaking, start = _hand_over(modes, elastic)
+        if drift_only:
+            return _until_out_of_reach(shaking, elastic, start)
+        peaks = _elastic_peaks(modes, elastic, start + 1)
+        return _measured(shaking, ground, start, peaks, "modal+opensees")
+    if peak >= assembly.model.collapse_drift:
+        return run_in_full(assembly, motion, drift_only=drift_only)
+    if drift_only:
         return Outcome(peak, "finished", "modal")
-    return _run_yielding_part(modes, elastic)
+    demands = _elastic_peaks(modes, elastic, len(ground)).columns(assembly.storeys, 0.0)
+    return Outcome(peak, "finished", "modal", demands=demands)
 
 
 def check_screen(modes: Modes) -> None:
@@ -62,28 +78,63 @@ def check_screen(modes: Modes) -> None:
         )
 
 
-def _run_yielding_part(modes: Modes, elastic: ElasticResponse) -> Outcome:
-    """Run OpenSees from just before the first yield until the peak can no longer be passed.
+def _elastic_peaks(modes: Modes, elastic: ElasticResponse, samples: int) -> Peaks:
+    floors = modes.floor_accelerations(elastic)[:, :samples]
+    return Peaks(np.abs(elastic.drifts[:, :samples]).max(axis=1), float(np.abs(floors).max()))
 
-    Once yielding is over, the true drift differs from the elastic one by a permanent set and a
-    free vibration that dies away. So no later drift exceeds the largest elastic drift still to
-    come plus the largest difference over the last two periods.
-    """
+
+def _measured(
+    shaking: Shaking, ground: Accelerogram, start: int, peaks: Peaks, solver: str
+) -> Outcome:
+    """Run from the sample ``start`` to the end, and add to the ``peaks`` on the way."""
+    assembly = shaking.assembly
+    model, acceleration = assembly.model, assembly.ops.nodeAccel
+    own = peaks.own = dict.fromkeys(model.demands, 0.0)
+    last: deque[Floats] = deque(maxlen=_samples(SETTLING_PERIODS * assembly.periods[0], ground))
+    for drifts, base in zip(shaking, ground.acceleration[start + 1 :].tolist(), strict=False):
+        last.append(drifts)
+        np.maximum(peaks.drifts, np.abs(drifts), out=peaks.drifts)
+        for node in assembly.floor_nodes:
+            absolute = abs(acceleration(node, model.directions[0]) / model.gravity + base)
+            peaks.floor_acceleration = max(peaks.floor_acceleration, absolute)
+        if assembly.has_two_directions:
+            across = float(np.abs(assembly.cross_drifts()).max())
+            peaks.cross_drift = max(peaks.cross_drift or 0.0, across)
+        if own:
+            with assembly.script.blame():
+                for name, measure in model.demands.items():
+                    own[name] = max(own[name], abs(float(measure())))
+    residual = residual_drift(last) if shaking.status == "finished" else None
+    return replace(_outcome(shaking, solver), demands=peaks.columns(assembly.storeys, residual))
+
+
+def _hand_over(modes: Modes, elastic: ElasticResponse) -> tuple[Shaking, int]:
+    """OpenSees, ready to go on from just before the first yield; and that sample."""
     assembly, ground = modes.assembly, elastic.ground
     period = _samples(assembly.periods[0], ground)
     start = max(int(np.argmax(elastic.stress_ratio >= _HANDOVER)) - period, 0)
     sizes = np.abs(elastic.drifts)
     if sizes[:, : start + 1].max() >= assembly.model.collapse_drift:
         start = 0
-    last_yield = int(np.flatnonzero(elastic.stress_ratio >= ELASTIC_LIMIT)[-1])
-    to_come = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1]
-
     if start:
         modes.impose(elastic, start)
     else:
         assembly.reset()
     shaking = Shaking(assembly, {assembly.model.directions[0]: ground}, start)
     shaking.peak = float(sizes[:, : start + 1].max())
+    return shaking, start
+
+
+def _until_out_of_reach(shaking: Shaking, elastic: ElasticResponse, start: int) -> Outcome:
+    """Run until the peak drift can no longer be passed. That bounds no other demand.
+
+    Once yielding is over, the true drift differs from the elastic one by a permanent set and a
+    free vibration that dies away. So no later drift exceeds the largest elastic drift still to
+    come plus the largest difference over the last two periods.
+    """
+    period = _samples(shaking.assembly.periods[0], elastic.ground)
+    last_yield = int(np.flatnonzero(elastic.stress_ratio >= ELASTIC_LIMIT)[-1])
+    to_come = np.maximum.accumulate(np.abs(elastic.drifts)[:, ::-1], axis=1)[:, ::-1]
     history = elastic.drifts.T.copy()
     for sample, drifts in enumerate(shaking, start + 1):
         history[sample] = drifts

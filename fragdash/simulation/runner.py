@@ -2,22 +2,34 @@
 
 import threading
 import time
-from collections.abc import Callable, Generator
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fragdash.errors import InputError
-from fragdash.readers.campaign_table import LOST, MOTION, RSN, STATUS, WEIGHT, CampaignTable, Row
+from fragdash.motions import GroundMotion
+from fragdash.readers.campaign_table import (
+    LOST,
+    MOTION,
+    RECORD,
+    RSN,
+    STATUS,
+    WEIGHT,
+    CampaignTable,
+    Row,
+)
 from fragdash.simulation import tasks
 from fragdash.simulation.campaign import Campaign, Recorded, Synthetic
 from fragdash.simulation.checkpoint import Checkpoint
-from fragdash.simulation.columns import cell
+from fragdash.simulation.columns import cell, in_order
 from fragdash.simulation.header import make_header
+from fragdash.simulation.plan import orders_of
 from fragdash.simulation.resuming import resume
 from fragdash.simulation.solver import Setup
 from fragdash.simulation.spread import spread_evenly
@@ -69,7 +81,7 @@ def run_campaign(
         raise InputError(f"The number of jobs is {jobs}. Give from 1 to {MAX_JOBS}.")
     if not 0 < timeout <= 1e6:
         raise InputError(f"The timeout is {timeout:g} s. Give more than 0 and up to 1,000,000.")
-    job = tasks.Job(campaign.structure, campaign.screen, timeout)
+    job = tasks.Job(campaign.structure, campaign.screen, timeout, campaign.drift_only)
     with Checkpoint(Path(out)) as saved:
         saved.require_settings(campaign.settings())
         with connect(jobs, scheduler, cancel or threading.Event()) as cluster:
@@ -90,31 +102,68 @@ class _Run:
     cluster: "Cluster"
     progress: Callable[[Progress], None] | None
     retry: bool
-    _extra: dict[str, Row] = field(default_factory=dict)  # cells known before each run, in order
+    _extra: dict[str, Row] = field(default_factory=dict)  # cells known before a motion is run
+    _orders: dict[str, list[tasks.Order]] = field(default_factory=dict)  # by motion, in order
+    _retried: set[str] = field(default_factory=set)
 
     def finish(self) -> CampaignTable:
         prepared = [both for _, both in self.cluster.results(tasks.prepare, [self.job], retries=0)]
         if not prepared:
             return CampaignTable(self.campaign.settings(), ())
         setup, warnings = prepared[0]
+        if (damping := self.campaign.spectral_damping) is not None:
+            setup = replace(setup, damping=damping)
+        if setup.has_two_directions and all(each.second is None for each in self._records.values()):
+            warnings += (
+                "The model is shaken in two directions, but these motions have one component.",
+            )
         header = make_header(self.campaign, setup, warnings)
         whole = self.saved.table().complete and not any(map(self._is_missing, self.saved.rows))
-        if not resume(self.saved, header, whole, partial(self._run, setup)):
+        if not resume(self.saved, header, whole, partial(self._run_again, setup)):
             return CampaignTable(self.campaign.settings(), ())
         self._extra = self._choose_motions(setup)
-        missing = [name for name in self._extra if self._is_missing(name)]
         if self._extra:
-            meter = _Meter(self, "runs", len(self._extra) - len(missing), len(self._extra))
-            with closing(self._run(setup, missing)) as rows:
-                for row in rows:
-                    extra = self._extra[row[MOTION]]
-                    self.saved.add_row({MOTION: ""} | extra | row if RSN in extra else row | extra)
-                    meter.advance(1)
+            self._run_missing(setup)
         return self.table()
+
+    def _run_missing(self, setup: Setup) -> None:
+        """Each result may call for its motion's next run, which then joins the queue."""
+        queued: set[str] = set()
+        waiting: deque[tasks.Order] = deque()
+
+        def plan(name: str) -> None:
+            arguments = self.campaign.scaling, setup.collapse_drift, self.saved.rows
+            self._orders[name] = orders_of(self._motion(name), *arguments, self._is_missing)
+            for order in self._orders[name]:
+                if self._is_missing(order.name) and order.name not in queued:
+                    queued.add(order.name)
+                    waiting.append(order)
+
+        for name in self._extra:
+            plan(name)
+        planned = sum(map(len, self._orders.values()))
+        meter = _Meter(self, "runs", planned - len(waiting), self.campaign.runs)
+        with closing(self._run(setup, waiting)) as rows:
+            for row in rows:
+                name = row.get(RECORD, row[MOTION])
+                self.saved.add_row(in_order(row | self._extra[name]))
+                self._retried.add(row[MOTION])
+                plan(name)
+                meter.advance(1)
+
+    @cached_property
+    def _records(self) -> dict[str, GroundMotion]:
+        motions = self.campaign.motions
+        return (
+            {each.name: each for each in motions.motions} if isinstance(motions, Recorded) else {}
+        )
+
+    def _motion(self, name: str) -> GroundMotion | int:
+        return self._records.get(name) or int(name)
 
     def _is_missing(self, name: str) -> bool:
         row = self.saved.rows.get(name)
-        return row is None or (self.retry and row.get(STATUS) in LOST)
+        return row is None or (self.retry and row.get(STATUS) in LOST and name not in self._retried)
 
     def _choose_motions(self, setup: Setup) -> dict[str, Row]:
         """The motions to run, by name. There is none if it is cancelled meanwhile."""
@@ -129,17 +178,19 @@ class _Run:
         chosen = zip(*spread_evenly(np.array(pool), motions.count, motions.seed), strict=True)
         return {str(place + 1): {WEIGHT: cell(weight)} for place, weight in chosen}
 
-    def _run(self, setup: Setup, names: list[str]) -> Generator[Row, None, None]:
-        motions = self.campaign.motions
-        items: list[Any]
-        if isinstance(motions, Recorded):
-            task = partial(tasks.run_motion, self.job, setup)
-            wanted = set(names)
-            items = [motion for motion in motions.motions if motion.name in wanted]
-        else:
-            task = partial(tasks.run_synthetic, self.job, setup, motions)
-            items = [int(name) for name in names]
-        with closing(self.cluster.results(task, items)) as results:
+    def _run_again(self, setup: Setup, names: list[str]) -> Generator[Row, None, None]:
+        if self.campaign.scaling is None:
+            return self._run(setup, [tasks.Order(self._motion(name)) for name in names])
+        parts = (name.rpartition("@") for name in names)
+        return self._run(
+            setup, [tasks.Order(self._motion(name), float(level)) for name, _, level in parts]
+        )
+
+    def _run(self, setup: Setup, orders: Iterable[tasks.Order]) -> Generator[Row, None, None]:
+        motions, scaling = self.campaign.motions, self.campaign.scaling
+        series = motions if isinstance(motions, Synthetic) else None
+        task = partial(tasks.run_order, self.job, setup, series, scaling.im if scaling else "")
+        with closing(self.cluster.results(task, orders)) as results:
             for _, row in results:
                 yield row
 
@@ -157,8 +208,8 @@ class _Run:
         return [] if meter.done < size else [x for batch in batches for x in pool[batch.start]]
 
     def table(self) -> CampaignTable:
-        rows = self.saved.rows
-        return CampaignTable(self.saved.header, tuple(rows[m] for m in self._extra if m in rows))
+        rows, names = self.saved.rows, (o.name for own in self._orders.values() for o in own)
+        return CampaignTable(self.saved.header, tuple(rows[n] for n in names if n in rows))
 
 
 class _Meter:

@@ -51,7 +51,7 @@ class Script:
         if parting:
             first, later = (command or "nothing more" for command in parting)
             raise self._differs(f"one gives {first} where another gives {later}")
-        if replace(model, stress_ratios=None) != replace(self.model, stress_ratios=None):
+        if _comparable(model) != _comparable(self.model):
             raise self._differs("they return different Models")
         self.model = model
 
@@ -123,6 +123,11 @@ class Script:
             "and must make the same model, so seed any random numbers inside it, and keep "
             "nothing from one call to the next."
         )
+
+
+def _comparable(model: Model) -> tuple[Model, list[str]]:
+    """Its functions are new with each build."""
+    return replace(model, stress_ratios=None, demands={}), list(model.demands)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
+from fragdash.errors import InputError
 from fragdash.motions import GroundMotion, Scenario, synthetic_motion
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.checkup import Checkup, check_up
@@ -23,6 +24,8 @@ class Setup:
     damping: float
     constraints: str
     libraries: dict[str, str]
+    collapse_drift: float
+    has_two_directions: bool
 
 
 def set_up(structure: Structure, screen: bool) -> Setup:
@@ -36,7 +39,8 @@ def set_up(structure: Structure, screen: bool) -> Setup:
     if not structure.built_in and (imports := assembly.script.imports_digest()):
         libraries["imports"] = imports
     period = float(f"{assembly.periods[model.mode - 1]:.4g}")
-    return Setup(period, model.damping, str(assembly.solver.options.constraints[0]), libraries)
+    handler, two_ways = str(assembly.solver.options.constraints[0]), assembly.has_two_directions
+    return Setup(period, model.damping, handler, libraries, model.collapse_drift, two_ways)
 
 
 def check(structure: Structure, screen: bool) -> Checkup:
@@ -44,9 +48,13 @@ def check(structure: Structure, screen: bool) -> Checkup:
     return check_up(_assemble(structure, screen)[0])
 
 
-def solve(structure: Structure, screen: bool, motion: GroundMotion) -> Outcome:
+def solve(
+    structure: Structure, screen: bool, motion: GroundMotion, drift_only: bool = True
+) -> Outcome:
     assembly, modes = _assemble(structure, screen)
-    return run_screened(modes, motion) if modes else run_in_full(assembly, motion)
+    if modes and (drift_only or not assembly.model.demands):
+        return run_screened(modes, motion, drift_only=drift_only)
+    return run_in_full(assembly, motion, drift_only=drift_only)
 
 
 def measure(motion: GroundMotion, setup: Setup) -> dict[str, str]:
@@ -54,6 +62,13 @@ def measure(motion: GroundMotion, setup: Setup) -> dict[str, str]:
         column: cell(formula(motion.first, setup.period, setup.damping))
         for column, formula in INTENSITIES.items()
     }
+
+
+def scale(motion: GroundMotion, im: str, level: float, setup: Setup) -> tuple[GroundMotion, float]:
+    """The motion at that level of the IM, and the factor that brings it there."""
+    if not (own := INTENSITIES[im](motion.first, setup.period, setup.damping)) > 0:
+        raise InputError(f"The motion {motion.name} is zero, so it cannot be scaled. Leave it out.")
+    return motion.scaled(level / own), level / own
 
 
 def measure_pool(

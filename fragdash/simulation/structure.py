@@ -10,7 +10,9 @@ from pathlib import Path
 
 from fragdash.errors import InputError
 
-BUILT_IN = ("steel-frame", "bridge-pier", "oscillator")
+BUILT_IN = ("steel-frame", "bridge-pier", "oscillator", "hinge-frame")
+_AS_IT_IS = "Name a node of each floor, from the base up, and give g in its units."
+_SCRIPT_SETTINGS = ("floors", "gravity")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Structure:
     settings: tuple[Setting, ...]
     path: str
     source: str
+    # Of a plain script, whose `source` then replays the commands that it gave:
+    digest: str = ""  # of all the files that it read
+    options: tuple[tuple[str, str], ...] = ()  # such as its floors, for a table's header
+    notes: tuple[str, ...] = ()
+
+    @property
+    def script_settings(self) -> dict[str, str]:
+        return dict(self.options)
 
     @property
     def built_in(self) -> bool:
@@ -41,7 +51,7 @@ class Structure:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(self.source.encode()).hexdigest()
+        return self.digest or hashlib.sha256(self.source.encode()).hexdigest()
 
     @property
     def values(self) -> dict[str, float]:
@@ -73,8 +83,12 @@ def find_structure(name: str | Path) -> Structure:
         file = Path(__file__).with_name("structures") / f"{str(name).replace('-', '_')}.py"
         return _describe(file, str(name))
     path = Path(name)
+    if path.suffix.lower() == ".tcl":
+        raise InputError(f"{path.name} is a plain script. {_AS_IT_IS}", settings=_SCRIPT_SETTINGS)
     if path.suffix.lower() != ".py":
-        raise InputError(f'"{name}" is no structure. Use {", ".join(BUILT_IN)} or a .py file.')
+        raise InputError(
+            f'"{name}" is no structure. Use {", ".join(BUILT_IN)} or a .py or .tcl file.'
+        )
     return _describe(path, path.name)
 
 
@@ -104,7 +118,10 @@ def _describe(path: Path, name: str) -> Structure:
         raise InputError(f"{name} is not UTF-8 text. Save it as UTF-8.") from None
     builds = [n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == "build"]
     if not builds:
-        raise InputError(f'{name} has no function "build(ops)". Add one that returns a Model.')
+        raise InputError(
+            f'{name} has no function "build(ops)". Add one that returns a Model. Or run it as it is: {_AS_IT_IS.lower()}',
+            settings=_SCRIPT_SETTINGS,
+        )
     summary = (ast.get_docstring(tree) or "").partition("\n")[0]
     settings = _settings(builds[-1].args, _ranges(tree, name))
     return Structure(name, summary, settings, str(path.resolve()), source)

@@ -6,13 +6,23 @@ import uuid
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion, Scenario, synthetic_motion
-from fragdash.readers.campaign_table import DRIFT, MESSAGE, MOTION, SOLVER, STATUS, Row, inert_text
+from fragdash.readers.campaign_table import (
+    DRIFT,
+    MESSAGE,
+    MOTION,
+    RECORD,
+    SCALE,
+    SOLVER,
+    STATUS,
+    Row,
+    inert_text,
+)
 from fragdash.simulation import solver
 from fragdash.simulation.campaign import Synthetic
 from fragdash.simulation.columns import PARAMETERS, cell
@@ -33,6 +43,7 @@ class Job:
     structure: Structure
     screen: bool
     timeout: float
+    drift_only: bool = False
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
@@ -55,14 +66,38 @@ def prepare(job: Job) -> tuple[Setup, tuple[str, ...]]:
     return _despite_kills(attempt)
 
 
-def run_synthetic(job: Job, setup: Setup, motions: Synthetic, number: int) -> Row:
-    motion, cells = _call(job, setup, _generate, motions.seed, number, motions.scenario)
-    return run_motion(job, setup, motion) | cells
+class Order(NamedTuple):
+    """One run: a record, or the number of a synthetic motion; and its level, if it is scaled."""
+
+    motion: GroundMotion | int
+    level: float | None = None
+
+    @property
+    def record(self) -> str:
+        return self.motion.name if isinstance(self.motion, GroundMotion) else str(self.motion)
+
+    @property
+    def name(self) -> str:
+        """Its row's ``Motion``."""
+        return self.record if self.level is None else f"{self.record}@{cell(self.level)}"
+
+
+def run_order(job: Job, setup: Setup, series: Synthetic | None, im: str, order: Order) -> Row:
+    """``series`` has the synthetic motions, and ``im`` is what they are scaled by."""
+    motion, cells = order.motion, {MOTION: order.name}
+    if not isinstance(motion, GroundMotion):
+        assert series
+        motion, parameters = _call(job, setup, _generate, series.seed, motion, series.scenario)
+        cells |= parameters
+    if order.level is not None:
+        motion, factor = solver.scale(motion, im, order.level, setup)
+        cells |= {RECORD: order.record, SCALE: cell(factor), im: cell(order.level)}
+    return cells | run_motion(job, setup, motion) | cells
 
 
 def run_motion(job: Job, setup: Setup, motion: GroundMotion) -> Row:
     measures = _call(job, setup, solver.measure, motion, setup)
-    arguments = job.structure, job.screen, motion
+    arguments = job.structure, job.screen, motion, job.drift_only
     try:
         outcome = _call(job, setup, solver.solve, *arguments, timeout=job.timeout)
     except (WorkerLost, ModelError) as error:
@@ -103,7 +138,10 @@ def _outcome_cells(outcome: Outcome) -> Row:
     elif outcome.drift is not None:
         drift = cell(outcome.drift)
     message = {MESSAGE: inert_text(outcome.message)[:_LONGEST_MESSAGE]} if outcome.message else {}
-    return {DRIFT: drift, STATUS: outcome.status, SOLVER: how, **message}
+    others = {
+        name: cell(x) if drift and x is not None else "" for name, x in outcome.demands.items()
+    }
+    return {DRIFT: drift, STATUS: outcome.status, SOLVER: how, **others, **message}
 
 
 def _call(
@@ -143,7 +181,7 @@ def _build(job: Job, worker: Worker, function: Callable[[Structure, bool], Resul
 
 def _ready_worker(job: Job, setup: Setup) -> Worker:
     worker, new = _worker(job)
-    if new and (own := _build(job, worker, solver.set_up)) != setup:
+    if new and (own := _build(job, worker, solver.set_up)) != replace(setup, damping=own.damping):
         worker.kill()
         raise InputError(
             f"Two workers disagree on {job.structure.name}: {own} and {setup}. Give every machine "

@@ -7,16 +7,22 @@ import numpy as np
 from fragdash.arrays import Floats
 from fragdash.motions import Accelerogram, GroundMotion
 from fragdash.simulation.assembly import Assembly
+from fragdash.simulation.demands import SETTLING_PERIODS
 from fragdash.simulation.model import OWN_TAG
 from fragdash.simulation.ties import LARGEST_SLIP, NO_SLIP
 
 _STEPS_BETWEEN_CHECKS = 100  # of the ties, which are also checked after each rescued step
 
 
-def excitation(assembly: Assembly, motion: GroundMotion) -> dict[int, Accelerogram]:
-    """The components by direction, at the analysis step, each followed by one period of rest."""
-    model = assembly.model
-    samples = len(motion.first) + int(np.ceil(assembly.periods[0] / motion.first.dt))
+def excitation(
+    assembly: Assembly, motion: GroundMotion, *, settle: bool = False
+) -> dict[int, Accelerogram]:
+    """The components by direction, at the analysis step, each followed by one period of rest.
+
+    To ``settle``, the rest is long enough for a residual drift.
+    """
+    model, rest = assembly.model, (1 + SETTLING_PERIODS * settle) * assembly.periods[0]
+    samples = len(motion.first) + int(np.ceil(rest / motion.first.dt))
     return {
         direction: component.padded(samples).refined(model.time_step)
         for direction, component in zip(model.directions, motion.components, strict=False)
@@ -52,12 +58,14 @@ class Shaking:
         self.stepper.prepare_motion()
 
     def __iter__(self) -> Iterator[Floats]:
+        two_ways = self.assembly.has_two_directions
         for steps_left in reversed(range(self._steps)):
             retries = self.stepper.retries
             converged = self.stepper.shake(self._dt)
             drifts = self.assembly.drifts()
             largest = float(np.abs(drifts).max())
-            collapsed = largest >= self.assembly.model.collapse_drift
+            across = np.abs(self.assembly.cross_drifts()).max() if two_ways else 0.0
+            collapsed = max(largest, across) >= self.assembly.model.collapse_drift
             due = collapsed or self.stepper.retries > retries
             due |= steps_left % _STEPS_BETWEEN_CHECKS == 0
             if not (converged and np.isfinite(largest)) or (due and self._ties_slipped(largest)):

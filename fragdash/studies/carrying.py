@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragdash.dataset import Dataset
+from fragdash.limits import MAX_THRESHOLDS
 from fragdash.quantities import parse_quantity
 from fragdash.readers.tables.table import distinct_names
 from fragdash.risk.hazard import HazardCurve
@@ -37,6 +38,17 @@ def carried_over(study: Study, cases: Sequence[Case], earlier: Mapping[str, Sett
         and _still_fit(own, new)
     ):
         settings = replace(settings, thresholds=own.thresholds, loss_ratios=own.loss_ratios)
+    collapse, values = cases[0].collapse_threshold, [each.value for each in settings.thresholds]
+    if (
+        collapse
+        and not is_reread
+        and 0 < len(values) < MAX_THRESHOLDS
+        and max(values) < collapse.value
+    ):
+        ratios = (*settings.loss_ratios, 1.0) if settings.loss_ratios else ()
+        settings = replace(
+            settings, thresholds=(*settings.thresholds, collapse), loss_ratios=ratios
+        )
     carried, said = Study(cases[0], settings, tuple(cases[1:])), []
     if new.has_demands and not (is_reread and settings.thresholds):
         amounts = ", ".join(threshold.amount(new) for threshold in carried.thresholds)

@@ -11,7 +11,9 @@ from fragdash.declared import Text
 from fragdash.errors import InputError
 from fragdash.limits import MAX_ROWS
 from fragdash.readers.tables import Reading, Roles, Table, Unfinished, read_case
+from fragdash.readers.tables.campaign import collapse_drift
 from fragdash.readers.tables.table import STATED_KIND, distinct_names
+from fragdash.thresholds import Threshold
 
 LONGEST_NAME = 200
 _NAME = Text("A case's name", "What tells it from the study's other cases.", LONGEST_NAME)
@@ -63,6 +65,12 @@ class Case:
     def can_rerun(self) -> bool:
         """Whether the table says enough to run any of its rows again."""
         return self.table.comments.get("motions") == "synthetic"
+
+    @property
+    def collapse_threshold(self) -> Threshold | None:
+        """Of a scaled campaign in which something collapsed."""
+        drift = collapse_drift(self.table, self.dataset.demand_name)
+        return Threshold(drift, "Collapse") if drift and self.dataset.collapses else None
 
     @property
     def has_truth(self) -> bool:

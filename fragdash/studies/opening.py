@@ -66,7 +66,8 @@ def open_study(
     tables = [read_table(read_whole(p), name, layout) for p, name in zip(paths, names, strict=True)]
     arrangement: case_files.Arrangement = "stack" if stack else "demands" if edp_file else "cases"
     first, *others = case_files.cases_of(case_files.arranged(tables, arrangement), roles)
-    return Study(first, Settings(), tuple(others))
+    study = Study(first, Settings(), tuple(others))
+    return study.with_settings(Settings(study.thresholds)) if first.collapse_threshold else study
 
 
 def _existing(source: str | Path) -> Path:

@@ -101,6 +101,8 @@ class Study:
             else [self.source]
         )
         found = {t.value: t for case in cases for t in thresholds_for(case.dataset, given)}
+        if collapse := self.source.collapse_threshold:
+            found[collapse.value] = collapse
         return given or tuple(found[value] for value in sorted(found))[:MAX_THRESHOLDS]
 
     def alone(self, case: Case) -> "Study":

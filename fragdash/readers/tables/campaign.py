@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from fragdash.errors import InputError
+from fragdash.notes import Note
 from fragdash.quantities import parse_quantity
 from fragdash.readers.campaign_table import (
+    COLLAPSE_DRIFT,
     DRIFT,
     FORMAT,
     FORMAT_KEY,
@@ -15,8 +17,13 @@ from fragdash.readers.campaign_table import (
     MESSAGE,
     MOTION,
     PGA,
+    RECORD,
+    SCALE,
+    SCALED_BY,
     SOLVER,
     STATUS,
+    header_notes,
+    scale_notes,
     shortened,
 )
 from fragdash.readers.checkpoint import read_checkpoint
@@ -30,6 +37,25 @@ def is_campaign(table: Table) -> bool:
     columns = set(table.columns)
     marked = FORMAT_KEY in table.comments or {MOTION, "Sa (g)", SOLVER} <= columns
     return marked and {PGA, DRIFT} <= columns
+
+
+def scaled_by(table: Table) -> str | None:
+    """The column that a campaign's motions were scaled by, if they were."""
+    column = table.comments.get(SCALED_BY)
+    return column if is_campaign(table) and {column, RECORD} <= set(table.columns) else None
+
+
+def notes_on(table: Table) -> list[Note]:
+    factors = table[SCALE].finite.tolist() if scaled_by(table) and SCALE in table.columns else []
+    return header_notes(table.comments) + scale_notes(factors)
+
+
+def collapse_drift(table: Table, demand_name: str) -> float | None:
+    """Of a scaled campaign that is read against its drift."""
+    with suppress(KeyError, ValueError):
+        drift = float(table.comments[COLLAPSE_DRIFT])
+        return drift if demand_name == DRIFT and 0 < drift < np.inf else None
+    return None
 
 
 def check_version(table: Table) -> None:

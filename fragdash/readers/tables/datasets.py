@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from fragdash.dataset import Dataset
 from fragdash.notes import Code, Note
-from fragdash.readers.campaign_table import header_notes
 from fragdash.readers.tables import campaign, lists, meanings, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.checks.columns import check_columns
@@ -82,7 +81,7 @@ def _case_rows(whole: Table, asked: Roles, group: str | None, strict: bool) -> C
     roles = resolved(whole, asked)
     origin = selected_rows(whole, roles, group)
     table = whole if len(origin) == len(whole) else whole.take(origin)
-    notes = [*whole.notes, *header_notes(whole.comments)]
+    notes = [*whole.notes, *campaign.notes_on(whole)]
     if roles.where:
         text = (
             f"{len(origin):,} of the table's {len(whole):,} rows are used: those where "

@@ -1,6 +1,7 @@
 """Bilinear single-degree-of-freedom oscillator with kinematic hardening.
 
-Units: kN, m, s. The mass is one tonne, and the strength is the yield force over the weight.
+Units: kN, m, s. The mass is one tonne, and the strength is the yield force over the weight. Negative
+hardening stands for P-Δ, and lets it collapse.
 """
 
 import math
@@ -12,7 +13,7 @@ GRAVITY = 9.81  # m/s²
 RANGES = {
     "period": (0.05, 5.0, "s"),
     "strength": (0.01, 5.0, "g"),
-    "hardening": (0.0, 0.9, ""),
+    "hardening": (-0.3, 0.9, ""),
     "damping": (0.0, 0.3, ""),
     "height": (0.5, 200.0, "m"),
 }
@@ -35,11 +36,15 @@ def build(
     ops.mass(2, 1.0, 0.0, 0.0)
     ops.uniaxialMaterial("Steel01", 1, yield_force, stiffness, hardening)
     ops.element("twoNodeLink", 1, 1, 2, "-mat", 1, "-dir", 2)  # a shear spring
+
+    def stress_ratios() -> list[float]:
+        return [ops.nodeDisp(2, 1) * stiffness / yield_force]
+
     return Model(
         [Drift(1, 2, height)],
         gravity=GRAVITY,
         damping=damping,
         damping_modes=(1,),
         time_step=min(0.01, period / 100),
-        stress_ratios=lambda: [ops.nodeDisp(2, 1) * stiffness / yield_force],
+        stress_ratios=stress_ratios if hardening >= 0 else None,
     )

@@ -55,7 +55,9 @@ def settled(
         runs = runs[~beyond]
     runs = _resolve_unfinished(case, runs, results, collapse)
     case.require_rows(np.count_nonzero(~np.isnan(runs.demand)))
-    if roles.ida:
+    if roles.ida and campaign.scaled_by(case.table):
+        runs = ida.complete_hunted(runs, collapse, case.notes)
+    elif roles.ida:
         runs = ida.complete(runs, levels, collapse, case.table.name, case.notes)
     return runs[~np.isnan(runs.demand)]
 
