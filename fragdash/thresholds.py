@@ -12,6 +12,7 @@ from fragdash.errors import InputError
 from fragdash.limits import MAX_THRESHOLDS
 
 LONGEST_NAME = 80
+COLLAPSE = "Collapse"
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,14 @@ class Threshold(Declared):
         unit = dataset.demand_unit
         return f"{self.value:g}{unit if unit in ('', '%') else ' ' + unit}"
 
+    def is_collapse_alone(self, dataset: Dataset) -> bool:
+        """Whether collapses reach it, and no measured demand does."""
+        reached = dataset.demand[dataset.demand >= self.value]
+        return dataset.has_demands and bool(len(reached) and np.isinf(reached).all())
+
     def label(self, dataset: Dataset) -> str:
+        if self.name == COLLAPSE and self.is_collapse_alone(dataset):
+            return self.name  # its value is no criterion
         return f"{self.name} ({self.amount(dataset)})" if self.name else self.amount(dataset)
 
 
@@ -56,6 +64,12 @@ def as_thresholds(given: Thresholds) -> tuple[Threshold, ...]:
     if len(items) > MAX_THRESHOLDS:
         raise InputError(f"There are {len(items)} thresholds. Give at most {MAX_THRESHOLDS}.")
     return tuple(item if isinstance(item, Threshold) else Threshold(item) for item in items)
+
+
+def collapse_threshold(datasets: Iterable[Dataset]) -> Threshold:
+    """So far above every measured demand that no method takes one to be near it."""
+    largest = max(data.demand[np.isfinite(data.demand)].max(initial=0) for data in datasets)
+    return Threshold(float(f"{3 * largest or 1:.1g}"), COLLAPSE)
 
 
 def thresholds_for(dataset: Dataset, given: tuple[Threshold, ...]) -> tuple[Threshold, ...]:

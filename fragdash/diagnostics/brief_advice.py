@@ -1,11 +1,12 @@
 """The advice at a glance: a few words, one sentence on the lognormal, and one on the limits."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.advice import SETTLED, to_be_judged
 from fragdash.diagnostics.matches import Match, lognormal_matches, misfit
-from fragdash.diagnostics.verdict import rounded
+from fragdash.diagnostics.verdict import Verdict, rounded
 from fragdash.estimators import METHODS, Curve, FragilityModel
 from fragdash.notes import Code
 from fragdash.risk.comparison import Shaking
@@ -20,8 +21,16 @@ class Brief(NamedTuple):
     text: str
 
 
-def brief_advice(model: FragilityModel, hazard: Hazard | None, shown: str) -> Brief:
-    """Of the recommended `model`. It speaks of the lognormal that is `shown`, where it can."""
+def brief_advice(
+    model: FragilityModel,
+    hazard: Hazard | None,
+    shown: str,
+    verdicts_on: Callable[[str], list[Verdict]],
+) -> Brief:
+    """Of the recommended `model`. It speaks of the lognormal that is `shown`, where it can.
+
+    It accepts a lognormal only if that one's verdicts do too.
+    """
     model, data = to_be_judged(model), model.dataset
     fitted = {t: fit for t, fit in zip(model.thresholds, model.fits, strict=True) if fit.estimate}
     if not fitted:
@@ -42,9 +51,16 @@ def brief_advice(model: FragilityModel, hazard: Hazard | None, shown: str) -> Br
         rival = f' ("{METHODS[nearest].label}" would do)' * (not misfit(found[nearest])[0])
         said = f"{name[0].upper()}{name[1:]} {_worst(faults, data)}{rival}."
         return Brief("Use the spline.", f"{said} {limits}".rstrip())
-    is_wide = max(map(_half_width, curves.values())) > _WIDE
+    outcomes = {t: v.outcome for t, v in zip(model.thresholds, verdicts_on(key), strict=True)}
+    if departing := [_name(t, data) for t, outcome in outcomes.items() if outcome == "departs"]:
+        said = (
+            f"{name[0].upper()}{name[1:]} is near it, but departs from the {data.noun}s at "
+            f"{departing[0]}."
+        )
+        return Brief("Use the spline.", f"{said} {limits}".rstrip())
+    is_unsure = "undecided" in outcomes.values() or max(map(_half_width, curves.values())) > _WIDE
     return Brief(
-        "Too few data to fault a lognormal." if is_wide else "A lognormal will do.",
+        "Too few data to fault a lognormal." if is_unsure else "A lognormal will do.",
         f"These {data.noun}s cannot tell {name} from the spline. {limits}".rstrip(),
     )
 

@@ -108,7 +108,7 @@ def chart_figure(
         {1: 0.4 * width + 1, 2: 2.4, 3: 1.9}[columns] if rows == 1 or columns > 1 else 1.5,
     )
     entries = legend_entries(charts)
-    legend_height = 0.17 * len(entries) if width <= WIDTH / 2 else 0.35
+    legend_height = 0.14 * len(entries) if width <= WIDTH / 2 else 0.35
 
     def draw(figure: Figure) -> None:
         for index, chart in enumerate(charts):

@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from numpy.typing import ArrayLike
 
 from fragdash.errors import InputError
-from fragdash.estimators.registry import RECOMMENDED
+from fragdash.estimators.registry import METHODS, RECOMMENDED
 from fragdash.estimators.threshold_fit import checked_intensities
 from fragdash.exports.canvas import WIDTH
 from fragdash.exports.command import command_of
@@ -76,8 +76,8 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
     # Thresholds that were only suggested are spelled out, in case the suggestion changes.
     study = study.with_settings(replace(study.settings, thresholds=study.thresholds))
     overview, hazard = overview_of(study), study.settings.hazard
-    levels = design_levels(dataset, hazard) if hazard and not points else {}
-    decisions = decide(study, at=points or [*levels.values()] or None, methods=[RECOMMENDED])
+    levels = design_levels(dataset, hazard) if hazard else {}
+    decisions = decide(study, at=[*levels.values(), *points] or None, methods=[RECOMMENDED])
     cautions = [
         *unlike_cases(study.cases),
         *notes_of_cases({r.case.name: (*r.analysis.notes, *r.risk_notes) for r in cases}),
@@ -91,13 +91,16 @@ def report(study: Study, at: ArrayLike | None) -> Exported:
         date=look.date or f"{date.today().day} {date.today():%B %Y}",
         version=version("fragdash"),
         stylesheet=STYLESHEET,
-        conclusions=conclusions(cases, decisions),
+        conclusions=conclusions(study, decisions),
         curves=_Figure(
             overview_figure(overview),
             f"The probability of reaching each threshold, against {dataset.im_name}.",
         ),
         medians=medians_html(overview),
         im_name=dataset.im_name,
+        lognormal=METHODS[dashed].label
+        if (dashed := study.settings.display.dashed) in METHODS
+        else "",
         comparison=comparison_table(decisions.comparisons) if decisions.comparisons else None,
         damage=damage_by_case(decisions.consequences, [f"({years:,} yr)" for years in levels]),
         risk=_risk(first, decisions),
@@ -120,6 +123,7 @@ def _case(results: Results, points: list[float]) -> dict[str, Any]:
     runs = chart_figure([cloud_chart(analysis)], width=0.8 * WIDTH)
     return {
         "name": case.name,
+        "advice": results.advice.text,
         "facts": data_facts(case),
         "runs": _Figure(runs, f"The {dataset.noun}s that the curves rest on."),
         "methods": _Figure(

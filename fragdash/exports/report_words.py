@@ -13,7 +13,7 @@ from fragdash.risk.loss_ratios import PRESETS
 from fragdash.risk.rates import YEARS
 from fragdash.studies.appearance import NO_CURVE
 from fragdash.studies.decisions import Consequences, Decisions
-from fragdash.studies.results import Results
+from fragdash.studies.overview import brief_of
 from fragdash.studies.study import Study
 
 _REFERENCES = tomllib.loads(
@@ -26,22 +26,24 @@ class Methods(NamedTuple):
     references: list[str]  # in the order of their numbers
 
 
-def conclusions(cases: Sequence[Results], decisions: Decisions) -> list[tuple[str, str]]:
+def conclusions(study: Study, decisions: Decisions) -> list[tuple[str, str]]:
     """Paragraphs, each with the few words that lead it."""
     said = [
         (f"{c.case.name} against {c.against.name}.", c.comparison.text)
         for c in decisions.comparisons
     ]
-    for results, found in zip(cases, decisions.consequences, strict=True):
-        lead = f"{results.case.name}." * (len(cases) > 1)
+    for found in decisions.consequences:
+        lead = f"{found.case.name}." * bool(study.other_cases)
         has_loss = found.loss and found.loss.annual_loss is not None
         findings = [*_thresholds_in_words(found), annual_loss_in_words(found) if has_loss else ""]
-        said += [(lead, " ".join(findings).strip()), ("Which curves to use.", results.advice.text)]
+        said += [(lead, " ".join(findings).strip()), brief_of(study.alone(found.case))]
     return [(lead, text) for lead, text in said if text]
 
 
 def _thresholds_in_words(found: Consequences) -> list[str]:
-    data, model, sentences = found.case.dataset, found.model, []
+    data, model, sentences = found.case.dataset, found.model, list[str]()
+    if data.has_demands:
+        sentences.append(f"The thresholds are values of {data.demand_name}.")
     medians = [
         f"{number(curve.median)} {data.im_unit}".rstrip() + f" for {threshold.label(data)}"
         for threshold, curve in zip(model.thresholds, model.curves, strict=True)

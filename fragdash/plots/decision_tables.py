@@ -212,7 +212,10 @@ def _method(found: Consequences) -> str:
 
 def _chances(*columns: np.ndarray) -> tuple[str, ...]:
     return tuple(
-        f"{100 * p:.1f}%" + ("" if np.isnan(low) else f" ({100 * low:.1f} to {100 * high:.1f})")
+        "<0.1%"
+        if max(p, np.nan_to_num(high)) < 0.0005
+        else f"{100 * p:.1f}%"
+        + ("" if np.isnan(low) else f" ({100 * low:.1f} to {100 * high:.1f})")
         for p, low, high in zip(*columns, strict=True)
     )
 

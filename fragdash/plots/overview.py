@@ -8,6 +8,7 @@ import numpy as np
 from fragdash.dataset import Dataset
 from fragdash.estimators import METHODS, Bootstrap
 from fragdash.estimators.runs import runs_of
+from fragdash.frames import stripes_or_cloud
 from fragdash.plots.capacities import steps_line
 from fragdash.plots.elements import Mark, along, chart, dots, line
 from fragdash.plots.fragility import PROBABILITY, curve_band, curve_line, im_range
@@ -49,6 +50,8 @@ def overview_charts(
             threshold = settings.thresholds[index]
             for number, own in enumerate(cases):
                 name, colour = threshold.label(data), threshold_colour(index)
+                if printed and data.has_demands and not threshold.name:
+                    name = f"{data.demand_name.partition(' (')[0][:24]} ≥ {name}"
                 if len(cases) > 1:
                     name, colour = own.case.name, case_colour(number)
                 in_full = len(cases) <= _MOST_IN_FULL
@@ -82,6 +85,8 @@ def dots_name(data: Dataset) -> str:
 
 
 def has_stripes(data: Dataset) -> bool:
+    if data.kind in ("outcomes", "states"):
+        return stripes_or_cloud(data.intensity) == "stripes" or bool((data.count > 1).any())
     return data.kind in ("stripes", "ida", "counts")
 
 

@@ -31,7 +31,7 @@ def medians_html(overview: Overview) -> str:
     name = METHODS[display.solid].names_for(data).short_label
     headings = [(name, f"The IM at which the solid curve reaches 50%, with its {level} interval.")]
     if overview.cases[0].dashed:
-        headings.append(("Lognormal", f"The dashed curve's median. {_BETA}"))
+        headings.append(("Lognormal", f"The median of {METHODS[display.dashed].label}. {_BETA}"))
     if overview.comparisons:
         headings.append(
             (
@@ -61,7 +61,7 @@ def medians_html(overview: Overview) -> str:
             for case in range(len(overview.cases))
         ],
     )
-    return render("figures.html", headings=headings, lines=lines, stacked=True, bar=())
+    return render("figures.html", headings=headings, lines=lines, stacked=True, bar=(), caution="")
 
 
 def medians_as_rows(overview: Overview) -> list[list[str | float | None]]:
@@ -123,7 +123,7 @@ def read_off_html(overview: Overview, found: Sequence[ReadOff]) -> str:
     )
     bar = []
     if len(found) == 1:
-        lines.insert(0, Line("Undamaged", UNDAMAGED, [Cell(""), in_state(found[0], 0)]))
+        lines.insert(0, Line("None of these", UNDAMAGED, [Cell(""), in_state(found[0], 0)]))
         if damage := found[0].damage:
             bar = list(
                 zip(
@@ -137,7 +137,10 @@ def read_off_html(overview: Overview, found: Sequence[ReadOff]) -> str:
         ),
         ("In this state", "The probability of reaching this threshold but not the next."),
     ]
-    return render("figures.html", headings=headings, lines=lines, stacked=False, bar=bar)
+    caution = next((own.caution for own in found if own.caution), "")
+    return render(
+        "figures.html", headings=headings, lines=lines, stacked=False, bar=bar, caution=caution
+    )
 
 
 def _lines(overview: Overview, cells: list[list[list[Cell]]]) -> list[Line]:
@@ -176,7 +179,9 @@ def _reached(curve: Curve) -> Cell:
         return Cell("–")
     return Cell(
         _percent(value),
-        "" if lower is None else f"{_percent(lower)[:-1]} to {_percent(upper)[:-1]}",
+        ""
+        if lower is None or _percent(lower) == _percent(upper)
+        else f"{_percent(lower)[:-1]} to {_percent(upper)[:-1]}",
     )
 
 

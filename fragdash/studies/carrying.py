@@ -47,6 +47,8 @@ def carried_over(study: Study, cases: Sequence[Case], earlier: Mapping[str, Sett
         )
     if study.settings.hazard and not settings.hazard:
         said.append(f"The hazard was for {old.im_name}, so it is no longer used.")
+    if study.settings.presentation != settings.presentation:
+        said.append("The report's title and project were cleared.")
     if study.settings.loss_ratios and not settings.loss_ratios:
         said.append("The loss ratios belonged to the old thresholds.")
     return Carried(carried, " ".join(said))
@@ -63,6 +65,7 @@ def with_more_cases(study: Study, cases: Sequence[Case]) -> Study:
 
 def _for_another_table(settings: Settings, old: Dataset, new: Dataset) -> Settings:
     kept = replace(settings, inspect=None, second_im=None, slice_at=None, sufficiency=())
+    kept = replace(kept, presentation=replace(kept.presentation, title="", project="", date=""))
     if old.has_demands != new.has_demands:
         kept = replace(kept, methods=Settings().methods)
     if not (_is_same_demand(old, new) and _still_fit(settings, new)):

@@ -7,11 +7,12 @@ import numpy as np
 
 from fragdash.diagnostics.brief_advice import Brief, brief_advice
 from fragdash.diagnostics.comparison import reason_not_to_compare
+from fragdash.diagnostics.verdict import Verdict
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.spread import beta_of
-from fragdash.notes import Note, notes_of_cases
+from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.risk.damage import Damage, damage_states
-from fragdash.studies.analysis import Analysis, analyse, fit_models, recommended
+from fragdash.studies.analysis import Analysis, analyse, fit_models, judge, recommended
 from fragdash.studies.appearance import NO_CURVE
 from fragdash.studies.case import Case
 from fragdash.studies.case_files import unlike_cases
@@ -66,7 +67,9 @@ class Overview(NamedTuple):
         if first.comparison.differs and ratios and (min(ratios) > 1 or max(ratios) < 1):
             word = "stronger" if ratios[0] > 1 else "weaker"
             headline = f"{first.case.name} is {word} than {first.against.name}."
-        return Brief(headline, first.comparison.text)
+        outside = any(note.code is Code.MEDIAN for own in self.cases for note in own.cautions)
+        text = first.comparison.text.replace("two cases", "two cases' curves")
+        return Brief(headline, text + " A median lies outside the data." * outside)
 
     @property
     def usual_im(self) -> float:
@@ -87,6 +90,7 @@ class ReadOff(NamedTuple):
 
     reached: list[Curve]  # one for each threshold, of one point
     damage: Damage | None  # None where a threshold has no value there
+    caution: str
 
 
 def overview_of(study: Study) -> Overview:
@@ -108,11 +112,29 @@ def overview_of(study: Study) -> Overview:
 
 def read_off(model: FragilityModel, im: float) -> ReadOff:
     reached = [fit.curve([im]) for fit in model.fits]
-    return ReadOff(reached, damage_states(model, im) if all(c.exists for c in reached) else None)
+    damage = damage_states(model, im) if all(curve.exists for curve in reached) else None
+    runs, caution = model.fits[0].runs, ""
+    if not runs.covers(np.array([im])).all():
+        span = f"{runs.levels[0]:.3g} to {runs.levels[-1]:.3g} {model.dataset.im_unit}".rstrip()
+        fate = (
+            "an extrapolation"
+            if any(c.exists for c in reached)
+            else "where this curve has no value"
+        )
+        caution = f"This is outside the data ({span}), {fate}."
+    elif damage is None:
+        caution = "A dash is where the curve has no value."
+    elif any(note.is_warning for note in damage.notes):
+        caution = "The curves cross here, so the states come from them as put in order."
+    return ReadOff(reached, damage, caution)
 
 
 def brief_of(study: Study) -> Brief:
     """Of the first case."""
     settings = replace(study.settings, thresholds=study.thresholds)
     (model,) = fit_models(study.dataset, recommended(settings))
-    return brief_advice(model, settings.hazard, settings.display.dashed)
+
+    def verdicts(method: str) -> list[Verdict]:
+        return judge(study.dataset, replace(settings, methods=(method,)))
+
+    return brief_advice(model, settings.hazard, settings.display.dashed, verdicts)

@@ -13,7 +13,7 @@ from fragdash.errors import InputError
 from fragdash.limits import MAX_THRESHOLDS
 from fragdash.models.workspace import Workspace
 from fragdash.plots.palette import threshold_colour
-from fragdash.thresholds import LONGEST_NAME, Threshold
+from fragdash.thresholds import COLLAPSE, LONGEST_NAME, Threshold, collapse_threshold
 from fragdash.ui.controls import LOW_BOX, WIDE, button, explained, line, named, stack, text_button
 from fragdash.ui.inputs import Input
 from fragdash.ui.text import heading, markup, paragraph
@@ -28,10 +28,11 @@ class ThresholdsCard:
         self._rows: list[_Row] = []
         self._title, self._list = markup(), stack(gap=2)
         self._add = text_button("+ Add a threshold", self._append)
+        self._add_collapse = text_button("+ Collapse", self._append_collapse)
         self.view = stack(
             explained(self._title, workspace.choices.param.thresholds.doc),
             self._list,
-            self._add,
+            line(self._add, self._add_collapse, styles={"justify-content": "space-between"}),
             gap=4,
         )
         workspace.choices.param.watch(self._follow, "thresholds")
@@ -63,7 +64,10 @@ class ThresholdsCard:
             row.show(threshold, self._step, self._end, removable=len(thresholds) > 1)
         if len(self._list) != len(thresholds):
             self._list.objects = [row.view for row in self._rows[: len(thresholds)]]
-        self._add.disabled = len(thresholds) >= MAX_THRESHOLDS
+        self._add.disabled = self._add_collapse.disabled = len(thresholds) >= MAX_THRESHOLDS
+        data = self._workspace.case.dataset
+        has_one = any(threshold.name == COLLAPSE for threshold in thresholds)
+        self._add_collapse.visible = bool(data.has_demands and data.collapses and not has_one)
 
     def remove(self, index: int) -> None:
         thresholds = self._workspace.choices.thresholds
@@ -86,6 +90,10 @@ class ThresholdsCard:
         except InputError as error:
             self._workspace.refuse(error)
         self._follow()
+
+    def _append_collapse(self) -> None:
+        collapse = collapse_threshold(case.dataset for case in self._workspace.study.cases)
+        self._workspace.choices.thresholds = [*self._workspace.choices.thresholds, collapse]
 
     def _append(self) -> None:
         choices, whole = self._workspace.choices, not self._workspace.case.dataset.has_demands
