@@ -32,7 +32,7 @@ class HazardForm:
             workspace.refuse,
             label="Load a hazard curve…",
             align="end",
-            width=180,
+            width=200,
             tip="OpenQuake CSV, USGS CSV or JSON, or two columns: "
             "level, then annual rate, return period or probability.",
         )

@@ -23,7 +23,7 @@ class LossForm:
         self._workspace = workspace
         self._preset = Menu("Loss ratios", _PRESET_TIP, self._choose, width=150)
         self._value = control(
-            workspace.choices, "replacement_value", workspace.refuse, width=150, format="0,0[.]00"
+            workspace.choices, "replacement_value", workspace.refuse, width=170, format="0,0[.]00"
         )
         self._boxes: list[Input] = []
         self._shown: tuple[float, ...] | None = None
@@ -33,7 +33,7 @@ class LossForm:
         thresholds, ratios = study.thresholds, study.settings.loss_ratios
         if len(self._boxes) != len(thresholds):
             box = partial(
-                pn.widgets.FloatInput, value=None, placeholder="%", step=1, width=160, margin=0
+                pn.widgets.FloatInput, value=None, placeholder="%", step=1, width=180, margin=0
             )
             self._boxes = [Input(box(), self._typed) for _ in thresholds]
             self.view.objects, self._shown = [self._preset, *self._boxes, self._value], None
