@@ -60,7 +60,10 @@ def in_opensees(program, script, floors, gravity, motion, until, then):
 
 
 def main(program, script, floors, gravity, level, until, then=""):
-    floors, motion = [int(node) for node in floors.split(",")], synthesize(Parameters(duration=6, mid_time=3))
+    floors, motion = (
+        [int(node) for node in floors.split(",")],
+        synthesize(Parameters(duration=6, mid_time=3)),
+    )
     motion = motion.scaled(float(level) / pga(motion))
     theirs = in_opensees(program, Path(script), floors, gravity, motion, until, then)
     structure = read_script(script, floors, float(gravity))

@@ -20,9 +20,9 @@ def command_of(study: Study) -> list[str]:
     file that holds them.
     """
     source, settings = study.source, study.settings
-    if not all(case.words for case in study.cases) or (study.other_cases and source.example):
-        return ["fragdash", "fit", "study.fragdash"]
     example = EXAMPLES.get(source.example or "")
+    if not all(case.words for case in study.cases) or _changes_an_example(study):
+        return ["fragdash", "fit", "study.fragdash"]
     words = [
         "fragdash",
         "fit",
@@ -47,6 +47,14 @@ def command_of(study: Study) -> list[str]:
             if (value := getattr(said, name)) and value != getattr(headed, name):
                 words += [flag, to_text(value)]
     return words
+
+
+def _changes_an_example(study: Study) -> bool:
+    """Whether it holds an example, with other cases than that example's own."""
+    examples = [EXAMPLES[case.example] for case in study.cases if case.example in EXAMPLES]
+    if not examples or not examples[0].cases:
+        return bool(examples and study.other_cases)
+    return [case.name for case in study.cases] != [name for name, _ in examples[0].cases]
 
 
 def _shared(choices: list[Any]) -> Any:

@@ -7,15 +7,26 @@ from dataclasses import asdict, dataclass
 
 import param
 
-from fragdash.declared import Choice, Declared, Number, Switch, setting
+from fragdash.declared import Choice, Declared, Listed, Number, Switch, Text, setting
 from fragdash.errors import InputError
 from fragdash.models.parts import part_for
 from fragdash.motions import Parameters, Scenario
 from fragdash.readers.records import UNITS
 from fragdash.readers.records.channel import LONGEST_STEP, SHORTEST_STEP
 from fragdash.server.campaigns import MOST_MOTIONS
-from fragdash.simulation import Campaign, Recorded, Spread, Structure, Synthetic
+from fragdash.simulation import (
+    Campaign,
+    HuntAndFill,
+    Recorded,
+    Spread,
+    Stripes,
+    Structure,
+    Synthetic,
+)
 from fragdash.simulation.columns import INTENSITIES
+from fragdash.simulation.scaling import MOST_RUNS, Scaling
+
+_LEVELS = Listed("The levels", "", Number("A level", ""), form="numbers between commas")
 
 
 @dataclass(frozen=True)
@@ -25,9 +36,26 @@ class CampaignForm(Declared):
         "Motions", "Drawn from the model of Rezaeian and Der Kiureghian, or your own files.",
         {"synthetic": "Synthetic", "recorded": "Recorded"},
     ))
-    count: int = setting(200, Number(
+    plan: str = setting("ida", Choice(
+        "Campaign", "A cloud runs each motion as it is. Stripes scale each to the same levels. An "
+        "incremental dynamic analysis (IDA) scales each up until the structure collapses.",
+        {"ida": "IDA", "stripes": "Stripes", "cloud": "Cloud"},
+    ))
+    scale_by: str = setting("PSa (g)", Choice(
+        "Scale by", "The IM that is brought to each level. Spectral ones are at 5% damping.",
+        {name: name for name in ("PSa (g)", "PGA (g)", "PGV (cm/s)", "Sa avg (g)")},
+    ))
+    runs: int = setting(HuntAndFill.runs, Number(
+        "Runs of each", "About ten find a collapse to within 10%, and the rest fill in below it.",
+        (3, MOST_RUNS), whole=True,
+    ))
+    levels: str = setting("0.2, 0.4, 0.7, 1, 1.5, 2", Text("Levels", "Of the IM, between commas."))
+    each_component: bool = setting(False, Switch(
+        "Both horizontals, apart", "For a 2D model: take each horizontal component as a record."
+    ))
+    count: int = setting(12, Number(
         "How many", "Motions to run. The command line runs more.", (1, MOST_MOTIONS),
-        whole=True, step=50,
+        whole=True, step=10,
     ))
     seed: int = setting(0, Number(
         "Seed", "The same seed gives the same motions.", (0, 2**53), whole=True
@@ -55,6 +83,12 @@ class CampaignForm(Declared):
         whole=True,
     ))
     # fmt: on
+
+    @property
+    def scaling(self) -> Scaling | None:
+        if self.plan == "stripes":
+            return Stripes(_LEVELS.checked(self.levels), self.scale_by)
+        return HuntAndFill(self.runs, self.scale_by) if self.plan == "ida" else None
 
 
 class Simulation(param.Parameterized):
@@ -90,10 +124,13 @@ class Simulation(param.Parameterized):
         form = self.form.value
         if form.motions == "synthetic":
             scenario = Scenario(asdict(self.motion.value) if form.fixed else {})
-            spread = Spread(form.spread, form.pool) if form.spread else None
-            return Campaign(self.structure, Synthetic(form.count, form.seed, scenario, spread))
+            spread = Spread(form.spread, form.pool) if form.spread and not form.scaling else None
+            motions = Synthetic(form.count, form.seed, scenario, spread)
+            return Campaign(self.structure, motions, scaling=form.scaling)
         if self.records is None:
             raise InputError(
                 "No records have been read yet. Open some, or choose synthetic motions."
             )
-        return Campaign(self.structure, Recorded(self.records.motions, self.records.notes))
+        records = Recorded(self.records.motions, self.records.notes)
+        records = records.each_component() if form.each_component else records
+        return Campaign(self.structure, records, scaling=form.scaling)

@@ -45,7 +45,7 @@ def cloud_chart(
     x, y, log, (runs, *collapses) = run_marks(dataset)
     if clickable:
         runs = runs | {"legend": f"{runs['legend']}; click one to open it"}
-    lines, labels = _traces(dataset), []
+    lines, labels = _traces(dataset) if dataset.kind == "ida" else [], []
     for index, threshold in enumerate(analysis.settings.thresholds):
         height = threshold.value if dataset.has_demands else np.ceil(threshold.value) - 0.5
         style = Style(threshold_colour(index), width=1.5) if coloured else GUIDE
@@ -64,9 +64,9 @@ def cloud_chart(
     return chart(x, y, log=log, points=[runs, *collapses], lines=lines, labels=labels)
 
 
-def runs_chart(dataset: Dataset, title: str = "") -> hv.Overlay:
+def runs_chart(dataset: Dataset, title: str = "", *, traced: bool = False) -> hv.Overlay:
     x, y, log, points = run_marks(dataset)
-    return chart(x, y, title, log=log, points=points, lines=_traces(dataset))
+    return chart(x, y, title, log=log, points=points, lines=_traces(dataset) if traced else ())
 
 
 def run_marks(dataset: Dataset) -> RunMarks:
@@ -116,8 +116,8 @@ def _run_marks(dataset: Dataset) -> RunMarks:
 
 
 def _traces(dataset: Dataset) -> list[Mark]:
-    """An IDA's records, as one line that breaks between them."""
-    if dataset.kind != "ida" or dataset.record is None or not dataset.has_demands:
+    """Each record's runs, as one line that breaks between them."""
+    if dataset.record is None or not dataset.has_demands:
         return []
     rows = np.lexsort((dataset.intensity, dataset.record))
     demand = dataset.demand[rows]

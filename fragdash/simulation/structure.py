@@ -119,7 +119,8 @@ def _describe(path: Path, name: str) -> Structure:
     builds = [n for n in tree.body if isinstance(n, ast.FunctionDef) and n.name == "build"]
     if not builds:
         raise InputError(
-            f'{name} has no function "build(ops)". Add one that returns a Model. Or run it as it is: {_AS_IT_IS.lower()}',
+            f'{name} has no function "build(ops)". Add one that returns a Model, or run it as a '
+            f"plain script. {_AS_IT_IS}",
             settings=_SCRIPT_SETTINGS,
         )
     summary = (ast.get_docstring(tree) or "").partition("\n")[0]

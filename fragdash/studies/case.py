@@ -13,7 +13,7 @@ from fragdash.limits import MAX_ROWS
 from fragdash.readers.tables import Reading, Roles, Table, Unfinished, read_case
 from fragdash.readers.tables.campaign import collapse_drift
 from fragdash.readers.tables.table import STATED_KIND, distinct_names
-from fragdash.thresholds import Threshold
+from fragdash.thresholds import COLLAPSE, Threshold
 
 LONGEST_NAME = 200
 _NAME = Text("A case's name", "What tells it from the study's other cases.", LONGEST_NAME)
@@ -70,7 +70,7 @@ class Case:
     def collapse_threshold(self) -> Threshold | None:
         """Of a scaled campaign in which something collapsed."""
         drift = collapse_drift(self.table, self.dataset.demand_name)
-        return Threshold(drift, "Collapse") if drift and self.dataset.collapses else None
+        return Threshold(drift, COLLAPSE) if drift and self.dataset.collapses else None
 
     @property
     def has_truth(self) -> bool:

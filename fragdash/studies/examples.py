@@ -11,7 +11,7 @@ from fragdash.studies.case import Case
 from fragdash.studies.known_truth import known_truth
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
-from fragdash.thresholds import Threshold
+from fragdash.thresholds import COLLAPSE, Threshold, as_thresholds
 
 DEFAULT_EXAMPLE = "steel-frame"
 TRUTH_RUNS = 2000
@@ -21,6 +21,7 @@ class Example(NamedTuple):
     title: str
     summary: str
     settings: Settings
+    cases: tuple[tuple[str, str], ...] = ()  # if it has several: each one's name and table
 
 
 EXAMPLES = {
@@ -42,6 +43,14 @@ EXAMPLES = {
             display=Display(log_axis=True, panels=True),
         ),
     ),
+    "retrofit": Example(
+        "A retrofit",
+        "The IDA of a frame that collapses, as built and with stronger columns.",
+        Settings(
+            as_thresholds({"Slight": 1, "Moderate": 2, "Extensive": 4, COLLAPSE: 10}),
+        ),
+        (("As built", "hinge-frame"), ("Retrofitted", "hinge-frame-retrofit")),
+    ),
     "known-truth": Example(
         "Known truth (synthetic)",
         "Synthetic runs, drawn from a formula, so the true curve is known.",
@@ -53,8 +62,8 @@ EXAMPLES = {
 def open_example(name: str, *, runs: int = TRUTH_RUNS, draw: int = 0) -> Study:
     """An example with its own thresholds. `runs` and `draw` shape ``known-truth`` alone."""
     require_choice("The example", name, EXAMPLES)
-    source = _truth(runs, draw) if name == "known-truth" else _case_study(name)
-    return Study(source, EXAMPLES[name].settings)
+    first, *others = (_truth(runs, draw),) if name == "known-truth" else _case_study(name)
+    return Study(first, EXAMPLES[name].settings, tuple(others))
 
 
 def truth_sample(source: Case) -> tuple[int, int]:
@@ -74,12 +83,14 @@ def _shared(source: Case, roles: Roles) -> Case:
 
 
 @lru_cache
-def _case_study(name: str) -> Case:
+def _case_study(name: str) -> tuple[Case, ...]:
     package = Path(__file__).parents[1]
     # The wheel holds the tables inside the package; a checkout has them beside it.
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
-    table = read_file(folder / f"{name}.csv")
-    return Case(table, Roles(), (name,), name)
+    return tuple(
+        Case(read_file(folder / f"{file}.csv"), Roles(), (name,), name, title)
+        for title, file in EXAMPLES[name].cases or [("", name)]
+    )
 
 
 @lru_cache(maxsize=4)

@@ -118,6 +118,8 @@ def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, t
         link = page.dialog.get_by_label("Link").input_value()
         page.click("Close")
         page.click("Simulate")
+        page.choose("Structure", "oscillator")
+        page.choose("Campaign", "Cloud")
         page.type("How many", 20_000)
         page.click("Start")
         seen = page.main.get_by_text(re.compile(r"\d of 20,000 runs, about")).inner_text()

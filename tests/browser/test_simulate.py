@@ -8,7 +8,25 @@ from fragdash import Roles, Settings, analyse, open_study
 
 @pytest.fixture
 def tab(server, visit):
-    return visit(server + "?example=known-truth&tab=simulate")
+    """Set for a cloud on the oscillator."""
+    page = visit(server + "?example=known-truth&tab=simulate")
+    page.choose("Structure", "oscillator")
+    page.choose("Campaign", "Cloud")
+    page.sees("Strength (g)")
+    return page
+
+
+def test_an_ida_draws_its_traces_and_opens_with_a_collapse_curve(tab):
+    tab.type("Hardening", -0.1)
+    tab.choose("Campaign", "IDA")
+    tab.type("How many", 5)
+    tab.type("Runs of each", 7)
+    tab.click("Start")
+    tab.sees("Each record")
+    tab.sees("Finished: 35 runs")
+    tab.click("Use as the data")
+    tab.sees("incremental dynamic analysis of 5 records")
+    expect(tab.main.locator("table.figures").first).to_contain_text("Collapse")
 
 
 def test_a_real_campaign_runs_from_the_tab_and_its_result_is_fitted(tab, tmp_path):

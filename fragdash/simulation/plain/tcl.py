@@ -16,8 +16,8 @@ _NO_TCL = (
     "python.org and conda have it."
 )
 _REMEDIES = {
-    "can't find package": "If it is part of tcllib, install that, and name its folder in TCLLIBPATH.",
-    "invalid command name": "Neither Tcl nor OpenSeesPy has it. Source the file that defines it, or take it out.",
+    "can't find package": "If it is in tcllib, install that and name its folder in TCLLIBPATH.",
+    "invalid command name": "OpenSeesPy lacks it. Source a file that defines it, or remove it.",
 }
 _LONGEST_QUOTE = 200
 

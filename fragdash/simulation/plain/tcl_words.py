@@ -71,7 +71,7 @@ class Translator:
         return words
 
     def _beam(self, kind: str, words: list[Any]) -> list[Any]:
-        """From its words after the nodes, to the transformation, the integration and the options."""
+        """Its words after the nodes become the transformation, the integration and the options."""
         rule = "Lobatto" if kind == "forceBeamColumn" else "Legendre"
         if "-integration" in words:
             at = words.index("-integration")

@@ -31,7 +31,7 @@ _PUSHING = ("DisplacementControl", "ArcLength", "ArcLength1", "MinUnbalDispNorm"
 
 
 class Stop(BaseException):
-    """The script has begun an analysis of its own. No ``except Exception`` of its own catches it."""
+    """The script has begun an analysis of its own. Its ``except Exception`` lets this pass."""
 
 
 class Given(NamedTuple):
@@ -62,7 +62,7 @@ class Trace:
         return list(self._real)
 
     def finish(self) -> list[Given]:
-        """The commands to replay. OpenSees is left with their model, and is no longer listened to."""
+        """The commands to replay. OpenSees is left with their model, and with its own commands."""
         kept = self._kept() if self._has_floors() else self._wiped or self._kept()
         for name, function in self._real.items():
             setattr(self.ops, name, function)

@@ -1,7 +1,7 @@
 """Bilinear single-degree-of-freedom oscillator with kinematic hardening.
 
-Units: kN, m, s. The mass is one tonne, and the strength is the yield force over the weight. Negative
-hardening stands for P-Δ, and lets it collapse.
+Units: kN, m, s. The mass is one tonne, and the strength is the yield force over the weight.
+Negative hardening stands for P-Δ, and lets it collapse.
 """
 
 import math

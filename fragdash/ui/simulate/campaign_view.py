@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from fragdash.models.workspace import Workspace
 from fragdash.notes import Code
 from fragdash.plots.cloud import runs_chart
 from fragdash.plots.elements import chart
+from fragdash.readers.campaign_table import IDA
 from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
 from fragdash.server.pools import LATER, SLOW
 from fragdash.simulation import CampaignTable
@@ -128,16 +130,18 @@ class CampaignView:
 def _cloud(table: CampaignTable | None) -> tuple[hv.Overlay, tuple[str, ...]]:
     if table is not None and table.rows:
         with suppress(InputError):  # no run has a result yet
-            dataset = campaign_source(table).dataset
+            case = campaign_source(table)
+            # The runs themselves, and not an IDA's curves at common levels.
+            dataset = case.with_roles(replace(case.roles, ida=False)).dataset
             title = f"{table.header['structure']}, {table.header['motions']}"
             notes = tuple(note for note in dataset.notes if note.code != Code.UNFINISHED)
-            return runs_chart(dataset, title), notes
+            return runs_chart(dataset, title, traced=IDA in table.header), notes
     return _EMPTY, ()
 
 
 def _status(job: Job) -> str:
     table, progress = job.table, job.progress
-    done, total = (len(table.rows), int(table.header["count"])) if table else (0, 0)
+    done, total = (len(table.rows), int(table.planned)) if table else (0, 0)
     if job.state == "queued":
         text = f"Waiting for the server's workers: {job.ahead} ahead of you."
     elif job.state == "finished":

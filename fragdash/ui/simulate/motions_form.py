@@ -1,4 +1,4 @@
-"""A campaign's motions: synthetic ones, or uploaded records."""
+"""A campaign's motions: synthetic ones or uploaded records, and how they are scaled."""
 
 from functools import partial
 from typing import Any
@@ -22,11 +22,18 @@ class MotionsForm:
     def __init__(self, simulation: Simulation, refuse: Refuse) -> None:
         self._simulation, form = simulation, simulation.form
         field = partial(control, form, refuse=refuse)
+
+        def only_for(*plans: str) -> dict[str, Any]:
+            return {"visible": pn.bind(lambda plan: plan in plans, form.param.plan)}
+
         synthetic = stack(
             cells(field("count"), field("seed"), columns=2),
             fold(
                 "Scenario and sampling",
-                lambda: stack(field("fixed"), cells(field("spread"), field("pool"), columns=2)),
+                lambda: stack(
+                    field("fixed"),
+                    cells(field("spread"), field("pool"), columns=2, **only_for("cloud")),
+                ),
             ),
             visible=pn.bind(lambda kind: kind == "synthetic", form.param.motions),
         )
@@ -43,10 +50,22 @@ class MotionsForm:
         recorded = stack(
             picker,
             cells(field("dt"), field("unit"), columns=2),
+            field("each_component"),
             self._report,
             visible=pn.bind(lambda kind: kind == "recorded", form.param.motions),
         )
-        self.view = stack(field("motions"), synthetic, recorded)
+        self.view = stack(
+            cells(field("plan"), field("motions"), columns=2),
+            cells(
+                field("scale_by"),
+                field("runs", **only_for("ida")),
+                columns=2,
+                **only_for("ida", "stripes"),
+            ),
+            field("levels", **only_for("stripes")),
+            synthetic,
+            recorded,
+        )
         simulation.param.watch(self._read, "files")
         form.param.watch(self._read, ["dt", "unit"])
 

@@ -32,7 +32,7 @@ class StructureForm:
         self._notes = note_list(notes)
         self.view = stack(self._row, self._summary, gap=3)
         simulation.param.watch(self._follow, "structure")
-        self._choose("oscillator")
+        self._choose("hinge-frame")
 
     def _choose(self, name: str) -> None:
         self._simulation.structure = self.structures[name]

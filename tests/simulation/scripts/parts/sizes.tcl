@@ -1,0 +1,3 @@
+set span 6.0
+set height 3.5
+set mass 15.0
