@@ -109,7 +109,7 @@ def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> Tabl
         "common levels. It has collapsed from midway between its last run that stood and its "
         "first collapse."
     )
-    notes.append(Note(text, Code.IDA))
+    notes.append(Note(text, Code.INTERPOLATED))
     if short := [end for end in ends if end < top * (1 - 1e-9)]:
         text = (
             f"{len(short):,} of the {len(curves):,} records end without a collapse, from the level "
@@ -159,5 +159,5 @@ def _interpolated(
         f"linearly, from the origin, at {len(levels)} common levels. A record is taken to have "
         "collapsed from where it stops, or from midway to its first collapse."
     )
-    notes.append(Note(text, Code.IDA))
+    notes.append(Note(text, Code.INTERPOLATED))
     return TableRuns.joined(parts)

@@ -33,6 +33,7 @@ class Code(StrEnum):
     RECORDS = auto()  # which runs share one
     ONE_RECORD = auto()
     IDA = auto()
+    INTERPOLATED = auto()
     DOUBTFUL_ROLE = auto()
     UNUSED_COLUMN = auto()
     POOLED = auto()  # classes whose results differ

@@ -333,7 +333,8 @@ def _summary(
         hint = ", though there is a hint of a difference" if min(tested) <= SIGNIFICANCE else ""
         text = f"The data cannot tell the two cases apart{pairs}{hint}"
     else:
-        names = " and ".join(model.thresholds[index].label(model.dataset) for index in apart)
+        *others, last = (model.thresholds[index].label(model.dataset) for index in apart)
+        names = " and ".join(filter(None, [", ".join(others), last]))
         where = (
             ""
             if len(differences) == 1

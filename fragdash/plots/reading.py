@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragdash.dataset import Dataset
+from fragdash.notes import Code
 from fragdash.readers.tables.wording import counted
 from fragdash.studies.case import Case
 
@@ -31,6 +32,8 @@ def describe(dataset: Dataset) -> str:
 
 
 def _size(dataset: Dataset) -> str:
+    if any(note.code is Code.INTERPOLATED for note in dataset.notes):
+        return counted(dataset.runs, "interpolated point")
     if dataset.kind != "capacities":
         return counted(dataset.runs, "run")
     return counted(dataset.runs if dataset.record is None else dataset.record.max() + 1, "specimen")

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragdash.diagnostics.brief_advice import Brief, brief_advice
 from fragdash.diagnostics.comparison import reason_not_to_compare
-from fragdash.diagnostics.verdict import Verdict
+from fragdash.diagnostics.verdict import SIGNIFICANCE, Verdict
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.spread import beta_of
 from fragdash.notes import Code, Note, notes_of_cases
@@ -60,9 +60,8 @@ class Overview(NamedTuple):
                 f"{first.against.name} by more than chance.",
                 text,
             )
-        ratios = [
-            d.median_ratio.value for d in first.comparison.differences if d.median_ratio.value
-        ]
+        apart = (d for d in first.comparison.differences if (d.p_value or 1) <= SIGNIFICANCE)
+        ratios = [d.median_ratio.value for d in apart if d.median_ratio.value]
         headline = f"{first.case.name} against {first.against.name}."
         if first.comparison.differs and ratios and (min(ratios) > 1 or max(ratios) < 1):
             word = "stronger" if ratios[0] > 1 else "weaker"

@@ -50,7 +50,8 @@ def test_the_table_has_its_settings_and_columns(whole):
     assert ",".join(list(table)[:10]) == (
         "Motion,PGA (g),PGV (cm/s),Sa (g),PSa (g),Sa avg (g),Arias (m/s),Drift (%),Status,Solver"
     )
-    assert table.shape == (40, 16)
+    assert list(table)[16:] == ["PFA (g)", "Residual drift (%)", "Drift 1 (%)"]
+    assert len(table) == 40
     assert set(table["Solver"]) == {"opensees"}
 
 

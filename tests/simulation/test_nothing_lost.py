@@ -130,8 +130,9 @@ def test_after_an_upgrade_rows_that_reproduce_are_carried_on_from(tmp_path):
         pd.read_csv(path, comment="#") for path in (out, FIXTURES / "campaign_v1.csv")
     )
     pd.testing.assert_frame_equal(
-        ours.drop(columns="Solver"), released.drop(columns="Solver"), rtol=1e-4
+        ours.iloc[:, :16].drop(columns="Solver"), released.drop(columns="Solver"), rtol=1e-4
     )
+    assert ours["PFA (g)"].isna().tolist().count(False) in (1, 2) and ours["PFA (g)"].isna()[1]
 
 
 @pytest.mark.parametrize("change", [('"0.469026"', '"0.48"'), ('"7.43881"', '"7.6"')])

@@ -8,7 +8,7 @@ from fragdash.cli import main
 from fragdash.motions import GroundMotion, Parameters, synthesize
 from fragdash.simulation import read_campaign_table, read_script, solver
 
-MOTION = GroundMotion("strong", synthesize(Parameters(arias=0.3, duration=5, mid_time=3)))
+MOTION = GroundMotion("strong", synthesize(Parameters(arias=1.0, duration=5, mid_time=3)))
 
 
 @pytest.fixture

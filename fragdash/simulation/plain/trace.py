@@ -144,9 +144,9 @@ class Trace:
 
 
 def upward_axis(position: Callable[[int], list[float]], floors: Sequence[int]) -> int:
-    """From 0. In a plane it is y; else the one along which the floors are farthest apart."""
+    """From 0. In a plane it is y; in space, y or z, by where the floors are farther apart."""
     rise = np.abs(np.subtract(position(floors[-1]), position(floors[0])))
-    return 1 if len(rise) == 2 and rise[1] else int(rise.argmax())
+    return 1 + int(rise[1:].argmax()) if len(rise) > 1 else 0
 
 
 def _absolute(arguments: Sequence[Any]) -> list[Any]:
