@@ -115,7 +115,8 @@ def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> Tabl
             f"{len(short):,} of the {len(curves):,} records end without a collapse, from the level "
             f"{min(short):.3g} on. Each is left out above its last run, which may distort the "
             "curves "
-            "there. Give each record more runs, or say what those that did not converge mean."
+            "there. Finish the campaign, give it more runs, or say what those that did not "
+            "converge mean."
         )
         notes.append(Note(text, Code.IDA, warning=bool(fell), settings=["unconverged=collapse"]))
     return TableRuns.joined([_on_levels(curve, levels, collapse, np.nan) for curve in curves])

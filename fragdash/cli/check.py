@@ -45,6 +45,7 @@ def _facts(found: Checkup) -> dict[str, str]:
     return {
         "Size": f"{found.nodes:,} nodes, {found.elements:,} elements, "
         f"{found.equations:,} equations",
+        "Storeys": ", ".join(f"{height:g}" for height in found.storey_heights) + " high",
         "Mass": mass,
         "Gravity load": f"{load:.5g}, or {load / weight:.1%} of that weight"
         if load > 1e-6 * weight

@@ -105,7 +105,7 @@ def scale_notes(factors: Sequence[float]) -> list[Note]:
     text = (
         f"{len(large):,} of {len(factors):,} runs scale their record by over {_LARGE_SCALE}, and "
         "by up "
-        f"to {max(large, default=0):.3g}. A weak motion that is scaled so far may be unlike a "
+        f"to {max(large, default=0):,.1f}. A weak motion that is scaled so far may be unlike a "
         "strong one."
     )
     return [Note(text, Code.CAMPAIGN, columns=[SCALE])] if large else []

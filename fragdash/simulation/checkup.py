@@ -10,6 +10,7 @@ from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.inertia import static_load
+from fragdash.simulation.plain.doubts import script_warnings
 from fragdash.simulation.solver_choice import SolverChoice
 from fragdash.simulation.weak_motion import modal_drift, modal_properties, shake_weakly, weak_motion
 
@@ -47,6 +48,7 @@ class Checkup:
     solver: SolverChoice
     weak_drift: float
     weak_modal_drift: float
+    storey_heights: tuple[float, ...]
     warnings: tuple[str, ...] = ()
 
     @property
@@ -87,6 +89,7 @@ def check_up(assembly: Assembly) -> Checkup:
         ties=assembly.ties.counts(),
         solver=assembly.solver,
         weak_drift=shaking.peak,
+        storey_heights=tuple(model.drifts[first].height for first, *_ in assembly.storeys),
         weak_modal_drift=modal_drift(modal, ground, model.gravity),
     )
     _refuse_modal_damping_of_joints(assembly, found)
@@ -97,6 +100,7 @@ def check_up(assembly: Assembly) -> Checkup:
         *_measure_warnings(assembly, shares),
         *_test_warnings(found, min(drift.height for drift in model.drifts)),
         *_solution_warnings(found),
+        *(script_warnings(assembly, found.gravity_load) if assembly.structure.digest else ()),
         assembly.script.wiped_advice,
     )
     return replace(found, warnings=tuple(filter(None, warnings)))
@@ -141,8 +145,8 @@ def _damping_warnings(assembly: Assembly, found: Checkup) -> Iterator[str]:
     if actual < _NO_DAMPING and not unmeasured:
         yield (
             f"Mode {model.mode} has no damping, so the drifts will be too large. Set some after "
-            "the elements are made"
-            + ("." if assembly.structure.digest else ", or leave the damping to Model.")
+            "the elements are made. zeroLength, twoNodeLink and truss elements take it only with "
+            "-doRayleigh." + " Or leave the damping to Model." * (not assembly.structure.digest)
         )
     elif assembly.own_damping and model.damping_modes:
         size = "" if unmeasured else f", {actual:.1%} in mode {model.mode}"
@@ -178,7 +182,7 @@ def _load_warnings(found: Checkup, sideways: float) -> Iterator[str]:
     if sideways > _NEGLIGIBLE_LOAD * found.weight:
         yield (
             f"A static load of {sideways / found.weight:.0%} of the weight pushes along the "
-            "shaking in every run. If it is a pushover's pattern, leave it out of build."
+            "shaking in every run. If it is a pushover's pattern, take it out."
         )
     ratio, (low, high) = found.gravity_load / found.weight, _LOAD_RATIOS
     if ratio > high or 1e-6 < ratio < low:

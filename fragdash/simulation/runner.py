@@ -115,7 +115,8 @@ class _Run:
             setup = replace(setup, damping=damping)
         if setup.has_two_directions and all(each.second is None for each in self._records.values()):
             warnings += (
-                "The model is shaken in two directions, but these motions have one component.",
+                "The model can be shaken in two directions, but each motion has one component: "
+                "it is synthetic, or lacks a second, or its two were taken apart.",
             )
         header = make_header(self.campaign, setup, warnings)
         whole = self.saved.table().complete and not any(map(self._is_missing, self.saved.rows))

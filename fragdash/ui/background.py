@@ -105,8 +105,12 @@ class JobRunner:
             self._start()
 
     def _check(self, future: Future[Any]) -> None:
-        if self._running is future:
+        if self._running is not future:
+            return
+        if pn.state.loaded:
             self._mark_slow(True)
+        else:  # a spinner that is shown while the page still connects would never be taken down
+            self._document.add_timeout_callback(partial(self._check, future), _PATIENCE_MS)
 
     def _mark_slow(self, slow: bool) -> None:
         if self._busy is not None and slow != self._slow and not self._closed:

@@ -117,3 +117,9 @@ def test_a_reload_keeps_the_campaign_form(server, visit):
     page.page.reload()
     expect(page.field("How many")).to_have_value("77")
     expect(page.field("Structure")).to_have_value("steel-frame")
+
+
+def test_a_slow_first_result_leaves_no_spinner(server, visit):
+    page = visit(server + "?example=retrofit&tab=risk&power-law=1e-4,2.5&loss-ratios=hazus-offices")
+    page.sees("Saves a year")
+    expect(page.main.locator(".pn-loading")).to_have_count(0)

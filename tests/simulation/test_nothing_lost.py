@@ -130,7 +130,7 @@ def test_after_an_upgrade_rows_that_reproduce_are_carried_on_from(tmp_path):
         pd.read_csv(path, comment="#") for path in (out, FIXTURES / "campaign_v1.csv")
     )
     pd.testing.assert_frame_equal(
-        ours.iloc[:, :16].drop(columns="Solver"), released.drop(columns="Solver"), rtol=1e-4
+        ours.iloc[:, :17].drop(columns="Solver"), released.drop(columns="Solver"), rtol=1e-4
     )
     assert ours["PFA (g)"].isna().tolist().count(False) in (1, 2) and ours["PFA (g)"].isna()[1]
 

@@ -25,9 +25,10 @@ def test_one_frame_gives_one_drift_from_tcl_and_from_python_and_nothing_is_writt
     folder, call, solve
 ):
     (folder / "log.txt").write_text("mine")
+    edit(folder / "portal.tcl", "wipe all", f"wipe all; cd {{{folder}}}")
     before = {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
     tcl, python = (read_script(folder / f"portal.{kind}", [1, 3], 9.81) for kind in ("tcl", "py"))
-    assert "starts a ground motion" in tcl.notes[0] and "starts a pushover" in python.notes[0]
+    assert "its own ground motion" in tcl.notes[0] and "its own pushover" in python.notes[0]
     for structure in (tcl, python):
         found = call(solver.check, structure, True)
         assert (found.warnings, found.modes[0].damping) == ((), pytest.approx(0.05, abs=1e-3))
@@ -77,3 +78,17 @@ def test_the_command_runs_a_script_and_warns_of_no_damping(folder, capsys):
     assert main([*words, "--floors", "1,3", "--gravity", "9.81"]) == 0
     assert "no damping" in capsys.readouterr().err
     assert read_campaign_table(folder / "runs.csv").header["floors"] == "1 3"
+
+
+@pytest.mark.parametrize(
+    ("floors", "gravity", "message"),
+    [
+        ([1, 3], 386.1, "g may be 9.81"),
+        ([1, 5], 9.81, "lies above"),
+        ([5, 3], 9.81, "goes on below"),
+    ],
+)
+def test_a_slip_in_the_floors_or_in_g_gets_a_warning(folder, call, floors, gravity, message):
+    edit(folder / "portal.tcl", "fix 1 1 1 1;", "node 5 3 1.7; fix 5 1 1 1; fix 1 1 1 1;")
+    found = call(solver.check, read_script(folder / "portal.tcl", floors, gravity), True)
+    assert any(message in warning for warning in found.warnings)

@@ -99,7 +99,16 @@ def _capture(request: _Request, root: Path) -> Structure:
     copy, ops, opened = mirrored(path, root), load_opensees(), {str(mirrored(path, root))}
     os.chdir(copy.parent)
     trace = Trace(ops, floors)
-    (run_tcl if path.suffix.lower() == ".tcl" else _run_python)(copy, trace, opened.add)
+
+    def redirected(folder: str) -> str:
+        """A script that changes to its own folder, by its full name, stays in the copy."""
+        return (
+            str(mirrored(Path(folder), root))
+            if Path(folder).is_relative_to(path.parent)
+            else folder
+        )
+
+    (run_tcl if path.suffix.lower() == ".tcl" else _run_python)(copy, trace, opened.add, redirected)
     read = sorted(
         Path(path.anchor, file.relative_to(root))
         for file in map(Path, set(opened))
@@ -111,10 +120,7 @@ def _capture(request: _Request, root: Path) -> Structure:
         "floors": " ".join(map(str, floors)),
         **{f"script.{k}": f"{x:g}" for k, x in options.items()},
     }
-    stop = (
-        f"{path.name} starts a {trace.stopped_at} of its own, so it was stopped there. What it "
-        "sets after that, such as damping, is not used."
-    )
+    stop = f"{path.name} was stopped at the first analyze of its own {trace.stopped_at}."
     listed = json.dumps([(name, arguments) for name, arguments, _ in commands]).replace(
         str(root), ""
     )
@@ -138,7 +144,9 @@ def _capture(request: _Request, root: Path) -> Structure:
     return with_mode(_main_mode(with_mode) if len(directions) > 1 else 1)
 
 
-def _run_python(path: Path, _trace: Trace, opened: Callable[[str], None]) -> None:
+def _run_python(
+    path: Path, _trace: Trace, opened: Callable[[str], None], redirected: Callable[[str], str]
+) -> None:
     def listen(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and isinstance(arguments[0], str | Path):
             opened(os.path.abspath(arguments[0]))  # noqa: PTH100
@@ -147,6 +155,8 @@ def _run_python(path: Path, _trace: Trace, opened: Callable[[str], None]) -> Non
     sys.dont_write_bytecode, sys.argv = True, [path.name]
     sys.path.insert(0, str(path.parent))
     sys.addaudithook(listen)
+    change_folder = os.chdir
+    os.chdir = lambda folder: change_folder(redirected(str(folder)))  # type: ignore[assignment]
     try:
         runpy.run_path(str(path), run_name="__main__")
     except Stop:
@@ -177,7 +187,8 @@ def _storeys(
         lower, upper = floors[(at := int((heights <= 0).argmax()))], floors[at + 1]
         raise InputError(
             f"In {name}, node {upper} is not above node {lower}. Give the floors from the base up. "
-            "If its nodes have no height, give the script a build function that states the drifts.",
+            "Nodes that coincide need their heights as coordinates, even across zeroLength "
+            "springs.",
             settings=["floors"],
         )
     drifts = [

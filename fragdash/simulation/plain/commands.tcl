@@ -29,6 +29,9 @@ proc load {first args} {
     uplevel 1 [list ::fragdash::load_package $first {*}$args]
 }
 
+rename cd ::fragdash::cd
+proc cd {folder} { ::fragdash::cd [::fragdash::redirected $folder] }
+
 proc pset {name value} { uplevel 1 [list set $name $value] }
 proc exit {args} { ::fragdash::run exit }
 proc quit {args} { ::fragdash::run exit }

@@ -22,8 +22,10 @@ _REMEDIES = {
 _LONGEST_QUOTE = 200
 
 
-def run_tcl(path: Path, trace: Trace, opened: Callable[[str], None]) -> None:
-    """``opened`` is told of each file that the script sources or opens."""
+def run_tcl(
+    path: Path, trace: Trace, opened: Callable[[str], None], redirected: Callable[[str], str]
+) -> None:
+    """``opened`` is told of each file that is sourced or opened. ``redirected`` steers cd."""
     try:
         import tkinter
 
@@ -49,6 +51,7 @@ def run_tcl(path: Path, trace: Trace, opened: Callable[[str], None]) -> None:
     tcl.eval("namespace eval ::fragdash {}")
     tcl.createcommand("::fragdash::call", call)
     tcl.createcommand("::fragdash::opened", opened)
+    tcl.createcommand("::fragdash::redirected", redirected)
     for name in set(trace.command_names) - set(tcl.splitlist(tcl.eval("info commands"))):
         tcl.call("interp", "alias", "", name, "", "::fragdash::run", name)
     tcl.eval(Path(__file__).with_name("commands.tcl").read_text("utf-8"))

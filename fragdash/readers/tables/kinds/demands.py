@@ -14,7 +14,8 @@ from fragdash.errors import InputError
 from fragdash.frames import stripes_or_cloud
 from fragdash.limits import MAX_ROWS
 from fragdash.notes import Code
-from fragdash.readers.tables import levels, meanings, vocabulary, wide
+from fragdash.readers.campaign_table import STRIPES
+from fragdash.readers.tables import campaign, levels, meanings, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.kinds import runs
 from fragdash.readers.tables.table import STATED_KIND
@@ -100,6 +101,8 @@ def _dataset(
 ) -> Dataset:
     roles, found = case.roles, runs.settled(case, found, ims, names, np.inf)
     stated: Any = "ida" if roles.ida else case.table.comments.get(STATED_KIND)
+    if not stated and im_name == campaign.scaled_by(case.table) and STRIPES in case.table.comments:
+        stated = "stripes"
     kind = stated or stripes_or_cloud(ida.snapped(found.intensity))
     zeros = found.demand == 0
     odd = case.is_many(zeros) and lies_at_strong_shaking(found.intensity, zeros) < 0.05
