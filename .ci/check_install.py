@@ -59,9 +59,13 @@ def check_pages(address):
 
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET).new_page()
-        for query, runs in (("", "20,000"), ("?example=bridge-pier", "540")):
+        for query, text in (
+            ("", "Use the spline"),
+            ("?example=bridge-pier&tab=methods", "of 540 runs fail"),
+            ("?example=retrofit", "Retrofitted is stronger"),
+        ):
             page.goto(address + query)
-            page.get_by_text(f"of {runs} runs fail").first.wait_for(timeout=120_000)
+            page.get_by_text(text).first.wait_for(timeout=120_000)
 
 
 if __name__ == "__main__":
