@@ -16,6 +16,7 @@ from fragdash.errors import InputError
 from fragdash.frames import Kind, numbers_in, runs_in_frame
 from fragdash.limits import MAX_ROWS
 from fragdash.notes import Note
+from fragdash.pool import Pool
 from fragdash.quantities import Quantity, parse_quantity
 
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ class Dataset:
     record_names: NDArray[np.object_] | None
     state_names: tuple[str, ...]
     bounds: Floats | None
+    pool: Pool | None = field(init=False)  # of an adaptive campaign, whose reader sets it
     im_quantity: Quantity = field(init=False)
     demand_quantity: Quantity = field(init=False)
 
@@ -131,6 +133,7 @@ class Dataset:
             "record_names": _names(record if record_names is None else record_names, rows),
             "state_names": tuple(map(str, state_names)),
             "bounds": None if bounds is None else _bounds(bounds, intensities, demands),
+            "pool": None,
             "im_quantity": _intensity_quantity(im_name, period, damping),
             "demand_quantity": parse_quantity(demand_name),
         }
@@ -233,6 +236,21 @@ class Dataset:
         object.__setattr__(noted, "notes", tuple(map(Note.of, notes)))
         return noted
 
+    def with_demands(self, demand: Floats, pool: Pool | None = None) -> "Dataset":
+        """The same motions with other demands, which are not checked."""
+        changed = copy.copy(self)
+        vars(changed).pop("fingerprint", None)
+        vars(changed).update(demand=demand, pool=pool)
+        return changed
+
+    def require_real_runs(self, purpose: str) -> None:
+        if self.pool is not None:
+            raise InputError(
+                f"{purpose} needs real runs on motions taken at random. Here {self.pool.runs:,} "
+                "were chosen, and the other demands are predicted. Use a campaign that is not "
+                "adaptive."
+            )
+
     def __len__(self) -> int:
         return len(self.intensity)
 
@@ -259,12 +277,14 @@ class Dataset:
     @property
     def noun(self) -> str:
         """What one observation is called."""
+        if self.pool is not None:
+            return "motion"
         return "specimen" if self.kind == "capacities" else "run"
 
     @property
     def size(self) -> str:
         """Such as ``240 runs``. A specimen may have several capacities, so those are counted."""
-        return f"{self.runs:,} {'capacities' if self.kind == 'capacities' else 'runs'}"
+        return f"{self.runs:,} {'capacities' if self.kind == 'capacities' else f'{self.noun}s'}"
 
     @property
     def im_unit(self) -> str:
@@ -287,6 +307,7 @@ class Dataset:
             self.bounds,
         ):
             digest.update(b"-" if column is None else column.tobytes())
+        digest.update(b"" if self.pool is None else self.pool.completions.tobytes())
         return digest.hexdigest()
 
 

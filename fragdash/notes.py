@@ -34,6 +34,7 @@ class Code(StrEnum):
     ONE_RECORD = auto()
     IDA = auto()
     INTERPOLATED = auto()
+    SURROGATE = auto()
     DOUBTFUL_ROLE = auto()
     UNUSED_COLUMN = auto()
     POOLED = auto()  # classes whose results differ

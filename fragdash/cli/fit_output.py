@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from fragdash.cli.decision_output import decisions_as_json
 from fragdash.cli.flags import with_flags
 from fragdash.diagnostics.surface import NAMES, Surface
@@ -70,6 +72,9 @@ def _size(case: Case) -> dict[str, Any]:
     if dataset.kind == "counts" or case.roles.state_counts or case.roles.count:
         rows = len(set(dataset.intensity))
     counts = {"rows": rows, "runs": dataset.runs, "collapses": dataset.collapses}
+    if dataset.pool is not None:
+        real = dataset.demand[dataset.pool.was_run]
+        counts |= {"runs": len(real), "collapses": int(np.isinf(real).sum())}
     return {"name": case.name, **counts, "kind": dataset.kind}
 
 

@@ -32,6 +32,7 @@ from fragdash.readers.campaign_table import (
 )
 from fragdash.readers.records import FEMA_SETS, read_records
 from fragdash.simulation import (
+    Adaptive,
     Campaign,
     HuntAndFill,
     Progress,
@@ -89,6 +90,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the spectral columns; default 0.05 when scaling, else the structure's",
     )
 
+    add = parser.add_argument_group("choosing the runs").add_argument
+    add(
+        "--adaptive",
+        metavar="IM",
+        help="run only N of the --pool, or --runs of the records, for curves against IM",
+    )
+    add(
+        "--threshold",
+        type=float,
+        action="append",
+        metavar="X",
+        help="a drift in percent to choose them for; repeatable",
+    )
+    add("--runs", type=int, metavar="N", help="how many of the records to run")
+
     add = parser.add_argument_group("running").add_argument
     add("--drift-only", action="store_true", help="measure the peak drift alone, which is quicker")
     add("--jobs", type=int, metavar="J", help="runs at once; default: one for each core")
@@ -106,13 +122,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.scheduler:
         _refuse(arguments, ["jobs"], "--scheduler")
-    structure = structure_from(arguments)
+    adaptive, structure = _adaptive(arguments), structure_from(arguments)
     motions = _synthetic(arguments) if arguments.records is None else _recorded(arguments)
     campaign = Campaign(
         structure,
         motions,
         not arguments.no_screen,
         scaling=_scaling(arguments),
+        adaptive=adaptive,
         sa_damping=arguments.sa_damping,
         drift_only=arguments.drift_only,
     )
@@ -156,11 +173,11 @@ def _print_remarks(header: Mapping[str, str]) -> None:
 
 
 def _synthetic(arguments: argparse.Namespace) -> Synthetic:
-    _refuse(arguments, ["dt", "unit", "components"], "--synthetic")
-    if (arguments.spread is None) != (arguments.pool is None):
+    _refuse(arguments, ["dt", "unit", "components", "runs"], "--synthetic")
+    if (arguments.spread is None) != (arguments.pool is None) and not arguments.adaptive:
         raise InputError("--spread and --pool go together, as in --spread Sa --pool 20000.")
     return Synthetic(
-        arguments.synthetic,
+        arguments.pool if arguments.adaptive else arguments.synthetic,
         arguments.seed or 0,
         Scenario(dict(arguments.fix or ()), dict(arguments.shift or ())),
         None if arguments.spread is None else Spread(arguments.spread, arguments.pool),
@@ -172,6 +189,20 @@ def _recorded(arguments: argparse.Namespace) -> Recorded:
     records = read_records(arguments.records, dt=arguments.dt, unit=arguments.unit)
     recorded = Recorded(records.motions, [with_flags(note) for note in records.notes])
     return recorded.each_component() if arguments.components == "each" else recorded
+
+
+def _adaptive(arguments: argparse.Namespace) -> Adaptive | None:
+    if arguments.adaptive is None:
+        if arguments.threshold or arguments.runs:
+            raise InputError("--threshold and --runs go with --adaptive IM. Give that too.")
+        return None
+    runs = arguments.pool and arguments.synthetic if arguments.records is None else arguments.runs
+    if not (runs and arguments.threshold):
+        raise InputError(
+            "--adaptive needs a --threshold, and either --synthetic N with --pool M, or --records "
+            "with --runs N."
+        )
+    return Adaptive(runs, arguments.adaptive, arguments.threshold)
 
 
 def _scaling(arguments: argparse.Namespace) -> Stripes | HuntAndFill | None:

@@ -139,6 +139,7 @@ def kernel_density(dataset: Dataset, kde: KernelDensity) -> JointDensity:
 
 
 def _line(dataset: Dataset) -> tuple[Runs, tuple[float, float, float]]:
+    dataset.require_real_runs("A look at the assumptions")
     runs = runs_of(dataset)
     if dataset.kind == "capacities":
         raise InputError(

@@ -233,6 +233,8 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
 
 def _can_be_tested(datasets: tuple[Dataset, Dataset], curves: list[Curve]) -> bool:
     """Runs that all stand are evidence too, so one curve is enough unless they are capacities."""
+    if any(data.pool for data in datasets):  # predicted outcomes cannot be tested
+        return False
     are_runs = [data.bounds is None for data in datasets]
     exist = [curve.exists for curve in curves]
     return any(exist) if all(are_runs) else all(exist) and not any(are_runs)

@@ -89,6 +89,7 @@ def rank_intensities(
     >>> rank_intensities(fragdash.open_study("bridge-pier").dataset)[0].r2 > 0.9
     True
     """
+    dataset.require_real_runs("A ranking of the IMs")
     rows = np.isfinite(dataset.demand) & (dataset.demand > 0)
     columns = {name: _terms(name, values, rows) for name, values in (sufficiency or {}).items()}
     if (

@@ -52,6 +52,7 @@ class Surface:
 
 
 def require_runs(dataset: Dataset) -> None:
+    dataset.require_real_runs("A surface")
     if dataset.kind == "capacities":
         raise InputError(
             "A surface needs runs that each have two intensity measures. Capacities lie along one, "

@@ -80,6 +80,8 @@ def _judge_shape(fit: ThresholdFit, im_unit: str) -> Verdict:
         text = f"{outcome.title()} {_between(span, unit)}: {text} ({test})."
         return Verdict(threshold, estimator.key, outcome, text, p_value, gap, im, span, _side(gap))
 
+    if runs.completions:
+        return undecided("most outcomes are predicted, so they cannot test a fit. See the advice.")
     try:
         misfit = measure_misfit(fit)
     except NoEstimate as reason:

@@ -15,6 +15,7 @@ from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
 from fragdash.estimators.estimate import Estimate, MethodNames, NoEstimate, Probabilities
 from fragdash.estimators.memory import Memory
 from fragdash.estimators.model import FragilityModel
+from fragdash.estimators.pooling import pooled
 from fragdash.estimators.runs import CapacityRuns, Runs, runs_of
 from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.thresholds import Threshold, Thresholds, as_thresholds
@@ -103,6 +104,21 @@ class Estimator(Declared, ABC):
         self, runs: Runs, bootstrap: Bootstrap, threshold: float, peers: tuple[float, ...]
     ) -> ThresholdFit:
         fit = partial(ThresholdFit, runs, self, bootstrap, threshold, peers)
+        if runs.completions:
+            share = -(-bootstrap.replicates // len(runs.completions))
+            parts = [
+                self._fit(
+                    each,
+                    replace(bootstrap, replicates=share, seed=(bootstrap.seed + number) % 2**53),
+                    threshold,
+                    peers,
+                )
+                for number, each in enumerate(runs.completions)
+            ]
+            refusals = [part.refusal for part in parts if part.estimate is None]
+            if 2 * len(refusals) >= len(parts):
+                return fit(None, refusals[0])
+            return fit(pooled([part.estimate for part in parts], bootstrap.replicates))
         try:
             if reason := self.reason_not_to_apply(runs) or _reason_for_no_curve(runs, threshold):
                 raise NoEstimate(reason)

@@ -41,6 +41,9 @@ class Runs:
         self.weighted = bool(np.ptp(self.weight) > 0)
         # The most independent observations that any one intensity can have.
         self.independent = self.total if self.record is None else int(self.record.max()) + 1
+        # Of a pool: the same motions, with each draw of the demands that were not run.
+        drawn = dataset.pool.completions if dataset.pool else ()
+        self.completions = [Runs(dataset.with_demands(demand)) for demand in drawn]
         self.remember = Memory(most_values=48, most_bytes=320 * 2**20).remember
 
     def __len__(self) -> int:

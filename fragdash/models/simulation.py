@@ -23,10 +23,16 @@ from fragdash.simulation import (
     Structure,
     Synthetic,
 )
+from fragdash.simulation.adaptive import LEAST_RUNS, Adaptive
 from fragdash.simulation.columns import INTENSITIES
 from fragdash.simulation.scaling import MOST_RUNS, Scaling
 
-_LEVELS = Listed("The levels", "", Number("A level", ""), form="numbers between commas")
+_NUMBERS = Listed(
+    "The levels or thresholds",
+    "",
+    Number("A level or threshold", ""),
+    form="numbers between commas",
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,9 @@ class CampaignForm(Declared):
     ))
     plan: str = setting("ida", Choice(
         "Campaign", "A cloud runs each motion as it is. Stripes scale each to the same levels. An "
-        "incremental dynamic analysis (IDA) scales each up until the structure collapses.",
-        {"ida": "IDA", "stripes": "Stripes", "cloud": "Cloud"},
+        "incremental dynamic analysis (IDA) scales each up until the structure collapses. "
+        "An adaptive one runs a few motions of a large pool, and predicts the rest.",
+        {"ida": "IDA", "stripes": "Stripes", "cloud": "Cloud", "adaptive": "Adaptive"},
     ))
     scale_by: str = setting("PSa (g)", Choice(
         "Scale by", "The IM that is brought to each level. Spectral ones are at 5% damping.",
@@ -50,6 +57,15 @@ class CampaignForm(Declared):
         (3, MOST_RUNS), whole=True,
     ))
     levels: str = setting("0.2, 0.4, 0.7, 1, 1.5, 2", Text("Levels", "Of the IM, between commas."))
+    curves_against: str = setting("PGA (g)", Choice(
+        "For curves against", "The runs are chosen to fix the curves against this IM.",
+        {name: name for name in INTENSITIES},
+    ))
+    chosen: int = setting(100, Number(
+        "Runs", "How many of the pool's motions are run.", (LEAST_RUNS, MOST_MOTIONS), whole=True,
+        step=50,
+    ))
+    drifts: str = setting("0.7, 1.5, 2.5", Text("Drift thresholds (%)", "Between commas."))
     each_component: bool = setting(False, Switch(
         "Both horizontals, apart", "For a 2D model: take each horizontal component as a record."
     ))
@@ -85,9 +101,15 @@ class CampaignForm(Declared):
     # fmt: on
 
     @property
+    def adaptive(self) -> Adaptive | None:
+        if self.plan != "adaptive":
+            return None
+        return Adaptive(self.chosen, self.curves_against, _NUMBERS.checked(self.drifts))
+
+    @property
     def scaling(self) -> Scaling | None:
         if self.plan == "stripes":
-            return Stripes(_LEVELS.checked(self.levels), self.scale_by)
+            return Stripes(_NUMBERS.checked(self.levels), self.scale_by)
         return HuntAndFill(self.runs, self.scale_by) if self.plan == "ida" else None
 
 
@@ -124,13 +146,17 @@ class Simulation(param.Parameterized):
         form = self.form.value
         if form.motions == "synthetic":
             scenario = Scenario(asdict(self.motion.value) if form.fixed else {})
-            spread = Spread(form.spread, form.pool) if form.spread and not form.scaling else None
-            motions = Synthetic(form.count, form.seed, scenario, spread)
-            return Campaign(self.structure, motions, scaling=form.scaling)
+            spread = (
+                Spread(form.spread, form.pool) if form.spread and form.plan == "cloud" else None
+            )
+            motions = Synthetic(
+                form.pool if form.adaptive else form.count, form.seed, scenario, spread
+            )
+            return Campaign(self.structure, motions, scaling=form.scaling, adaptive=form.adaptive)
         if self.records is None:
             raise InputError(
                 "No records have been read yet. Open some, or choose synthetic motions."
             )
         records = Recorded(self.records.motions, self.records.notes)
         records = records.each_component() if form.each_component else records
-        return Campaign(self.structure, records, scaling=form.scaling)
+        return Campaign(self.structure, records, scaling=form.scaling, adaptive=form.adaptive)

@@ -49,7 +49,7 @@ class Accelerogram:
 
     def padded(self, samples: int) -> "Accelerogram":
         """The same motion followed by rest, ``samples`` long in all."""
-        return Accelerogram(np.pad(self.acceleration, (0, samples - len(self))), self.dt)
+        return Accelerogram(np.append(self.acceleration, np.zeros(samples - len(self))), self.dt)
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,20 +96,24 @@ def _run_marks(dataset: Dataset) -> RunMarks:
         return RunMarks(x, y, "x", [stripes])
 
     log = dataset.has_demands
+    if dataset.pool is not None:  # predictions are not drawn
+        demand = np.where(dataset.pool.was_run, demand, np.nan)
     collapsed, drawable = np.isinf(demand), np.isfinite(demand) & ((demand > 0) | (not log))
     ends = padded_range(demand, log=log)
     ends = ends[0], along(ends, 1.08 if collapsed.any() else 1.03, log=log)
     rows = np.flatnonzero(drawable)
     rows = rows[thinned(np.log(im[rows]), np.log(demand[rows]) if log else demand[rows])]
     size, opacity = (3.5, 0.5) if len(rows) > 1000 else (5.0, 0.65)
-    count = f"{drawable.sum():,} runs" + (", thinned" if len(rows) < drawable.sum() else "")
+    count = f"{drawable.sum():,} {'chosen ' * bool(dataset.pool)}runs" + (
+        ", thinned" if len(rows) < drawable.sum() else ""
+    )
     runs = dots(im[rows], demand[rows], RUNS, size, opacity, legend=count)
     points = [runs | {"row": dataset.source_row[rows]}]
     if collapsed.any():
         rows = np.flatnonzero(collapsed)
         rows = rows[thinned(np.log(im[rows]), np.zeros(len(rows)), 500)]
         top = np.full(len(rows), along(ends, 0.975, log=log))
-        count = f"{dataset.collapses:,} collapsed"
+        count = f"{dataset.count[collapsed].sum():,} collapsed"
         collapses = dots(im[rows], top, COLLAPSES, 8, 0.7, "triangle", count)
         points.append(collapses | {"row": dataset.source_row[rows]})
     return RunMarks(x, hv.Dimension(dataset.demand_name, range=ends), "xy" if log else "x", points)

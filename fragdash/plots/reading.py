@@ -27,6 +27,10 @@ def reading_of(cases: Sequence[Case]) -> str:
 
 def describe(dataset: Dataset) -> str:
     """Such as ``60 runs, 21 collapsed, read as 5 stripes of 12 records``."""
+    if dataset.pool is not None:
+        return (
+            f"{_size(dataset)}, of which {dataset.pool.runs:,} were run and the rest are predicted"
+        )
     collapses = f", {dataset.collapses:,} collapsed" if dataset.collapses else ""
     return f"{_size(dataset)}{collapses}, read as {_form(dataset)}"
 
@@ -35,7 +39,7 @@ def _size(dataset: Dataset) -> str:
     if any(note.code is Code.INTERPOLATED for note in dataset.notes):
         return counted(dataset.runs, "interpolated point")
     if dataset.kind != "capacities":
-        return counted(dataset.runs, "run")
+        return counted(dataset.runs, dataset.noun)
     return counted(dataset.runs if dataset.record is None else dataset.record.max() + 1, "specimen")
 
 

@@ -17,6 +17,7 @@ Row: TypeAlias = dict[str, str]  # the text of each cell, by column
 MOTION, RSN, PGA, DRIFT = "Motion", "RSN", "PGA (g)", "Drift (%)"
 STATUS, SOLVER, WEIGHT, MESSAGE = "Status", "Solver", "Weight", "Message"
 RECORD, SCALE = "Record", "Scale"  # where the motions are scaled
+NOT_RUN = "not run"  # the status of a pool's other motions
 LOST = ("crashed", "timed out")  # the statuses that say nothing of the structure
 
 FORMAT_KEY, FORMAT = "fragdash campaign", "1"
@@ -28,6 +29,7 @@ STRIPES, IDA, SCALED_BY, RUNS, COLLAPSE_DRIFT = (
     "runs",
     "collapse_drift",
 )
+ADAPTIVE, GUIDES = "adaptive", "thresholds"
 NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
 
 _LONGEST_REMARK = 400
@@ -51,20 +53,24 @@ class CampaignTable:
     rows: tuple[Row, ...]
 
     @property
+    def runs(self) -> int:
+        return sum(row.get(STATUS) != NOT_RUN for row in self.rows)
+
+    @property
     def planned(self) -> str:
         """How many runs the whole campaign has, as its header states."""
         return self.header.get(RUNS) or self.header.get("count", "")
 
     @property
     def complete(self) -> bool:
-        return str(len(self.rows)) == self.planned
+        return str(self.runs) == self.planned
 
     def to_csv(self) -> str:
         text = io.StringIO()
         for key, value in {FORMAT_KEY: FORMAT, **self.header}.items():
             text.write(f"# {key}: {value}\n")
         if not self.complete:
-            text.write(f"# unfinished: {len(self.rows)} of {self.planned} runs\n")
+            text.write(f"# unfinished: {self.runs} of {self.planned} runs\n")
         if self.rows:
             # A run that crashed, or one saved by an earlier version, lacks some columns.
             fullest = max(self.rows, key=lambda row: len(row) - (MESSAGE in row))
@@ -74,6 +80,10 @@ class CampaignTable:
             writer.writeheader()
             writer.writerows(self.rows)
         return text.getvalue()
+
+
+# A surrogate's inputs, the most telling first.
+POOL_MEASURES = ("PSa (g)", "Sa avg (g)", "PGA (g)", "PGV (cm/s)", "Arias (m/s)")
 
 
 def remarks(header: Mapping[str, str], kind: str) -> list[str]:

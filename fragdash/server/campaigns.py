@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from fragdash.errors import InputError
-from fragdash.readers.campaign_table import SCALED_BY
+from fragdash.readers.campaign_table import ADAPTIVE, SCALED_BY
 from fragdash.readers.tables import Roles, read_table
 from fragdash.server import store
 from fragdash.simulation import Campaign, CampaignTable, Progress
@@ -106,9 +106,9 @@ def last_campaign(visitor: str) -> Job | None:
 
 
 def campaign_source(table: CampaignTable) -> Case:
-    """The rows so far, against the IM that they were scaled by, or else Sa."""
+    """The rows so far, against the IM that they were scaled by or chosen for, or else Sa."""
     read = read_table(table.to_csv().encode(), f"{table.header['structure']} campaign")
-    return Case(read, Roles(im=table.header.get(SCALED_BY, "Sa (g)")))
+    return Case(read, Roles(im=table.header.get(SCALED_BY) or table.header.get(ADAPTIVE, "Sa (g)")))
 
 
 def _prefix(visitor: str) -> str:

@@ -22,7 +22,7 @@ _quick_jobs: set[Future[Any]] = set()
 
 def pool_for(study: Study, light: ThreadPoolExecutor = QUICK) -> ThreadPoolExecutor:
     replicates = max(study.settings.bootstrap.replicates, 100)
-    return SLOW if len(study.dataset) * replicates > _HEAVY else light
+    return SLOW if study.dataset.pool or len(study.dataset) * replicates > _HEAVY else light
 
 
 def submit(pool: ThreadPoolExecutor, work: Callable[[], Any]) -> Future[Any]:

@@ -1,6 +1,7 @@
 """Structures, and campaigns of ground motions through them. OpenSees runs only in workers."""
 
 from fragdash.readers.campaign_table import CampaignTable, read_campaign_table, read_header
+from fragdash.simulation.adaptive import Adaptive
 from fragdash.simulation.campaign import Campaign, Recorded, Spread, Synthetic
 from fragdash.simulation.model import Drift, Model
 from fragdash.simulation.plain.capture import read_script
@@ -13,6 +14,7 @@ from fragdash.simulation.structure import Setting, Structure, find_structure, li
 from fragdash.simulation.views import Description, Drawing, History, describe, shake
 
 __all__ = [
+    "Adaptive",
     "Campaign",
     "CampaignTable",
     "Description",

@@ -10,6 +10,7 @@ from fragdash.limits import MAX_ROWS
 from fragdash.motions import GroundMotion, Scenario
 from fragdash.ranges import require_number
 from fragdash.readers.campaign_table import RUNS
+from fragdash.simulation.adaptive import Adaptive
 from fragdash.simulation.columns import find_intensity, plain_text
 from fragdash.simulation.scaling import Scaling
 from fragdash.simulation.structure import Structure
@@ -111,6 +112,7 @@ class Campaign:
     Args:
         screen: Whether elastic response is solved modally.
         scaling: `Stripes` or `HuntAndFill`. Without it, each motion is run once as it is.
+        adaptive: With it, the motions are a pool, of which only some are run.
         sa_damping: Of the spectral columns. By default 5% with scaling, and else the structure's.
         drift_only: Whether to measure the peak drift alone, which lets the screen stop early.
     """
@@ -120,6 +122,7 @@ class Campaign:
     screen: bool = True
     _: KW_ONLY
     scaling: Scaling | None = None
+    adaptive: Adaptive | None = None
     sa_damping: float | None = None
     drift_only: bool = False
 
@@ -130,10 +133,22 @@ class Campaign:
             raise InputError(
                 "Scaled motions need no spreading over an IM. Leave one of the two out."
             )
+        if self.adaptive and (self.scaling or getattr(self.motions, "spread", None)):
+            raise InputError(
+                "An adaptive campaign is neither scaled nor spread. Choose one of them."
+            )
+        if self.adaptive and self.adaptive.runs >= self.motions.count:
+            raise InputError(
+                f"A pool of {self.motions.count:,} motions leaves no choice of "
+                f"{self.adaptive.runs:,}. "
+                "Make the pool larger, or run all of it."
+            )
         _require_whole("The number of runs", self.runs, 1, MAX_ROWS)
 
     @property
     def runs(self) -> int:
+        if self.adaptive:
+            return self.adaptive.runs
         return self.motions.count * (self.scaling.runs if self.scaling else 1)
 
     @property
@@ -152,6 +167,7 @@ class Campaign:
             **self.motions.settings(),
             "screen": "on" if self.screen else "off",
             **(self.scaling.settings() | {RUNS: str(self.runs)} if self.scaling else {}),
+            **(self.adaptive.settings() if self.adaptive else {}),
             **({"demands": "drift"} if self.drift_only else {}),
         }
 

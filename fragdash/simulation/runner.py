@@ -15,8 +15,11 @@ import numpy as np
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
 from fragdash.readers.campaign_table import (
+    DRIFT,
     LOST,
     MOTION,
+    NOT_RUN,
+    POOL_MEASURES,
     RECORD,
     RSN,
     STATUS,
@@ -25,6 +28,7 @@ from fragdash.readers.campaign_table import (
     Row,
 )
 from fragdash.simulation import tasks
+from fragdash.simulation.adaptive import Adaptive, Chooser
 from fragdash.simulation.campaign import Campaign, Recorded, Synthetic
 from fragdash.simulation.checkpoint import Checkpoint
 from fragdash.simulation.columns import cell, in_order
@@ -82,6 +86,11 @@ def run_campaign(
     if not 0 < timeout <= 1e6:
         raise InputError(f"The timeout is {timeout:g} s. Give more than 0 and up to 1,000,000.")
     job = tasks.Job(campaign.structure, campaign.screen, timeout, campaign.drift_only)
+    if retry and campaign.adaptive:
+        raise InputError(
+            "An adaptive campaign's later runs were chosen without the lost ones, so those are not "
+            "run again. The surrogate predicts them instead."
+        )
     with Checkpoint(Path(out)) as saved:
         saved.require_settings(campaign.settings())
         with connect(jobs, scheduler, cancel or threading.Event()) as cluster:
@@ -119,15 +128,65 @@ class _Run:
                 "it is synthetic, or lacks a second, or its two were taken apart.",
             )
         header = make_header(self.campaign, setup, warnings)
-        whole = self.saved.table().complete and not any(map(self._is_missing, self.saved.rows))
+        whole = self.saved.table().complete and not any(
+            self._is_missing(name)
+            for name, row in self.saved.rows.items()
+            if row.get(STATUS) != NOT_RUN
+        )
         if not resume(self.saved, header, whole, partial(self._run_again, setup)):
             return CampaignTable(self.campaign.settings(), ())
         self._extra = self._choose_motions(setup)
-        if self._extra:
-            self._run_missing(setup)
+        if self.campaign.adaptive:
+            self._run_adaptively(setup, self.campaign.adaptive)
+        elif self._extra:
+            self._run_missing(setup, list(self._extra))
         return self.table()
 
-    def _run_missing(self, setup: Setup) -> None:
+    def _run_adaptively(self, setup: Setup, plan: Adaptive) -> None:
+        names, rows = list(self._extra), self.saved.rows
+        self._orders = {name: [tasks.Order(self._motion(name))] for name in names}
+        if not self._list_pool(setup):
+            return
+        values = np.array(
+            [[float(rows[name][column]) for column in (*POOL_MEASURES, plan.im)] for name in names]
+        )
+        if not (values > 0).all():
+            raise InputError(
+                f"The motion {names[(values <= 0).any(axis=1).argmax()]} is zero. Leave it out."
+            )
+        chooser = Chooser(
+            plan, values[:, :-1], values[:, -1], getattr(self.campaign.motions, "seed", 0)
+        )
+        results: dict[int, float] = {}
+        meter = _Meter(self, "runs", min(self.table().runs, plan.runs), plan.runs)
+        while batch := chooser.next_batch(results):
+            self._run_missing(setup, [names[place] for place in batch], meter)
+            if any(self._is_missing(names[place]) for place in batch):
+                return  # it was cancelled
+            for place in batch:
+                row = rows[names[place]]
+                results[place] = (
+                    np.inf if row[STATUS] == "collapsed" else float(row[DRIFT] or "nan")
+                )
+
+    def _list_pool(self, setup: Setup) -> bool:
+        """Give every motion a row with its intensities. False if it is cancelled meanwhile."""
+        missing = [own[0] for name, own in self._orders.items() if name not in self.saved.rows]
+        if not missing:
+            return True
+        meter = _Meter(self, "pool", len(self._orders) - len(missing), len(self._orders))
+        batches = [
+            missing[start : start + _POOL_BATCH] for start in range(0, len(missing), _POOL_BATCH)
+        ]
+        task = partial(tasks.measure_orders, self.job, setup, self._series)
+        with closing(self.cluster.results(task, batches)) as results:
+            for _, rows in results:
+                for row in rows:
+                    self.saved.add_row(in_order(row | self._extra[row[MOTION]]))
+                meter.advance(len(rows))
+        return meter.done == len(self._orders)
+
+    def _run_missing(self, setup: Setup, names: list[str], meter: "_Meter | None" = None) -> None:
         """Each result may call for its motion's next run, which then joins the queue."""
         queued: set[str] = set()
         waiting: deque[tasks.Order] = deque()
@@ -140,10 +199,10 @@ class _Run:
                     queued.add(order.name)
                     waiting.append(order)
 
-        for name in self._extra:
+        for name in names:
             plan(name)
         planned = sum(map(len, self._orders.values()))
-        meter = _Meter(self, "runs", planned - len(waiting), self.campaign.runs)
+        meter = meter or _Meter(self, "runs", planned - len(waiting), self.campaign.runs)
         with closing(self._run(setup, waiting)) as rows:
             for row in rows:
                 name = row.get(RECORD, row[MOTION])
@@ -159,12 +218,20 @@ class _Run:
             {each.name: each for each in motions.motions} if isinstance(motions, Recorded) else {}
         )
 
+    @property
+    def _series(self) -> Synthetic | None:
+        return self.campaign.motions if isinstance(self.campaign.motions, Synthetic) else None
+
     def _motion(self, name: str) -> GroundMotion | int:
         return self._records.get(name) or int(name)
 
     def _is_missing(self, name: str) -> bool:
         row = self.saved.rows.get(name)
-        return row is None or (self.retry and row.get(STATUS) in LOST and name not in self._retried)
+        return (
+            row is None
+            or row.get(STATUS) == NOT_RUN
+            or (self.retry and row.get(STATUS) in LOST and name not in self._retried)
+        )
 
     def _choose_motions(self, setup: Setup) -> dict[str, Row]:
         """The motions to run, by name. There is none if it is cancelled meanwhile."""
@@ -188,8 +255,7 @@ class _Run:
         )
 
     def _run(self, setup: Setup, orders: Iterable[tasks.Order]) -> Generator[Row, None, None]:
-        motions, scaling = self.campaign.motions, self.campaign.scaling
-        series = motions if isinstance(motions, Synthetic) else None
+        scaling, series = self.campaign.scaling, self._series
         task = partial(tasks.run_order, self.job, setup, series, scaling.im if scaling else "")
         with closing(self.cluster.results(task, orders)) as results:
             for _, row in results:

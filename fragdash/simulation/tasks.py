@@ -16,6 +16,7 @@ from fragdash.readers.campaign_table import (
     DRIFT,
     MESSAGE,
     MOTION,
+    NOT_RUN,
     RECORD,
     SCALE,
     SOLVER,
@@ -110,6 +111,25 @@ def measure_pool(job: Job, setup: Setup, motions: Synthetic, numbers: range) -> 
     assert motions.spread
     arguments = motions.seed, numbers, motions.scenario, motions.spread.im, setup
     return _call(job, setup, solver.measure_pool, *arguments)
+
+
+def measure_orders(
+    job: Job, setup: Setup, series: Synthetic | None, orders: list[Order]
+) -> list[Row]:
+    """The rows of motions that are not run."""
+    return _call(job, setup, _measured, setup, series, orders)
+
+
+def _measured(setup: Setup, series: Synthetic | None, orders: list[Order]) -> list[Row]:
+    rows = []
+    for order in orders:
+        motion, cells = order.motion, {MOTION: order.name, DRIFT: "", STATUS: NOT_RUN, SOLVER: ""}
+        if not isinstance(motion, GroundMotion):
+            assert series
+            motion, parameters = _generate(series.seed, motion, series.scenario)
+            cells |= parameters
+        rows.append(cells | solver.measure(motion, setup))
+    return rows
 
 
 def release(token: str) -> None:

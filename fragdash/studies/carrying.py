@@ -80,7 +80,9 @@ def _for_another_table(settings: Settings, old: Dataset, new: Dataset) -> Settin
     kept = replace(kept, presentation=replace(kept.presentation, title="", project="", date=""))
     if old.has_demands != new.has_demands:
         kept = replace(kept, methods=Settings().methods)
-    if not (_is_same_demand(old, new) and _still_fit(settings, new)):
+    if (new.pool and new.pool.guides) or not (
+        _is_same_demand(old, new) and _still_fit(settings, new)
+    ):
         kept = replace(kept, thresholds=(), focus=1, loss_ratios=())
     ims = old.im_quantity, new.im_quantity
     if not (is_same_intensity(*ims) and (old.im_name == new.im_name or same_measure(*ims))):

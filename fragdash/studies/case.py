@@ -53,6 +53,11 @@ class Case:
         table = replace(table, notes=dataset.notes, comments=comments)
         return cls(table, roles, name=name, already_read=Reading(roles, dataset, Unfinished()))
 
+    @property
+    def guides(self) -> tuple[Threshold, ...]:
+        """The thresholds that an adaptive campaign's runs were chosen for."""
+        return tuple(map(Threshold, self.dataset.pool.guides if self.dataset.pool else ()))
+
     def with_roles(self, roles: Roles, *, strict: bool = True) -> "Case":
         return self if roles == self.roles else replace(self, roles=roles, strict=strict)
 

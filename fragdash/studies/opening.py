@@ -67,7 +67,8 @@ def open_study(
     arrangement: case_files.Arrangement = "stack" if stack else "demands" if edp_file else "cases"
     first, *others = case_files.cases_of(case_files.arranged(tables, arrangement), roles)
     study = Study(first, Settings(), tuple(others))
-    return study.with_settings(Settings(study.thresholds)) if first.collapse_threshold else study
+    states_its_own = first.collapse_threshold or first.guides
+    return study.with_settings(Settings(study.thresholds)) if states_its_own else study
 
 
 def _existing(source: str | Path) -> Path:

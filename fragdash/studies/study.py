@@ -94,7 +94,10 @@ class Study:
     @property
     def thresholds(self) -> tuple[Threshold, ...]:
         """Those of the settings; or else those that suit the first case, and every damage state."""
-        given, graded = self.settings.thresholds, not self.dataset.has_demands
+        given, graded = (
+            self.settings.thresholds or self.source.guides[:MAX_THRESHOLDS],
+            not self.dataset.has_demands,
+        )
         cases = (
             [c for c in self.cases if not c.dataset.has_demands]
             if graded and not given

@@ -12,6 +12,7 @@ from typing import Any
 from fragdash.errors import InputError
 from fragdash.limits import MAX_CASES, MAX_UNPACKED_BYTES
 from fragdash.readers.tables import Roles, Table, table_from_bytes, table_to_bytes
+from fragdash.readers.tables.pools import not_run
 from fragdash.studies.case import Case
 from fragdash.studies.settings import Settings
 from fragdash.studies.study import Study
@@ -27,6 +28,11 @@ _DAMAGE = (
 
 
 def study_to_bytes(study: Study) -> bytes:
+    if any(case.dataset.pool and not not_run(case.table).any() for case in study.cases):
+        raise InputError(
+            "A pool's dataset alone does not say which demands are predicted. Save the study that "
+            "open_study gives for its table."
+        )
     tables = list(dict.fromkeys(case.table for case in study.cases))
     cases = [
         {"name": c.name, "source": c.words, "example": c.example, "roles": asdict(c.roles)}

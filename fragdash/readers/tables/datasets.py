@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fragdash.dataset import Dataset
+from fragdash.errors import InputError
 from fragdash.notes import Code, Note
-from fragdash.readers.tables import campaign, lists, meanings, vocabulary, wide
+from fragdash.readers.tables import campaign, lists, meanings, pools, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.checks.columns import check_columns
 from fragdash.readers.tables.checks.results import check_results
@@ -62,7 +63,10 @@ def read_case(
         if not wide.is_wide(found):
             check_columns(case, dataset, roles)
     notes = dict.fromkeys(_unless_accepted(note, found) for note in case.notes)
-    return Reading(found, dataset.with_notes(notes), Unfinished(case.blank, case.unconverged))
+    dataset = dataset.with_notes(notes)
+    if pools.not_run(table).any():
+        dataset = pools.with_pool(dataset, table, selected_rows(table, found, group), str(found.im))
+    return Reading(found, dataset, Unfinished(case.blank, case.unconverged))
 
 
 def to_dataset(table: Table, roles: Roles) -> Dataset:
@@ -80,6 +84,9 @@ def guess_roles(table: Table, roles: Roles = Roles(), *, strict: bool = True) ->
 def _case_rows(whole: Table, asked: Roles, group: str | None, strict: bool) -> CaseRows:
     roles = resolved(whole, asked)
     origin = selected_rows(whole, roles, group)
+    origin = origin[~pools.not_run(whole)[origin]]
+    if not len(origin):
+        raise InputError(f"{whole.name} holds no run yet. Let the campaign go on.")
     table = whole if len(origin) == len(whole) else whole.take(origin)
     notes = [*whole.notes, *campaign.notes_on(whole)]
     if roles.where:

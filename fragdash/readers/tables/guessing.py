@@ -12,7 +12,7 @@ from fragdash.diagnostics.classes import rank_correlation
 from fragdash.errors import InputError
 from fragdash.frames import stripes_or_cloud
 from fragdash.quantities import unit_named, unit_of
-from fragdash.readers.campaign_table import DRIFT, IDA, PGA, RECORD, STATUS, WEIGHT
+from fragdash.readers.campaign_table import ADAPTIVE, DRIFT, IDA, PGA, RECORD, STATUS, WEIGHT
 from fragdash.readers.tables import campaign, meanings, patterns, vocabulary, wide
 from fragdash.readers.tables.choices import Ambiguous
 from fragdash.readers.tables.levels import levels_in
@@ -164,7 +164,13 @@ class _Guess:
         if not campaign.is_campaign(self.table):
             return
         scaled_by = campaign.scaled_by(self.table)
-        self.set(im=self.roles.im or scaled_by or PGA)
+        self.set(
+            im=self.roles.im
+            or scaled_by
+            or (
+                guide if (guide := self.table.comments.get(ADAPTIVE)) in self.table.columns else PGA
+            )
+        )
         if scaled_by and self.roles.record is None:
             self.set(record=RECORD, ida=self.roles.ida or IDA in self.table.comments)
         if not self.has_result:

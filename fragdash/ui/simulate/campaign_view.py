@@ -97,7 +97,7 @@ class CampaignView:
         self._job = job
         active, table = job is not None and job.active, job.table if job else None
         self._start.disabled, self._cancel.disabled = active, not active
-        self._use.disabled = self._download.disabled = not (table and table.rows)
+        self._use.disabled = self._download.disabled = not (table and table.runs)
         self._status.object = "" if job is None else _status(job)
         if self._active and table is not self._drawn:
             self._drawn = table
@@ -128,7 +128,7 @@ class CampaignView:
 
 
 def _cloud(table: CampaignTable | None) -> tuple[hv.Overlay, tuple[str, ...]]:
-    if table is not None and table.rows:
+    if table is not None and table.runs:
         with suppress(InputError):  # no run has a result yet
             case = campaign_source(table)
             # The runs themselves, and not an IDA's curves at common levels.
@@ -141,7 +141,7 @@ def _cloud(table: CampaignTable | None) -> tuple[hv.Overlay, tuple[str, ...]]:
 
 def _status(job: Job) -> str:
     table, progress = job.table, job.progress
-    done, total = (len(table.rows), int(table.planned)) if table else (0, 0)
+    done, total = (table.runs, int(table.planned)) if table else (0, 0)
     if job.state == "queued":
         text = f"Waiting for the server's workers: {job.ahead} ahead of you."
     elif job.state == "finished":

@@ -27,7 +27,12 @@ class MotionsForm:
             return {"visible": pn.bind(lambda plan: plan in plans, form.param.plan)}
 
         synthetic = stack(
-            cells(field("count"), field("seed"), columns=2),
+            cells(
+                field("count", **only_for("ida", "stripes", "cloud")),
+                field("pool", **only_for("adaptive")),
+                field("seed"),
+                columns=2,
+            ),
             fold(
                 "Scenario and sampling",
                 lambda: stack(
@@ -63,6 +68,8 @@ class MotionsForm:
                 **only_for("ida", "stripes"),
             ),
             field("levels", **only_for("stripes")),
+            cells(field("curves_against"), field("chosen"), columns=2, **only_for("adaptive")),
+            field("drifts", **only_for("adaptive")),
             synthetic,
             recorded,
         )

@@ -1,0 +1,95 @@
+"""An adaptive campaign's table: a few chosen runs, which stand for a whole pool of motions."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from fragdash.arrays import Integers
+from fragdash.dataset import Dataset
+from fragdash.errors import InputError
+from fragdash.estimators.surrogate import Expansion, Surrogate
+from fragdash.notes import Code, Note
+from fragdash.pool import Pool
+from fragdash.readers.campaign_table import DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
+from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables.grid import Mask
+from fragdash.readers.tables.table import Table
+
+_COMPLETIONS = 10
+_POOR_FACTOR, _POOR_SHARE = 1.5, 0.8  # a typical error above the first, or a Q² below the second
+
+
+def not_run(table: Table) -> Mask:
+    """Known by their status, so that a table which has lost its ``#`` lines is still a pool."""
+    if STATUS in table.columns and len(set(POOL_MEASURES) & set(table.columns)) > 1:
+        return table[STATUS].says([NOT_RUN])
+    return np.zeros(len(table), bool)
+
+
+def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
+    """The `rows` of the table, with `runs` among them and the other demands predicted."""
+    measures = [name for name in POOL_MEASURES if name in table.columns]
+    others = [
+        name
+        for name in table.columns
+        if name in runs.other_intensities and vocabulary.is_intensity(name)
+    ]
+    values = {
+        name: table[name].values[rows] for name in (*measures, *others, im) if name in table.columns
+    }
+    ran = np.searchsorted(rows, runs.source_row)
+    if not not_run(table)[rows].any():
+        raise InputError(
+            f"{table.name}: that leaves only the runs that were chosen, which are a biased sample. "
+            "Keep the motions that were not run too.",
+            settings=["where", "by"],
+        )
+    is_plain = runs.kind == "cloud" and runs.record is None and not np.ptp(runs.weight)
+    if not (
+        is_plain
+        and im in values
+        and np.allclose(values[im][ran], runs.intensity)
+        and all((x > 0).all() for x in values.values())
+    ):
+        raise InputError(
+            f"{table.name} is an adaptive campaign. Read it as a cloud of demands, against an IM "
+            "that every motion has, with no records or weights.",
+            settings=["im", "edp"],
+        )
+    expansion = Expansion(np.column_stack([values[name] for name in measures]))
+    surrogate, random = Surrogate.fit(expansion, ran, runs.demand), np.random.default_rng(0)
+    completions = np.array([surrogate.draw(random) for _ in range(_COMPLETIONS)])
+    completions[:, ran] = runs.demand
+    whole = Dataset(
+        values[im], completions[0], im_name=runs.im_name, demand_name=runs.demand_name,
+        other_intensities={name: values[name] for name in others}, source_row=rows,
+        period=runs.period, damping=runs.damping,
+        notes=[*_check(surrogate, len(runs), len(rows)), *runs.notes],
+    )  # fmt: skip
+    guides = guides_of(table) if runs.demand_name == DRIFT else ()
+    return whole.with_demands(
+        whole.demand, Pool(np.isin(np.arange(len(rows)), ran), completions, guides)
+    )
+
+
+def guides_of(table: Table) -> tuple[float, ...]:
+    with suppress(ValueError):
+        values = map(float, table.comments.get(GUIDES, "").split())
+        return tuple(value for value in values if 0 < value < np.inf)
+    return ()
+
+
+def _check(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
+    factor = np.exp(np.sqrt(np.mean(surrogate.errors**2)))
+    text = (
+        f"{runs:,} of the {motions:,} motions were run, and a surrogate predicts the rest. When a "
+        "run is left "
+        f"out, it predicts that one to within a factor of {factor:.2f} (root mean square; Q² "
+        f"{surrogate.explained:.2f})."
+    )
+    poor = (
+        "the surrogate predicts the demand poorly, so the curves rest mostly on its model of the "
+        "scatter. Run more of the motions, or spread the runs with weights instead."
+    )
+    is_poor = factor > _POOR_FACTOR or surrogate.explained < _POOR_SHARE
+    return [Note(text, Code.SURROGATE), *[Note(poor, Code.SURROGATE, warning=True)] * bool(is_poor)]
