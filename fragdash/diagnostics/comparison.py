@@ -227,7 +227,7 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
         loss,
         saving,
         pairing.shared,
-        _summary(case.model, differences, loss, pairing),
+        _summary(models, differences, loss, pairing),
     )
 
 
@@ -307,7 +307,7 @@ def _about_threshold(
     ]
     found = f": {', and '.join(changes)}." if changes else "."
     if p_value is None:
-        return f"At {threshold.label(dataset)} the data are too few to test for a difference{found}"
+        return f"At {threshold.label(dataset)} the data allow no test of a difference{found}"
     outcome = (
         "the curves differ" if p_value <= SIGNIFICANCE else "the data cannot tell the curves apart"
     )
@@ -322,14 +322,17 @@ def _told_apart(differences: Sequence[Difference]) -> list[int]:
 
 
 def _summary(
-    model: FragilityModel, differences: list[Difference], loss: Ratio, pairing: Pairing
+    models: Sequence[FragilityModel], differences: list[Difference], loss: Ratio, pairing: Pairing
 ) -> str:
+    model = models[0]
     tested, apart = (
         [d.p_value for d in differences if d.p_value is not None],
         _told_apart(differences),
     )
     pairs = f", with {pairing.shared:,} records paired" if pairing.shared else ""
-    if not tested:
+    if any(each.dataset.pool for each in models):
+        text = "Predicted outcomes cannot test whether the cases differ, so compare their bands"
+    elif not tested:
         text = "The data are too few to test whether the cases differ"
     elif not apart:
         hint = ", though there is a hint of a difference" if min(tested) <= SIGNIFICANCE else ""

@@ -148,7 +148,7 @@ def _ridge(terms: Floats, v: Floats, deviation: Floats, orders: Integers) -> tup
 
     def fitted(penalty: float) -> tuple[_Normal, Floats]:
         prior = np.diag(penalty * orders**2 * (orders > 1) + 1e-6)
-        covariance = np.linalg.inv(weighted @ terms + prior)
+        covariance: Any = np.linalg.inv(weighted @ terms + prior)
         coefficients = _Normal(covariance @ weighted @ v, covariance)
         leverage = _variances(terms, coefficients) / deviation**2
         return coefficients, (v - terms @ coefficients.mean) / np.maximum(1 - leverage, 1e-6)
@@ -158,7 +158,7 @@ def _ridge(terms: Floats, v: Floats, deviation: Floats, orders: Integers) -> tup
 
 def _scatter(bends: Floats, errors: Floats) -> _Normal:
     """The coefficients of ln s, at the level that gives the errors a mean square of one."""
-    inverse: Any = np.linalg.inv(bends.T @ bends + np.diag([0, *[0.5] * (bends.shape[1] - 1)]))
+    inverse = np.linalg.inv(bends.T @ bends + np.diag([0, *[0.5] * (bends.shape[1] - 1)]))
     coefficients = inverse @ bends.T @ np.log(np.abs(errors) + _FINEST)
     coefficients[0] += np.log(np.mean((errors**2 + 1e-8) * np.exp(-2 * bends @ coefficients))) / 2
     return _Normal(coefficients, _LOG_ERROR_VARIANCE * inverse)

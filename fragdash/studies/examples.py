@@ -51,6 +51,12 @@ EXAMPLES = {
         ),
         (("As built", "hinge-frame"), ("Retrofitted", "hinge-frame-retrofit")),
     ),
+    "adaptive": Example(
+        "300 runs against 20,000",
+        "The steel frame's whole pool of motions, beside an adaptive campaign on the same pool.",
+        Settings((Threshold(0.7), Threshold(1.5), Threshold(2.5))),
+        (("20,000 runs", "steel-frame"), ("300 runs", "steel-frame-adaptive")),
+    ),
     "known-truth": Example(
         "Known truth (synthetic)",
         "Synthetic runs, drawn from a formula, so the true curve is known.",

@@ -30,8 +30,8 @@ def open_study(
     """Open an example, a ``.fragdash`` file or tables, as ``fragdash fit`` does.
 
     Args:
-        source: A path, or ``steel-frame``, ``bridge-pier``, ``retrofit`` or ``known-truth``. In
-            a list of paths, each is a case.
+        source: A path, or the name of an example, such as ``steel-frame``. In a list of paths,
+            each is a case.
         roles, layout: What the columns mean, and how the file is laid out. What they leave open
             is guessed where the choice is plain.
         edp_file: A second table, with the demands of the same rows.

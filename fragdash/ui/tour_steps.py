@@ -6,7 +6,7 @@ from urllib.parse import parse_qs
 from fragdash.declared import Switch
 from fragdash.estimators import METHODS
 from fragdash.server.store import open_link
-from fragdash.studies.examples import DEFAULT_EXAMPLE, open_example
+from fragdash.studies.examples import DEFAULT_EXAMPLE, EXAMPLES, open_example
 from fragdash.studies.options import to_options
 from fragdash.studies.study import Study
 
@@ -27,7 +27,8 @@ def changes(before: Study, after: Study) -> str:
     said: dict[str, list[str]] = {}
     if before.source.table is not after.source.table:
         return (
-            f"It opens the {after.source.name.replace('-', ' ')}. Your own work returns at the end."
+            f"It opens the example {EXAMPLES[str(after.source.example)].title}. Your own work "
+            "returns at the end."
         )
     if before.dataset.im_name != after.dataset.im_name:
         said["IM"] = [after.dataset.im_name]
@@ -127,5 +128,12 @@ STEPS = (
         "table at the foot sets the others against it. This power law is only an example.",
         "risk",
         f"{_FRAME}&focus=2&power-law=1e-4,2.5",
+    ),
+    Step(
+        "The same curves from 300 runs",
+        "Motions are cheap, and runs are dear. Here a surrogate chose 300 of the 20,000 motions to "
+        "run, and predicts the rest. Its curves lie beside those of all 20,000.",
+        "curves",
+        "example=adaptive&dashed=none&dots=0",
     ),
 )

@@ -97,3 +97,14 @@ def test_a_click_on_the_frames_cloud_opens_that_run(server, visit):
     stated = re.search(r"table: ([\d.]+)%", page.field("Motion").input_value())
     assert float(re.search(r"[\d.]+", title)[0]) == pytest.approx(float(stated[1]), rel=0.01)
     page.sees("periods 0.63")
+
+
+def test_an_adaptive_campaign_says_how_many_runs_were_real(tab):
+    tab.choose("Campaign", "Adaptive")
+    tab.type("From a pool of", 300)
+    tab.type("Runs", 40)
+    tab.click("Start")
+    tab.sees("Finished: 40 runs")
+    tab.click("Use as the data")
+    tab.sees("300 motions, of which 40 were run")
+    tab.sees("In this state")

@@ -92,7 +92,7 @@ def test_the_tour_sets_the_controls_and_gives_back_what_was_there(truth):
             truth.sees(re.compile("This step sets.*Percentile"))
         if step is not STEPS[-1]:
             truth.page.keyboard.press("PageDown")
-    truth.sees("Where the risk comes from: 1.5%")
+    truth.sees("compare their bands")
     truth.click("End tour")
     truth.sees("of 2,000 runs fail")
 
