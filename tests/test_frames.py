@@ -28,7 +28,7 @@ def test_an_ida_gives_its_capacities_median_as_its_file_does(shared_levels, kind
     median, from_file = (fragdash.fit(d, 5, "mle").curves[0].median for d in (data, read))
     assert median == pytest.approx(from_file)
     assert median == pytest.approx(np.exp(np.log(CAPACITY).mean()), rel=0.03)
-    assert [note.code for note in data.notes] == [Code.IDA]
+    assert [note.code for note in data.notes] == [Code.IDA if shared_levels else Code.INTERPOLATED]
 
 
 @pytest.mark.parametrize("kind", ["cloud", "stripes", "ida"])

@@ -16,7 +16,10 @@ from fragdash.readers.tables.grid import MAX_CELLS, check_shape, too_many_rows
 _BUILT_IN_PERCENT = ("9", "10")
 _LARGEST_PART = 32 * 2**20  # of those that are parsed whole
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
-_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*(?<!/)>)((?:[^<]|<(?!/?(?:\w+:)?c\b))*+)</(?:\w+:)?c>")
+# Python before 3.11.5, such as Debian 12's, mismatches a possessive group that holds a lookahead.
+_CELL = re.compile(
+    rb"<(?:\w+:)?c(\s[^<>]*(?<!/)>)([^<]*+(?:<(?!/?(?:\w+:)?c\b)[^<]*+)*)</(?:\w+:)?c>"
+)
 _ERROR = re.compile(rb"v>(#[^<]*)<")
 _FORMULA = rb"<(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+</(?:\w+:)?f>)\s*"
 _COMPUTED = re.compile(_FORMULA + rb"<(?:\w+:)?v>(?!0?<)")
