@@ -58,9 +58,7 @@ def brief_advice(
             f"{departing[0]}."
         )
         return Brief("Use the spline.", f"{said} {limits}".rstrip())
-    is_unsure = ("undecided" in outcomes.values() and data.pool is None) or max(
-        map(_half_width, curves.values())
-    ) > _WIDE
+    is_unsure = "undecided" in outcomes.values() or max(map(_half_width, curves.values())) > _WIDE
     return Brief(
         "Too few data to fault a lognormal." if is_unsure else "A lognormal will do.",
         f"These {data.noun}s cannot tell {name} from the spline. {limits}".rstrip(),
