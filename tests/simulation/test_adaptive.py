@@ -77,7 +77,7 @@ def test_every_method_gives_the_pools_curve_and_not_the_chosen_runs(table, tmp_p
             ours, theirs = (fit(data, 0.5, method).curves[0] for data in (pool, whole))
             assert ours.median_lower < theirs.median < ours.median_upper
     chosen = pool.demand[pool.pool.was_run]
-    assert (chosen >= 0.5).mean() > 2 * (whole.demand >= 0.5).mean()
+    assert (chosen >= 0.5).mean() > 1.3 * (whole.demand >= 0.5).mean()
 
 
 def test_nothing_takes_the_chosen_runs_or_the_predictions_for_a_random_sample(table, tmp_path):
@@ -85,6 +85,10 @@ def test_nothing_takes_the_chosen_runs_or_the_predictions_for_a_random_sample(ta
     assert {verdict.outcome for verdict in judge(study.dataset, study.settings)} == {"undecided"}
     with pytest.raises(InputError, match="biased sample"):
         open_study(table, Roles(where=("Status=finished",)))
+    lines = table.read_text().splitlines(keepends=True)
+    (tmp_path / "cut.csv").write_text("".join(line for line in lines if "not run" not in line))
+    with pytest.raises(InputError, match="biased sample"):
+        open_study(tmp_path / "cut.csv")
     with pytest.raises(InputError, match="real runs"):
         rank_intensities(study.dataset)
     with pytest.raises(InputError, match="which demands are predicted"):

@@ -64,7 +64,7 @@ def read_case(
             check_columns(case, dataset, roles)
     notes = dict.fromkeys(_unless_accepted(note, found) for note in case.notes)
     dataset = dataset.with_notes(notes)
-    if pools.not_run(table).any():
+    if pools.is_pool(table):
         dataset = pools.with_pool(dataset, table, selected_rows(table, found, group), str(found.im))
     return Reading(found, dataset, Unfinished(case.blank, case.unconverged))
 

@@ -10,7 +10,7 @@ from fragdash.errors import InputError
 from fragdash.estimators.surrogate import Expansion, Surrogate
 from fragdash.notes import Code, Note
 from fragdash.pool import Pool
-from fragdash.readers.campaign_table import DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
+from fragdash.readers.campaign_table import ADAPTIVE, DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.table import Table
@@ -26,6 +26,10 @@ def not_run(table: Table) -> Mask:
     return np.zeros(len(table), bool)
 
 
+def is_pool(table: Table) -> bool:
+    return ADAPTIVE in table.comments or bool(not_run(table).any())
+
+
 def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
     """The `rows` of the table, with `runs` among them and the other demands predicted."""
     measures = [name for name in POOL_MEASURES if name in table.columns]
@@ -37,6 +41,12 @@ def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
     values = {
         name: table[name].values[rows] for name in (*measures, *others, im) if name in table.columns
     }
+    stated = table.comments.get("count", "")
+    if stated.isdecimal() and len(table) < int(stated):
+        raise InputError(
+            f"{table.name} has {len(table):,} of its pool's {int(stated):,} rows. The chosen runs "
+            "are a biased sample without all the others, so use the whole table."
+        )
     ran = np.searchsorted(rows, runs.source_row)
     if not not_run(table)[rows].any():
         raise InputError(
