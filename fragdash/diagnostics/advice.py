@@ -61,7 +61,12 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
     candidates = lognormal_matches(model, fitted, curves, Shaking.of(dataset, hazard))
     nearest = min(candidates, key=lambda key: misfit(candidates[key]), default=None)
     will_do = bool(nearest and has_bands and all(match.will_do for match in candidates[nearest]))
-    if nearest is None:
+    if will_do and dataset.pool is not None:
+        will_do = False
+        sentences.append(
+            "Most outcomes are predicted, so they cannot show that a lognormal will do."
+        )
+    elif nearest is None:
         sentences.append("No lognormal fits at all of these thresholds.")
     elif has_bands:
         sentences.append(_about_lognormal(model, nearest, candidates[nearest], hazard, unit))

@@ -50,6 +50,7 @@ def test_the_table_lists_the_pool_and_fit_says_what_was_real(table, capsys):
     printed = json.loads(capsys.readouterr().out)
     assert (printed["rows"], printed["runs"], printed["im"]) == (600, 80, "PGA (g)")
     assert {curve["threshold"] for curve in printed["curves"]} == {0.5}
+    assert not printed["advice"][0]["lognormal_will_do"]
     assert "When a run is left out" in printed["notes"][0]
 
 
@@ -84,7 +85,7 @@ def test_nothing_takes_the_chosen_runs_or_the_predictions_for_a_random_sample(ta
     study = open_study(table)
     assert {verdict.outcome for verdict in judge(study.dataset, study.settings)} == {"undecided"}
     with pytest.raises(InputError, match="biased sample"):
-        open_study(table, Roles(where=("Status=finished",)))
+        open_study(table, Roles(where=("Status!=collapsed",)))
     lines = table.read_text().splitlines(keepends=True)
     (tmp_path / "cut.csv").write_text("".join(line for line in lines if "not run" not in line))
     with pytest.raises(InputError, match="biased sample"):

@@ -83,6 +83,8 @@ def guess_roles(table: Table, roles: Roles = Roles(), *, strict: bool = True) ->
 
 def _case_rows(whole: Table, asked: Roles, group: str | None, strict: bool) -> CaseRows:
     roles = resolved(whole, asked)
+    if pools.is_pool(whole):
+        pools.require_whole(whole, roles)
     origin = selected_rows(whole, roles, group)
     origin = origin[~pools.not_run(whole)[origin]]
     if not len(origin):

@@ -13,7 +13,10 @@ from fragdash.pool import Pool
 from fragdash.readers.campaign_table import ADAPTIVE, DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
 from fragdash.readers.tables import vocabulary
 from fragdash.readers.tables.grid import Mask
+from fragdash.readers.tables.naming import split_condition
+from fragdash.readers.tables.roles import Roles
 from fragdash.readers.tables.table import Table
+from fragdash.readers.tables.wording import quoted
 
 _COMPLETIONS = 10
 _POOR_FACTOR, _POOR_SHARE = 1.5, 0.8  # a typical error above the first, or a QÂ² below the second
@@ -21,7 +24,8 @@ _POOR_FACTOR, _POOR_SHARE = 1.5, 0.8  # a typical error above the first, or a QÂ
 
 def not_run(table: Table) -> Mask:
     """Known by their status, so that a table which has lost its ``#`` lines is still a pool."""
-    if STATUS in table.columns and len(set(POOL_MEASURES) & set(table.columns)) > 1:
+    is_ours = ADAPTIVE in table.comments or len(set(POOL_MEASURES) & set(table.columns)) > 1
+    if is_ours and STATUS in table.columns:
         return table[STATUS].says([NOT_RUN])
     return np.zeros(len(table), bool)
 
@@ -30,30 +34,40 @@ def is_pool(table: Table) -> bool:
     return ADAPTIVE in table.comments or bool(not_run(table).any())
 
 
+def require_whole(table: Table, roles: Roles) -> None:
+    """Refuse what would part the chosen runs from the motions that they stand for."""
+    unrun, stated = not_run(table), table.comments.get("count", "")
+    lacking = [name for name in (STATUS, *POOL_MEASURES) if name not in table.columns]
+    if lacking or not unrun.any() or (stated.isdecimal() and len(table) < int(stated)):
+        what = f"the column {quoted(lacking[0])}" if lacking else "rows of its pool"
+        raise InputError(
+            f"{table.name} is an adaptive campaign, and lacks {what}. Its chosen runs are a biased "
+            "sample on their own. Use the whole table, once the campaign has listed its pool."
+        )
+    for text in filter(None, (*roles.where, roles.by)):
+        name = split_condition(table, text)[0]
+        if name == STATUS or table[name].says([""])[unrun].all():
+            raise InputError(
+                f"{table.name}: {quoted(name)} is known only of the chosen runs, so selecting by "
+                "it "
+                "would leave a biased sample. Select by something that every motion has.",
+                settings=["where", "by"],
+            )
+
+
 def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
     """The `rows` of the table, with `runs` among them and the other demands predicted."""
-    measures = [name for name in POOL_MEASURES if name in table.columns]
     others = [
         name
         for name in table.columns
         if name in runs.other_intensities and vocabulary.is_intensity(name)
     ]
     values = {
-        name: table[name].values[rows] for name in (*measures, *others, im) if name in table.columns
+        name: table[name].values[rows]
+        for name in (*POOL_MEASURES, *others, im)
+        if name in table.columns
     }
-    stated = table.comments.get("count", "")
-    if stated.isdecimal() and len(table) < int(stated):
-        raise InputError(
-            f"{table.name} has {len(table):,} of its pool's {int(stated):,} rows. The chosen runs "
-            "are a biased sample without all the others, so use the whole table."
-        )
     ran = np.searchsorted(rows, runs.source_row)
-    if not not_run(table)[rows].any():
-        raise InputError(
-            f"{table.name}: that leaves only the runs that were chosen, which are a biased sample. "
-            "Keep the motions that were not run too.",
-            settings=["where", "by"],
-        )
     is_plain = runs.kind == "cloud" and runs.record is None and not np.ptp(runs.weight)
     if not (
         is_plain
@@ -66,7 +80,7 @@ def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
             "that every motion has, with no records or weights.",
             settings=["im", "edp"],
         )
-    expansion = Expansion(np.column_stack([values[name] for name in measures]))
+    expansion = Expansion(np.column_stack([values[name] for name in POOL_MEASURES]))
     surrogate, random = Surrogate.fit(expansion, ran, runs.demand), np.random.default_rng(0)
     completions = np.array([surrogate.draw(random) for _ in range(_COMPLETIONS)])
     completions[:, ran] = runs.demand
@@ -99,7 +113,7 @@ def _check(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
     )
     poor = (
         "the surrogate predicts the demand poorly, so the curves rest mostly on its model of the "
-        "scatter. Run more of the motions, or spread the runs with weights instead."
+        "scatter. Start a campaign with more runs, or spread them with weights instead."
     )
     is_poor = factor > _POOR_FACTOR or surrogate.explained < _POOR_SHARE
     return [Note(text, Code.SURROGATE), *[Note(poor, Code.SURROGATE, warning=True)] * bool(is_poor)]
