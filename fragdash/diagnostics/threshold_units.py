@@ -10,22 +10,6 @@ from fragdash.notes import Code, Note
 _LARGEST_RATIO = 0.2  # a drift ratio past this is a collapse; a drift in percent is ordinary
 _RATIO_UNITS = ("", "-", "ratio", "rad", "m/m", "mm/mm", "in/in")
 
-_NEAR = 1.5  # the factor within which runs that were chosen for one threshold tell of another
-
-
-def unguided_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[Note]:
-    """Of a pool: a warning of thresholds far from those that its runs were chosen for."""
-    if dataset.pool is None:
-        return []
-    guides = np.array(dataset.pool.guides)
-    far = [x for x in thresholds if not (np.abs(np.log(guides / x)) <= np.log(_NEAR)).any()]
-    chosen = f"the thresholds {', '.join(f'{x:g}' for x in guides)}" if len(guides) else "the drift"
-    text = (
-        f"the runs were chosen for {chosen}. Few tell of {', '.join(f'{x:g}' for x in far)}, where "
-        "the curve rests on the surrogate. For a sure one, run a campaign for that threshold."
-    )
-    return [Note(text, Code.SURROGATE, warning=True)] if far else []
-
 
 def threshold_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[Note]:
     """A note for each threshold that looks like percent against ratios, or the reverse."""

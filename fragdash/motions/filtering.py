@@ -1,13 +1,15 @@
 """White noise through an oscillator whose frequency changes with time."""
 
+from typing import Any
+
 import numpy as np
 
 from fragdash.arrays import Floats
 
-_BLOCK, _BATCH = 32, 32  # samples in a block, and blocks that are worked on at once
+_BLOCK, _BATCH = 32, 24  # samples in a block, and blocks that are worked on at once
 _LAGS = np.arange(_BLOCK)
-_BEGUN = np.tri(_BLOCK)  # whether, by sample k of a block, its impulse i has come
-_BEGUN_IN_PAIRS = np.repeat(_BEGUN, 2, axis=1)
+_BEGUN = np.tri(_BLOCK)[:, None]  # whether, by sample k of a block, its impulse i has come
+_BEGUN_IN_PAIRS = np.repeat(_BEGUN, 2, axis=2)
 _NEGLIGIBLE = 23.0  # an impulse is followed until it has decayed by exp(−23), or 1e-10
 
 
@@ -27,45 +29,43 @@ def filtered_noise(noise: Floats, omega: Floats, damping: float, dt: float) -> F
     response, squares = np.zeros((2, blocks, _BLOCK))
     for first in range(0, blocks, _BATCH):
         own = slice(first, first + _BATCH)
-        rates, powers = exponents[own], _powers(np.exp(exponents[own]))
-        _superpose(response[first:], impulses[own], rates, powers)
-        _superpose(squares[first:], -energies[own], 2 * rates, powers * powers)
-        sizes = _powers(np.exp(2 * rates.real))
-        _superpose(squares[first:], energies[own].real, 2 * rates.real, sizes)
+        ratio, decay = np.exp(exponents[own]), -exponents[own].real.max()
+        powers = _powers(ratio)
+        _superpose(squares[first:], -energies[own], 2 * decay, powers * powers)
+        _superpose(squares[first:], energies[own].real, 2 * decay, _powers(np.abs(ratio) ** 2))
+        _superpose(response[first:], impulses[own], decay, powers)
     later = slice(1, len(noise))
     return np.concatenate([[0.0], response.ravel()[later] / np.sqrt(squares.ravel()[later] / 2)])
 
 
-def _powers(ratio: np.ndarray) -> np.ndarray:
-    """ratio[block, i] to each power k within a block, as (k, block, i), by doubling."""
-    powers = np.empty((_BLOCK, *ratio.shape), ratio.dtype)
-    powers[0], known = 1, 1
-    while known < _BLOCK:
-        np.multiply(powers[:known], ratio, out=powers[known : 2 * known])
+def _powers(ratio: np.ndarray, count: int = _BLOCK, first: Any = 1) -> np.ndarray:
+    """first · ratio^k for each k below `count`, along a new first axis, by doubling."""
+    powers = np.empty((count, *ratio.shape), ratio.dtype)
+    powers[0], known = first, 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(powers[:more], ratio, out=powers[known : known + more])
         ratio, known = ratio * ratio, 2 * known
     return powers
 
 
-def _superpose(
-    total: Floats, amplitude: np.ndarray, exponent: np.ndarray, powers: np.ndarray
-) -> None:
-    """Add the real part of Σ amplitude[i] exp(exponent[i] (k − i)), over i ≤ k, to total[k].
+def _superpose(total: Floats, amplitude: np.ndarray, decay: float, powers: np.ndarray) -> None:
+    """Add the real part of Σ amplitude[i] ratio[i]^(k − i), over i ≤ k, to total[k].
 
-    Samples are in rows of a block each, and the impulses are those of the first rows. What one
-    block of them adds to all later blocks is a single matrix product.
+    Samples are in rows of a block each, and the impulses are those of the first rows. `powers` are
+    the ratios', as (k, block, i), and are spoilt. `decay` is the slowest ratio's, per sample.
+    What one block of impulses adds to all later blocks is a single matrix product.
     """
-    reach = int(min(np.ceil(_NEGLIGIBLE / (-exponent.real.max() * _BLOCK)), len(total) - 1))
+    blocks, reach = len(amplitude), int(min(_NEGLIGIBLE / (decay * _BLOCK) + 1, len(total) - 1))
     # Re(a·p) is the dot product of conj(a) and p, each seen as a pair of real numbers.
-    arriving = np.empty((1 + reach, *amplitude.shape), powers.dtype)
-    arriving[0] = np.conj(amplitude / powers[_LAGS, :, _LAGS].T)  # as at the block's start
-    across_block, known = np.conj(powers[-1] * powers[1]), 1
-    while known <= reach:
-        more = min(known, 1 + reach - known)
-        np.multiply(arriving[:more], across_block, out=arriving[known : known + more])
-        across_block, known = across_block * across_block, 2 * known
-    pairs, factors = arriving.view(float).transpose(1, 0, 2), powers.view(float).transpose(1, 2, 0)
-    begun = _BEGUN if powers.dtype == float else _BEGUN_IN_PAIRS
-    total[: len(amplitude)] += np.einsum("bi,kbi,ki->bk", pairs[:, 0], powers.view(float), begun)
-    for block, added in enumerate(pairs[:, 1:] @ factors, 1):
-        rows = total[block : block + reach]
-        rows += added[: len(rows)]
+    at_start, across = amplitude / powers[_LAGS, :, _LAGS].T, powers[-1] * powers[1]
+    arriving = _powers(across.conj(), 1 + reach, at_start.conj()).view(float).transpose(1, 0, 2)
+    pairs = powers.view(float)
+    # Each block's rows are set one further on than the last's, and the blocks are then summed.
+    width = reach + blocks
+    skewed = np.zeros((blocks, width + 1, _BLOCK))
+    np.matmul(arriving[:, 1:], pairs.transpose(1, 2, 0), out=skewed[:, 1 : 1 + reach])
+    pairs *= _BEGUN if powers.dtype == float else _BEGUN_IN_PAIRS
+    np.matmul(arriving[:, :1], pairs.transpose(1, 2, 0), out=skewed[:, :1])
+    added = skewed.reshape(-1, _BLOCK)[: blocks * width].reshape(blocks, width, _BLOCK).sum(axis=0)
+    total[:width] += added[: len(total)]

@@ -16,14 +16,12 @@ _MOST_PARTS = 25  # an oscillator stiffer than the sampling only follows the gro
 
 def sa(motion: Accelerogram, period: float, damping: float = 0.05) -> float:
     """Spectral acceleration: the peak absolute acceleration of the mass, in g."""
-    pole, state = _oscillate(motion, period, damping)
-    return float(np.abs((pole**2 * state).imag).max() / pole.imag)
+    return _peak(motion, period, damping, absolute=True)
 
 
 def pseudo_sa(motion: Accelerogram, period: float, damping: float = 0.05) -> float:
     """Pseudo-spectral acceleration: ω² times the peak displacement, in g."""
-    pole, state = _oscillate(motion, period, damping)
-    return float(abs(pole) ** 2 * np.abs(state.imag).max() / pole.imag)
+    return _peak(motion, period, damping, absolute=False)
 
 
 def response_spectrum(motion: Accelerogram, periods: ArrayLike, damping: float = 0.05) -> Floats:
@@ -37,8 +35,11 @@ def average_sa(motion: Accelerogram, period: float, damping: float = 0.05) -> fl
     return float(np.prod(spectrum**0.1))
 
 
-def _oscillate(motion: Accelerogram, period: float, damping: float) -> tuple[complex, np.ndarray]:
-    """The pole p and the solution of z' = p z + a from rest. The displacement is −Im z / Im p."""
+def _peak(motion: Accelerogram, period: float, damping: float, *, absolute: bool) -> float:
+    """Of Im(c z) / Im p, where z' = p z + a from rest, and p is the oscillator's pole.
+
+    With c = p² that is the absolute acceleration, and with c = |p|² the pseudo-acceleration.
+    """
     if not (0 < period <= 1000 and 0 <= damping < 1):
         raise InputError(
             f"No spectrum at {period:g} s and damping {damping:g}. Give a period above 0 and up "
@@ -51,5 +52,10 @@ def _oscillate(motion: Accelerogram, period: float, damping: float) -> tuple[com
     growth = np.expm1(pole * motion.dt)
     new = (growth / (pole * motion.dt) - 1) / pole
     old = growth / pole - new
-    at_rest = [-new * motion.acceleration[0]]
-    return pole, lfilter([new, old], [1, -1 - growth], motion.acceleration, zi=at_rest)[0]
+    # The step z ← (1 + growth) z + new·aₖ + old·aₖ₋₁, times its conjugate, is a real filter.
+    scale, mirror = (pole**2 if absolute else abs(pole) ** 2) / pole.imag, np.conj(1 + growth)
+    numerator = scale * np.array([new, old - new * mirror, -old * mirror])
+    denominator = [1, -2 * mirror.real, abs(mirror) ** 2]
+    at_rest = scale * new * motion.acceleration[0] * np.array([-1, mirror])
+    response, _ = lfilter(numerator.imag, denominator, motion.acceleration, zi=at_rest.imag)
+    return float(np.abs(response).max())

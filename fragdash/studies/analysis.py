@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.plausibility import far_medians
-from fragdash.diagnostics.threshold_units import threshold_notes, unguided_notes
+from fragdash.diagnostics.pool_doubts import step_notes, unguided_notes
+from fragdash.diagnostics.threshold_units import threshold_notes
 from fragdash.diagnostics.verdict import Verdict, judge_fit
 from fragdash.errors import InputError
 from fragdash.estimators import METHODS, Curve, Estimator, FragilityModel
@@ -42,7 +43,12 @@ class Analysis:
     def notes(self) -> tuple[Note, ...]:
         values = [threshold.value for threshold in self.settings.thresholds]
         doubts = threshold_notes(self.dataset, values) or far_medians(self.dataset, self.curves)
-        return (*self.dataset.notes, *doubts, *unguided_notes(self.dataset, values))
+        return (
+            *self.dataset.notes,
+            *doubts,
+            *unguided_notes(self.dataset, values),
+            *step_notes(self.dataset, self.curves),
+        )
 
     def by_threshold(self) -> list[tuple[Threshold, Sequence[Curve]]]:
         each = len(self.curves) // len(self.settings.thresholds)

@@ -167,3 +167,10 @@ def test_incomplete_flags_are_refused(words, tmp_path):
         )
         == 2
     )
+
+
+def test_a_curve_that_is_nearly_a_step_gets_a_warning():
+    path = replay.DATA / "steel-frame-adaptive.csv"
+    for im, warns in (("PGA", False), ("Sa", True)):
+        notes = analyse(open_study(path, Roles(im=im)).dataset, Settings([0.7], ["spline"])).notes
+        assert any("nearly a step" in note for note in notes) == warns
