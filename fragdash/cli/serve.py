@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import json
 import os
 import socket
 from pathlib import Path
@@ -10,8 +9,8 @@ from typing import Any
 
 from fragdash.cli.fit import add_study_arguments, study_from
 from fragdash.errors import InputError
-from fragdash.files import read_whole
 from fragdash.ranges import require_number
+from fragdash.server.environment import MOST_WORKERS, check_environment
 from fragdash.server.store import new_token
 from fragdash.studies.analysis import analyse
 from fragdash.studies.examples import DEFAULT_EXAMPLE
@@ -55,10 +54,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.processes > 1 and not hasattr(os, "fork"):
         raise InputError("This system cannot serve from several processes. Leave out --processes.")
     _tell_the_simulate_tab(arguments)
+    check_environment()
     login = _login(arguments.logins) if arguments.logins else {}
 
     import panel as pn
 
+    from fragdash.server import campaign_queue
     from fragdash.ui.page import open_page
 
     if arguments.processes == 1:  # an open cache must not be carried across a fork
@@ -69,7 +70,9 @@ def run(arguments: argparse.Namespace) -> None:
         hosts += [host] if ":" in host else [f"{host}:{number}" for number in (80, 443, port)]
     shown = "localhost" if address in ("127.0.0.1", *_EVERYWHERE) else address
     print(f"fragdash is at http://{shown}:{port}{prefix}/  (Ctrl+C stops it)", flush=True)
-    pn.serve(
+    if waiting := len(campaign_queue.entries()):
+        print(f"Campaigns that go on from where they stopped: {waiting}", flush=True)
+    server = pn.serve(
         lambda: open_page(study),
         address=address,
         port=port,
@@ -82,8 +85,12 @@ def run(arguments: argparse.Namespace) -> None:
         check_unused_sessions_milliseconds=3_000,
         title="fragdash",
         verbose=False,
+        start=False,
         **login,
     )
+    campaign_queue.watch()  # only now, since a fork carries no threads
+    server.start()
+    server.io_loop.start()
 
 
 def _tell_the_simulate_tab(arguments: argparse.Namespace) -> None:
@@ -93,23 +100,19 @@ def _tell_the_simulate_tab(arguments: argparse.Namespace) -> None:
             raise InputError(f"{arguments.models} is no folder. Name the one with the models.")
         os.environ["FRAGDASH_MODELS"] = str(Path(arguments.models).resolve())
     if arguments.workers is not None:
-        require_number("The number of workers", arguments.workers, 1, 1024, whole=True)
+        require_number("The number of workers", arguments.workers, 1, MOST_WORKERS, whole=True)
         os.environ["FRAGDASH_WORKERS"] = str(arguments.workers)
 
 
 def _login(path: str) -> dict[str, Any]:
-    """Panel would take the name of a missing file for the password, so it is checked here."""
-    content = read_whole(path)
-    try:
-        valid = all(isinstance(word, str) and word for word in json.loads(content).values())
-    except (ValueError, AttributeError):
-        valid = False
-    if not valid:
-        raise InputError(f'{path} is no list of logins. Write it as {{"name": "password"}}.')
+    from fragdash.server.logins import FileLogins, read_logins
+
+    read_logins(path)
+    # Panel's own pages load their logo from another host.
+    assets = Path(__file__).parents[1] / "ui" / "assets"
+    pages = {f"{name}_template": str(assets / f"{name}.html") for name in ("login", "logout")}
     return {
-        "basic_auth": str(Path(path).resolve()),
-        # Panel's own form loads its logo from another host.
-        "login_template": str(Path(__file__).parents[1] / "ui" / "assets" / "login.html"),
+        "auth_provider": FileLogins(Path(path).resolve(), **pages),
         "cookie_secret": os.environ.get("PANEL_COOKIE_SECRET") or new_token(),
     }
 

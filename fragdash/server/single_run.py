@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fragdash.errors import InputError
 from fragdash.motions import GroundMotion
 from fragdash.readers.campaign_table import DRIFT, MOTION, RECORD, SCALE
-from fragdash.server.campaigns import models_folder
+from fragdash.server.environment import models_folder
 from fragdash.simulation import Structure, rebuild_motion, rebuild_structure
 from fragdash.studies.case import Case
 

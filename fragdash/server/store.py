@@ -12,15 +12,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import platformdirs
-
 from fragdash.errors import InputError
 from fragdash.files import write_atomically
+from fragdash.server.environment import store_folder, store_limit
 from fragdash.studies.link import Anchor, from_query
 from fragdash.studies.study import Study
 from fragdash.studies.study_file import ENDING, study_from_bytes, study_to_bytes
 
-_DEFAULT_MEGABYTES = 1024  # for each of the store's folders
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 
 
@@ -32,13 +30,14 @@ def is_token(text: str) -> bool:
     return bool(_TOKEN.fullmatch(text))
 
 
-def store_folder() -> Path:
-    return Path(os.environ.get("FRAGDASH_STORE") or platformdirs.user_data_path("fragdash"))
+def visitor_of(secret: str, login: str | None) -> str:
+    """Who owns uploads and campaigns: a browser with its secret, and its login if it has one."""
+    return f"{secret}/{login}" if login else secret
 
 
-def store_limit() -> int:
-    """Bytes."""
-    return int(float(os.environ.get("FRAGDASH_STORE_MB") or _DEFAULT_MEGABYTES) * 2**20)
+def without_login(visitor: str) -> str:
+    """What this visitor stored before there were logins goes to the first login that opens it."""
+    return visitor.partition("/")[0]
 
 
 def keep(study: Study, visitor: str) -> str:
@@ -52,13 +51,16 @@ def keep(study: Study, visitor: str) -> str:
 
 
 def recall(key: str, visitor: str) -> Study:
+    key = key if is_token(key) else ""  # or it could spell another visitor's login
     path = store_folder() / "private" / _private_name(key, visitor)
+    with suppress(OSError):
+        path.with_name(_private_name(key, without_login(visitor))).rename(path)
     with suppress(OSError):
         os.utime(path)  # in use, so it is the last to make way
     return _read(
         path,
-        "The data of this link were uploaded in another browser, or are no longer stored. "
-        "Open the file again, or ask its owner for a link made with Share.",
+        "The data of this link were uploaded in another browser or under another login, or are "
+        "no longer stored. Open the file again, or ask its owner for a link made with Share.",
     )
 
 
@@ -122,10 +124,12 @@ def make_room(folder: Path, endings: tuple[str, ...], needed: int = 0, spare: st
             used -= size
 
 
-def oldest_first(folder: Path, endings: tuple[str, ...]) -> list[tuple[Path, int]]:
+def oldest_first(
+    folder: Path, endings: tuple[str, ...], prefix: str = ""
+) -> list[tuple[Path, int]]:
     """Files with their sizes."""
     found = []
-    for path in folder.glob("*"):
+    for path in folder.glob(f"{prefix}*"):
         with suppress(OSError):  # another process has just removed it
             found += [(path.stat(), path)] if path.suffix in endings else []
     return [(path, stat.st_size) for stat, path in sorted(found, key=lambda f: f[0].st_mtime_ns)]

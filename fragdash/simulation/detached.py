@@ -25,13 +25,13 @@ def run_detached(
     *,
     jobs: int,
     progress: Callable[[Progress], None],
-    cancel: threading.Event,
+    is_cancelled: Callable[[], bool],
 ) -> CampaignTable:
     """As `run_campaign`."""
     with Worker() as worker:
         worker.call(_begin, campaign, out, jobs, timeout=_ANSWER)
         while not isinstance(
-            news := worker.call(_look, cancel.is_set(), timeout=_ANSWER), CampaignTable
+            news := worker.call(_look, is_cancelled(), timeout=_ANSWER), CampaignTable
         ):
             if news is not None:
                 progress(news)

@@ -9,7 +9,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from fragdash.server.store import is_token, new_token
+from fragdash.server.store import is_token, new_token, visitor_of
 from fragdash.ui.controls import button, line, stack
 from fragdash.ui.text import ASSETS, markup
 
@@ -18,6 +18,7 @@ _COOKIE = "fragdash_visitor"
 
 class Browser(JSComponent):
     cookie = param.String()
+    login = param.String(doc="The browser's storage is kept apart for each.")
     query = param.String(doc="Of the address bar.")
     dialog_open = param.Boolean()
     touring = param.Boolean(doc="Whether a clicker's keys turn the tour's pages.")
@@ -29,10 +30,10 @@ class Browser(JSComponent):
 
     def __init__(self) -> None:
         # A secret of this browser's, without which its uploads cannot be found again.
-        visitor = pn.state.cookies.get(_COOKIE, "")
-        visitor = visitor if is_token(visitor) else new_token()
-        super().__init__(cookie=f"{_COOKIE}={visitor}", margin=0)
-        self.visitor = visitor
+        secret = pn.state.cookies.get(_COOKIE, "")
+        secret = secret if is_token(secret) else new_token()
+        super().__init__(cookie=f"{_COOKIE}={secret}", login=pn.state.user or "", margin=0)
+        self.visitor = visitor_of(secret, self.login)
         self.dialog = stack(gap=12)
         self._on_close: Callable[[], None] | None = None
         self.commands: dict[str, Callable[[], None]] = {"escape": self.close_dialog}  # of keys

@@ -1,16 +1,12 @@
 """The page: a header, a sidebar of controls, and one tab at a time. Each visitor gets their own."""
 
-import gc
-import sys
-import warnings
+import logging
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import panel as pn
 from bokeh.models import CustomJS
-from panel.io.resources import get_dist_path
-from threadpoolctl import threadpool_limits
 
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
@@ -39,6 +35,7 @@ from fragdash.ui.text import ASSETS, markup, paragraph
 from fragdash.ui.thresholds_card import ThresholdsCard
 from fragdash.ui.tour import Tour
 from fragdash.ui.tour_steps import Step
+from fragdash.ui.visit import begin_visit
 
 _TEMPLATE = (ASSETS / "page.html").read_text(encoding="utf-8")
 _NAV_STYLE = [(ASSETS / "nav.css").read_text(encoding="utf-8")]
@@ -53,36 +50,14 @@ _CARDS: dict[str, type] = {"curves": CurvesCard} | dict.fromkeys(
 _FIRST_PAINT = 0.25  # seconds that a new page may hold up the server, to arrive with its curves
 
 
-def open_page(start: Study | None = None) -> pn.Template:
+def open_page(start: Study | None = None) -> Any:
     """The page for the current visitor. It opens on what the address names, or else on `start`."""
-    _tune_process()
-    pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
-    if pn.state.curdoc is not None:
-        # Panel sets this only when it writes the HTML, and until then names its own CDN.
-        pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
-        pn.state.curdoc.on_event("document_ready", partial(_expire_once_closed, pn.state.curdoc))
+    try:
+        begin_visit()
+    except InputError as error:
+        logging.getLogger("fragdash").error("A visitor was refused: %s", error)
+        return markup(paragraph(str(error), "problem"), margin=20)
     return Page(start or open_example(DEFAULT_EXAMPLE)).template
-
-
-def _expire_once_closed(document: Any, _event: Any) -> None:
-    """A closed page never returns, so it need not be kept as long as one that is yet to connect."""
-
-    def check() -> None:
-        session = document.session_context.session
-        if not session.connection_count:
-            session.request_expiration()
-
-    document.add_periodic_callback(check, 2000)
-
-
-@cache
-def _tune_process() -> None:
-    threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
-    # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
-    gc.freeze()
-    # BokehJS sends a model that the server added back in full, harmlessly, with its first event.
-    warnings.filterwarnings("ignore", "reference already known")
-    sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
 
 
 def _notice_bar(workspace: Workspace) -> Any:
@@ -99,6 +74,12 @@ def _notice_bar(workspace: Workspace) -> Any:
 
     workspace.param.watch(follow, "notice")
     return bar
+
+
+def _log_out_button() -> Any:
+    leave = pn.widgets.Button(label="Log out", margin=0, stylesheets=_NAV_STYLE)
+    leave.js_on_click(code="location.assign('logout')")
+    return leave
 
 
 class _Frame(pn.Template):
@@ -165,6 +146,7 @@ class Page:
                 action("Tour", tour.start),
                 action("Export", lambda: ExportDialog(workspace, browser, self._nav.value).open()),
                 action("Share", lambda: share.open(workspace.study)),
+                *([_log_out_button()] if pn.state.user else []),
                 gap=0,
             ),
             "side": self._side,

@@ -95,9 +95,7 @@ def test_a_login_behind_nginx_under_a_prefix(serve, route, visit, tmp_path):
     ):
         page = visit(f"http://localhost:{front}/fragility/{route}{SMALL}")
         for password in ("wrong", "a long password"):
-            page.page.locator("[name=username]").fill("course-2027")
-            page.page.locator("[name=password]").fill(password)
-            page.page.locator("[name=password]").press("Enter")
+            log_in(page, "course-2027", password)
             if password == "wrong":
                 page.sees("Invalid username or password")
         page.sees("In this state")
@@ -106,7 +104,7 @@ def test_a_login_behind_nginx_under_a_prefix(serve, route, visit, tmp_path):
         expect(page.page).to_have_url(re.compile(f":{front}/fragility/{route}.*upload="))
 
 
-def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, tmp_path):
+def test_a_kill_and_a_deleted_cache_lose_nothing_and_the_campaign_goes_on(visit, tmp_path):
     port = free_port()
     folders = {"FRAGDASH_CACHE": str(tmp_path / "cache"), "FRAGDASH_STORE": str(tmp_path / "store")}
     command = fragdash_serve(port, "known-truth")
@@ -128,8 +126,39 @@ def test_a_kill_and_a_deleted_cache_lose_no_upload_link_or_finished_run(visit, t
     with running(command, port, tmp_path / "log", **folders):
         page.page.reload()
         page.sees(re.compile("^60 runs$"), page.side)
-        kept = page.main.get_by_text("runs kept").inner_text()
-        assert int(re.search(r"\d+", kept.replace(",", ""))[0]) >= int(
-            seen.replace(",", "").split()[0]
-        )
+        progress = page.main.get_by_text(re.compile(r"\d of 20,000 runs, about"))
+        done = [int(text.replace(",", "").split()[0]) for text in (seen, progress.inner_text())]
+        assert done[1] > done[0]
         visit(link).sees(re.compile("^60 runs$"))
+
+
+def log_in(page, name, password):
+    page.page.locator("[name=username]").fill(name)
+    page.page.locator("[name=password]").fill(password)
+    page.page.locator("[name=password]").press("Enter")
+
+
+def test_logins_that_share_a_browser_are_kept_apart_and_can_be_withdrawn(visit, tmp_path):
+    port, logins = free_port(), tmp_path / "logins.json"
+    logins.write_text('{"first": "one", "second": "two"}', "utf-8-sig")
+    command = fragdash_serve(port, "known-truth", "--logins", str(logins))
+    with running(command, port, tmp_path / "log"):
+        page = visit(f"http://localhost:{port}/")
+        log_in(page, "first", "one")
+        page.upload(UPLOAD)
+        expect(page.page).to_have_url(re.compile("upload="))
+        private = page.page.url
+        page.click("Log out")
+        page.page.get_by_text("Log in again").click()
+        log_in(page, "second", "two")
+        page.sees("In this state")
+        page.page.goto(private)
+        page.sees("under another login")
+        assert page.page.get_by_text("secret.csv").count() == 0
+        logins.write_text('{"first": "one"}')
+        page.page.reload()
+        log_in(page, "first", "one")
+        page.sees(re.compile("^60 runs$"), page.side)
+        logins.write_text('{"first": "changed"}')
+        page.page.reload()
+        expect(page.page.locator("[name=password]")).to_be_visible()

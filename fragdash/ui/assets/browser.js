@@ -27,21 +27,22 @@ export function render({ model }) {
   const secure = location.protocol === "https:" ? "; Secure" : "";
   document.cookie = `${model.cookie}; Path=/; Max-Age=31536000; SameSite=Lax${secure}`;
 
+  const [RECENT, CAMPAIGN] = ["recent", "campaign"].map((key) => `${key} ${model.login}`.trim());
   let timer;
   model.on("query", () => {
     clearTimeout(timer); // browsers limit how often the address may change
     timer = setTimeout(() => {
       history.replaceState(null, "", `?${model.query}`);
       if (!model.data_name) return;
-      const others = stored("recent", []).filter(([name]) => name !== model.data_name);
+      const others = stored(RECENT, []).filter(([name]) => name !== model.data_name);
       const recent = [[model.data_name, model.query], ...others].slice(0, MOST_RECENT);
-      store("recent", recent);
+      store(RECENT, recent);
       model.recent = recent;
     }, 120);
   });
-  model.recent = stored("recent", []);
-  model.campaign_form = stored("campaign", "");
-  model.on("campaign_form", () => store("campaign", model.campaign_form));
+  model.recent = stored(RECENT, []);
+  model.campaign_form = stored(CAMPAIGN, "");
+  model.on("campaign_form", () => store(CAMPAIGN, model.campaign_form));
   setInterval(() => document.hidden || nameControls(document), 500);
   model.on("touring", () => document.body.classList.toggle("touring", model.touring));
 

@@ -16,8 +16,14 @@ from fragdash.notes import Code
 from fragdash.plots.cloud import runs_chart
 from fragdash.plots.elements import chart
 from fragdash.readers.campaign_table import IDA
-from fragdash.server.campaigns import Job, campaign_source, last_campaign, start_campaign
-from fragdash.server.pools import LATER, SLOW
+from fragdash.server.campaigns import (
+    Job,
+    campaign_source,
+    cancel_campaign,
+    last_campaign,
+    start_campaign,
+)
+from fragdash.server.pools import LATER
 from fragdash.simulation import CampaignTable
 from fragdash.studies.case import Case
 from fragdash.ui.background import JobRunner
@@ -50,6 +56,7 @@ class CampaignView:
         self._drawn: CampaignTable | None = None
         self._active = self._polling = False
         self._drawing, self._acting = JobRunner(workspace.refuse), JobRunner(workspace.refuse)
+        self._looking = JobRunner(workspace.refuse)
         self._form = MotionsForm(simulation, workspace.refuse)
         self._start = button("Start", self._begin, color="primary", **WIDE)
         self._cancel = button("Cancel", self._stop, **WIDE)
@@ -69,7 +76,7 @@ class CampaignView:
         )
         self.view = wrapping(side, self._cloud.view, gap=24)
         self._follow(None)
-        self._acting.submit(partial(last_campaign, browser.visitor), self._follow, SLOW)
+        self._poll()
 
     def activate(self, active: bool) -> None:
         self._active = active
@@ -82,16 +89,21 @@ class CampaignView:
             self._workspace.refuse(error)
             return
         self._workspace.message = ""
-        self._acting.submit(partial(start_campaign, campaign, self._browser.visitor), self._follow)
+        self._ask(partial(start_campaign, campaign))
 
     def _stop(self) -> None:
-        if self._job is not None:
-            self._job.cancel()
-            self._follow(self._job)
+        self._ask(cancel_campaign)
+
+    def _ask(self, action: Callable[[str], Job | None]) -> None:
+        def follow(job: Job | None) -> None:
+            self._looking.cancel()  # its answer would be from before the action
+            self._follow(job)
+
+        self._acting.submit(partial(action, self._browser.visitor), follow)
 
     def _poll(self) -> None:
         self._polling = False
-        self._follow(self._job)
+        self._looking.submit(partial(last_campaign, self._browser.visitor), self._follow, LATER)
 
     def _follow(self, job: Job | None) -> None:
         self._job = job
@@ -108,7 +120,7 @@ class CampaignView:
             pn.state.curdoc.add_timeout_callback(self._poll, _POLL_MS + rows // 5)
 
     def _draw(self, drawn: tuple[hv.Overlay, Any]) -> None:
-        self._cloud.show(drawn[0], self._job)
+        self._cloud.show(drawn[0], self._job and self._job.name)
         self._notes.object = note_list(drawn[1])
 
     def _adopt(self) -> None:
@@ -140,7 +152,7 @@ def _cloud(table: CampaignTable | None) -> tuple[hv.Overlay, tuple[str, ...]]:
 
 
 def _status(job: Job) -> str:
-    table, progress = job.table, job.progress
+    table, progress = job.table, job.status
     done, total = (table.runs, int(table.planned)) if table else (0, 0)
     if job.state == "queued":
         text = f"Waiting for the server's workers: {job.ahead} ahead of you."
@@ -148,9 +160,9 @@ def _status(job: Job) -> str:
         text = f"Finished: {done:,} {'run' if done == 1 else 'runs'}."
     elif job.state == "stopped":
         text = f"Stopped with {done:,} runs kept. Start with the same settings to resume."
-    elif job.cancelled.is_set():
+    elif job.state == "stopping":
         text = "Stopping…"
-    elif progress is None:
+    elif not progress.stage:
         text = "Starting OpenSees…"
     else:
         done, total, left = progress.done, progress.total, progress.seconds_left
@@ -159,4 +171,4 @@ def _status(job: Job) -> str:
             text += f", about {f'{left / 60:.0f} min' if left > 90 else f'{left:.0f} s'} left"
     value = f'value="{done}" max="{total}"' if total else "" if job.active else 'value="0"'
     bar = f'<progress {value} style="width: 100%" aria-label="Campaign"></progress>'
-    return bar + paragraph(text, "plain") + paragraph(job.problem, "problem")
+    return bar + paragraph(text, "plain") + paragraph(progress.problem, "problem")

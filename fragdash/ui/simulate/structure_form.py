@@ -8,7 +8,7 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.models.workspace import Workspace
-from fragdash.server.campaigns import models_folder
+from fragdash.server.environment import models_folder
 from fragdash.simulation import Setting, list_structures
 from fragdash.ui.controls import line, stack
 from fragdash.ui.inputs import Input, Menu

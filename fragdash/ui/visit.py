@@ -1,0 +1,59 @@
+"""What happens when a visitor arrives, before and around their page."""
+
+import gc
+import sys
+import warnings
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from panel.io.resources import get_dist_path
+from threadpoolctl import threadpool_limits
+
+from fragdash.errors import InputError
+from fragdash.server import campaign_queue
+from fragdash.server.environment import check_environment
+from fragdash.server.logins import logins_now
+
+
+def begin_visit() -> None:
+    """Raises `InputError` if this visitor cannot have a page."""
+    check_environment()
+    _check_login()
+    _tune_process()
+    pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
+    if pn.state.curdoc is not None:
+        # Panel sets this only when it writes the HTML, and until then names its own CDN.
+        pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
+        pn.state.curdoc.on_event("document_ready", partial(_expire_once_closed, pn.state.curdoc))
+        campaign_queue.watch()  # `panel serve` runs nothing of ours before the first visit
+
+
+def _check_login() -> None:
+    """Under ``panel serve --basic-auth FILE``, whose cookie outlives a name in the file."""
+    logins = pn.config.basic_auth
+    is_file = isinstance(logins, str) and Path(logins).is_file()
+    if is_file and pn.state.user and pn.state.user not in logins_now(logins):
+        raise InputError("This login has been removed. Ask the server's owner for another.")
+
+
+def _expire_once_closed(document: Any, _event: Any) -> None:
+    """A closed page never returns, so it need not be kept as long as one that is yet to connect."""
+
+    def check() -> None:
+        session = document.session_context.session
+        if not session.connection_count:
+            session.request_expiration()
+
+    document.add_periodic_callback(check, 2000)
+
+
+@cache
+def _tune_process() -> None:
+    threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
+    # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
+    gc.freeze()
+    # BokehJS sends a model that the server added back in full, harmlessly, with its first event.
+    warnings.filterwarnings("ignore", "reference already known")
+    sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
