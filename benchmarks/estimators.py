@@ -57,20 +57,20 @@ def main():
         "MLE": (
             fragdash.MaximumLikelihood(),
             lambda: peer(pyFragility.fit_field_data(im, 1 * (drift >= THRESHOLD))),
-            25,
+            100,
         ),
         "Regression": (
             fragdash.LinearRegression(),
             lambda: peer(pyFragility.fit_cloud(im, drift, THRESHOLD)),
             25,
         ),
-        "KDE": (kernel, statsmodels, 30),
+        "KDE": (kernel, statsmodels, 150),
     }
     print("| Work | fragdash | Baseline | Times faster | Target | Largest difference in P |")
     print("|---|---|---|---|---|---|")
     for name, (estimator, baseline, target) in cases.items():
         own, curve = timed(lambda estimator=estimator: ours(estimator), 9)
-        other, expected = timed(baseline, 1)
+        other, expected = timed(baseline, 3)
         print(
             f"| {name} and {REPLICATES} replicates | {own * 1000:.0f} ms | {other:.2f} s | "
             f"{other / own:.0f} | {target} | {np.abs(curve - expected).max():.0e} |",

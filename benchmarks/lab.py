@@ -2,12 +2,14 @@
 
 Each visitor moves a threshold of the steel frame every 5 seconds, to a value of its own that is
 never cached. The class is run twice: alone, and while another visitor, in Chromium, runs a
-campaign and uploads 1,000,000 rows. Then 200 pages are opened and closed.
+campaign and uploads 1,000,000 rows. Then come larger classes, a class that arrives all at once, and
+200 pages that are opened and closed.
 
-Usage: python -m benchmarks.lab [classes] [memory]
+Usage: python -m benchmarks.lab [classes] [sizes] [arrival] [memory]
 """
 
 import asyncio
+import itertools
 import random
 import re
 import sys
@@ -34,24 +36,32 @@ from tests.browser.driver import (
 from tests.browser.visitor import Visitor
 
 VISITORS, PAUSE, ROUNDS, PAGES = 30, 5, 6, 200
+WAITS = "{:.2f}, {:.2f}, {:.2f} s"
+SIZES = (60, 100)
+ADVICE = re.compile("Use the|lognormal (is|will)")
 SERVERS = {"fragdash serve": (fragdash_serve, ""), "panel serve": (panel_serve, "app")}
 
 
-async def lesson(visitors, offset):
+async def lesson(visitors, offset, during=None):
+    """The median, 95% and longest waits. It goes on for as long as the task `during` does."""
+
     async def pupil(number, visitor):
         chance, waits = random.Random(number), []
         began = time.monotonic() + chance.uniform(0, PAUSE)
-        for turn in range(ROUNDS):
+        for turn in itertools.count():
+            if turn >= ROUNDS and (during is None or during.done()):
+                break
             await asyncio.sleep(began + turn * PAUSE - time.monotonic())
             # The last two digits are the visitor's own number.
             value = round(
-                chance.randrange(50, 250) / 100 + (offset + turn) / 1e4 + (number + 11) / 1e6, 6
+                chance.randrange(50, 250) / 100 + (offset + turn) / 1e4 + (number % 88 + 11) / 1e6,
+                6,
             )
             waits.append(await visitor.move(turn % 3, value))
         return waits
 
     waits = await asyncio.gather(*(pupil(*pair) for pair in enumerate(visitors)))
-    return np.percentile(waits, [50, 95, 100])
+    return np.percentile(np.concatenate(waits), [50, 95, 100])
 
 
 def heavy_visitor(address, file):
@@ -60,21 +70,22 @@ def heavy_visitor(address, file):
         page.set_default_timeout(300_000)
         page.goto(address + "?tab=simulate")
         dashboard = Dashboard(page)
+        dashboard.choose("Campaign", "Cloud")
         dashboard.type("How many", 400)
         dashboard.click("Start")
         dashboard.give(file)
         page.get_by_text("1,000,000 runs").first.wait_for()
         dashboard.click("Use these data")
         dashboard.click("Curves")
-        page.get_by_text("of 1,000,000 runs fail").first.wait_for()
+        dashboard.main.get_by_text(ADVICE).first.wait_for()
 
 
 async def teach(address, file):
     visitors = [await Visitor().open(address) for _ in range(VISITORS)]
     alone = await lesson(visitors, 0)
-    beside, _ = await asyncio.gather(
-        lesson(visitors, ROUNDS), asyncio.to_thread(heavy_visitor, address, file)
-    )
+    heavy = asyncio.create_task(asyncio.to_thread(heavy_visitor, address, file))
+    beside = await lesson(visitors, ROUNDS, heavy)
+    await heavy
     leaks = 0
     for number, visitor in enumerate(visitors):
         leaks += len(
@@ -85,13 +96,28 @@ async def teach(address, file):
     return alone, beside, leaks
 
 
+async def teach_many(address, size):
+    visitors = [await Visitor().open(address) for _ in range(size)]
+    await asyncio.sleep(PAUSE)
+    return await lesson(visitors, 0)
+
+
+async def arrive(address):
+    """Seconds until the last of a class has curves. The lecturer's page is open already."""
+    await Visitor().open(address)
+    await asyncio.sleep(PAUSE)
+    began = time.perf_counter()
+    await asyncio.gather(*(Visitor().open(address) for _ in range(VISITORS)))
+    return time.perf_counter() - began
+
+
 async def come_and_go(address, process):
     """Megabytes after the first page, and once the last has been let go."""
     memory, sizes = psutil.Process(process.pid).memory_info, []
     for number in range(1 + PAGES):
         visitor = await Visitor().open(address)
         await visitor.move(0, 0.5 + number % 10 / 100)
-        await visitor.until("Departs")  # the verdicts' working memory belongs to the first page
+        await visitor.until("Use the")  # the advice's working memory belongs to the first page
         visitor.close()
         sizes.append(memory().rss)
     await asyncio.sleep(25)  # panel serve looks for closed pages every 17 s
@@ -119,10 +145,25 @@ def classes(folder):
     for name in SERVERS:
         with serving(name, folder) as (address, _, log):
             *waits, leaks = asyncio.run(teach(address, file))
-        cells = " | ".join("{:.2f}, {:.2f}, {:.2f} s".format(*times) for times in waits)
+        cells = " | ".join(WAITS.format(*times) for times in waits)
         print(
             f"| `{name}` | {cells} | {log.read_text().count('Traceback')} | {leaks} |", flush=True
         )
+
+
+def sizes(folder):
+    print("\n| Server | Visitors | Median, 95%, longest |\n|---|---|---|")
+    for name, size in itertools.product(SERVERS, SIZES):
+        with serving(name, folder) as (address, _, _):
+            waits = asyncio.run(teach_many(address, size))
+        print(f"| `{name}` | {size} | {WAITS.format(*waits)} |", flush=True)
+
+
+def arrival(folder):
+    print(f"\n| Server | {VISITORS} arrive at once: until the last has curves |\n|---|---|")
+    for name in SERVERS:
+        with serving(name, folder) as (address, _, _):
+            print(f"| `{name}` | {asyncio.run(arrive(address)):.1f} s |", flush=True)
 
 
 def memory(folder):
@@ -138,5 +179,6 @@ def memory(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or ("classes", "memory"):
-            {"classes": classes, "memory": memory}[part](scratch)
+        parts = {part.__name__: part for part in (classes, sizes, arrival, memory)}
+        for name in sys.argv[1:] or parts:
+            parts[name](scratch)

@@ -45,6 +45,21 @@ def open_page(browser, address):
     return page, page.evaluate(_LOADED)
 
 
+def time_moves(browser, addresses):
+    """The median for each page. They take turns, so that all meet the same noise."""
+    handles = {}
+    for name, address in addresses.items():
+        page, _ = open_page(browser, address)
+        page.wait_for_timeout(3000)
+        handles[name] = page.locator(".threshold").get_by_role("slider").first
+    # Each page starts from a value of its own, so that none finds another's curves in the cache.
+    for _ in range(MOVES + 1):
+        handles["methods"].press("ArrowRight")
+    handles["methods"].page.wait_for_timeout(3000)
+    times = [[handle.evaluate(_MOVE) for handle in handles.values()] for _ in range(MOVES)]
+    return dict(zip(handles, map(median, zip(*times, strict=True)), strict=True))
+
+
 def main():
     apps = {"fragdash": ROOT / "app.py", "bare": ROOT / "benchmarks" / "bare_page.py"}
     with ExitStack() as stack:
@@ -56,24 +71,21 @@ def main():
             addresses[name] = f"http://localhost:{port}/{app.stem}"
         playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-        loads, moves = {name: [] for name in apps}, {}
+        loads = {name: [] for name in apps}
         for _ in range(1 + LOADS):  # in turns, so that both meet the same noise
             for name, address in addresses.items():
                 page, took = open_page(browser, address)
                 loads[name].append(took)
                 page.context.close()
-        for name, address in addresses.items():
-            page, _ = open_page(browser, address)
-            page.wait_for_timeout(2000)
-            handle = page.locator(".threshold").get_by_role("slider").first
-            moves[name] = [handle.evaluate(_MOVE) for _ in range(MOVES)]
-            page.context.close()
+        pages = addresses | {"methods": addresses["fragdash"] + "?tab=methods"}
+        moves = time_moves(browser, pages)
 
     print("| Work | fragdash | Bare page | Ratio | Target |\n|---|---|---|---|---|")
     for work, times, target in (
-        ("Threshold move", {name: median(times) for name, times in moves.items()}, 3),
+        ("Threshold move", {name: moves[name] for name in apps}, 1.5),
         ("Page load", {name: median(times[1:]) for name, times in loads.items()}, 2),
         ("First load of a new server", {name: times[0] for name, times in loads.items()}, 2),
+        ("Threshold move on Methods", {name: moves[name] for name in ("methods", "bare")}, 2),
     ):
         ours, bare = times.values()
         print(f"| {work} | {ours:,.0f} ms | {bare:,.0f} ms | {ours / bare:.1f} | {target} |")

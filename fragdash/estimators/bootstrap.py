@@ -21,7 +21,9 @@ from fragdash.limits import MAX_REPLICATES
 
 FEWEST_RECORDS = 5
 
-_BLOCK = 1024  # rows
+_BLOCK_BITS = 10
+_BLOCK = 2**_BLOCK_BITS  # rows
+_MOST_DENSE_LINES = 64  # with more sums than this in a block, a sparse matrix is quicker
 _KEPT_COUNTS = 2**28  # past this many counts, blocks are drawn again instead of kept
 _KEPT_AS_FLOATS = 2**23  # up to this many, they are kept ready to multiply
 _MOST_RECORD_COUNTS = 2**30
@@ -120,13 +122,16 @@ class Resamples:
             if not any(value[rows].any() for value in values):
                 return None
             present, local = np.unique(group[rows], return_inverse=True)
+            where = (offsets + present).ravel()
+            entries = np.array([value[rows] for value in values], np.float64)
+            if len(where) <= _MOST_DENSE_LINES:
+                dense = np.zeros((len(values), len(present), len(local)))
+                dense[:, local, np.arange(len(local))] = entries
+                return where, dense.reshape(len(where), -1)
             lines = local[:, None] + len(present) * np.arange(len(values))
-            entries = np.column_stack([value[rows] for value in values]).astype(np.float64)
             starts = np.arange(0, entries.size + 1, len(values))
-            shape = (len(present) * len(values), len(local))
-            return (offsets + present).ravel(), csc_array(
-                (entries.ravel(), lines.ravel(), starts), shape=shape
-            )
+            shape = (len(where), len(local))
+            return where, csc_array((entries.T.ravel(), lines.ravel(), starts), shape=shape)
 
         total = self.sums(terms, groups * len(values), precise=precise)
         return total.reshape(len(values), groups, -1)
@@ -148,8 +153,10 @@ class Resamples:
             random = np.random.default_rng([self._seed, 1, rows.start])
             first, last = np.searchsorted(self._edges, [rows.start, rows.stop])
             cells = zip(pairwise(self._edges[first : last + 1]), self._draws[first:], strict=False)
-            counts = np.vstack([_draw(random, self._count[a:b], draws) for (a, b), draws in cells])
-        counts = counts.astype(np.float32 if self._as_floats else np.min_scalar_type(counts.max()))
+            parts = [_draw(random, self._count[a:b], draws) for (a, b), draws in cells]
+            counts = parts[0] if len(parts) == 1 else np.vstack(parts)
+        kind = np.float32 if self._as_floats else np.min_scalar_type(int(counts.max()))
+        counts = np.ascontiguousarray(counts, kind)
         if self._keeps:
             self._kept[rows.start] = counts
         return counts
@@ -199,12 +206,18 @@ def _draw(random: np.random.Generator, count: NDArray[Any], draws: NDArray[Any])
     """Share each replicate's draws among rows, in proportion to their counts."""
     if count.max() > 1:
         return random.multinomial(draws, count / count.sum()).T
-    rows, replicates = len(count), len(draws)
-    picks = random.integers(rows, size=draws.sum(), dtype=np.int32)
-    picks += np.repeat(np.arange(replicates, dtype=np.int32) * rows, draws)
-    return np.ascontiguousarray(
-        np.bincount(picks, minlength=rows * replicates).astype(np.uint16).reshape(-1, rows).T
-    )
+    rows, replicates, total = len(count), len(draws), int(draws.sum())
+    if rows == _BLOCK:
+        # What `integers` would give, three times as fast: the top bits of each 32-bit word.
+        words = random.bit_generator.random_raw(-(-total // 2)).astype("<u8", copy=False)
+        picks = words.view("<u4")[:total] >> (32 - _BLOCK_BITS)
+    else:
+        picks = random.integers(rows, size=total, dtype=np.uint32)
+    picks *= replicates
+    picks += np.repeat(np.arange(replicates, dtype=np.uint32), draws)
+    counts = np.zeros(rows * replicates, np.float32)
+    np.add.at(counts, picks, np.float32(1))
+    return counts.reshape(rows, replicates)
 
 
 def _draw_records(records: int, replicates: int, seed: int) -> NDArray[Any]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import ndtr
 
 from fragdash.arrays import Floats, Integers
 from fragdash.declared import Choice, ChoiceOrTyped, Number, Setting, setting
@@ -18,15 +17,13 @@ from fragdash.estimators.estimate import (
     without_bias,
 )
 from fragdash.estimators.estimator import Estimator
+from fragdash.estimators.gaussian import REACH, gaussian_neighbourhood, normal_tail
 from fragdash.estimators.kernel import Kernel, select_kernel
-from fragdash.estimators.neighbourhood import Neighbourhood, ratio
+from fragdash.estimators.neighbourhood import ratio
 from fragdash.estimators.runs import Runs
 from fragdash.notes import Code, Note
 
 FEWEST_EFFECTIVE_RUNS = 5
-
-_REACH = 6.0  # standard deviations; past this a kernel or a normal tail counts as nothing
-
 
 _SELECTORS = {
     "scv": "Smoothed cross-validation",
@@ -212,31 +209,10 @@ class KernelDensity(Estimator):
         of_row, of_point = (y - slope * x) / spread, (slope * at - limit) / spread
 
         def failure(points: Integers, rows: slice) -> Floats:
-            z = of_row[rows] + of_point[points, None]
-            tail = (z > 0).astype(np.float64)
-            unsure = np.abs(z) < _REACH
-            tail[unsure] = ndtr(z[unsure])
-            return tail
+            # An upright kernel's tail is the same at every point.
+            return normal_tail(of_row[rows] + of_point[points if slope else points[:1], None])
 
         failing = near.failing(
-            resamples, lambda points, rows: of_row[rows].max() + of_point[points] > -_REACH, failure
+            resamples, lambda points, rows: of_row[rows].max() + of_point[points] > -REACH, failure
         )
         return ratio(failing, total), effective
-
-
-def gaussian_neighbourhood(
-    x: Floats, at: Floats, variance: float, scale: str
-) -> tuple[Neighbourhood, Floats]:
-    """Weights relative to the nearest run's, so that they never underflow, and ln of that."""
-    after = np.clip(np.searchsorted(x, at), 1, len(x) - 1)
-    nearest = np.minimum((x[after] - at) ** 2, (x[after - 1] - at) ** 2)
-    reach = np.sqrt(nearest + _REACH**2 * variance) * (1 + 1e-9)
-
-    def weights(points: Integers, rows: slice) -> Floats:
-        exponent = (nearest[points, None] - (x[rows] - at[points, None]) ** 2) / (2 * variance)
-        within = exponent > -(_REACH**2) / 2
-        return np.exp(exponent, out=np.zeros_like(exponent), where=within)
-
-    first, last = np.searchsorted(x, at - reach), np.searchsorted(x, at + reach, side="right")
-    key = ("gaussian", scale, float(variance), at.tobytes())
-    return Neighbourhood(key, first, last, weights), -(nearest / variance + np.log(variance)) / 2

@@ -21,7 +21,7 @@ class Neighbourhood:
     weights: Callable[[Integers, slice], Floats]  # (points, rows) → a line of weights per point
 
     def points_near(self, rows: slice) -> Integers:
-        return np.flatnonzero((self.first < rows.stop) & (self.last > rows.start))
+        return ((self.first < rows.stop) & (self.last > rows.start)).nonzero()[0]
 
     def totals(self, runs: Runs, resamples: Resamples) -> tuple[Floats, Floats]:
         """Σw for the data and each replicate, and the effective number of runs (Σw)²/Σw²."""
@@ -52,7 +52,9 @@ class Neighbourhood:
             points = self.points_near(rows)
             if not len(points := points[can_fail(points, rows)]):
                 return None
-            return points, self.weights(points, rows) * failure(points, rows)
+            weights = self.weights(points, rows)
+            weights *= failure(points, rows)
+            return points, weights
 
         return resamples.sums(terms, len(self.first))
 

@@ -22,7 +22,7 @@ class Runs:
 
     def __init__(self, dataset: Dataset) -> None:
         keys = (dataset.weight, dataset.count, dataset.demand, dataset.intensity)
-        self.order = np.lexsort(keys if dataset.bounds is None else (*dataset.bounds.T, *keys))
+        self.order = _lexsort(keys if dataset.bounds is None else (*dataset.bounds.T, *keys))
         self.noun = dataset.noun
         self.kind = dataset.kind
         self.has_demands = dataset.has_demands
@@ -175,6 +175,16 @@ class CapacityRuns(Runs):
         if self.record is None:
             return float(mass.sum() ** 2 / (mass @ self.weight[rows]))
         return float(mass.sum() ** 2 / (np.bincount(self.record[rows], mass) ** 2).sum())
+
+
+def _lexsort(keys: tuple[Any, ...]) -> Integers:
+    """As `np.lexsort`, but the earlier keys are sorted only where the last one ties."""
+    order = np.argsort(keys[-1])
+    repeats = keys[-1][order[1:]] == keys[-1][order[:-1]]
+    tied = np.append(repeats, False) | np.append(False, repeats)
+    rows = np.sort(order[tied])
+    order[tied] = rows[np.lexsort([key[rows] for key in keys])]
+    return order
 
 
 _SORTED: WeakKeyDictionary[Dataset, Runs] = WeakKeyDictionary()
