@@ -69,6 +69,10 @@ class Curve:
     def exists(self) -> bool:
         return bool(self.probability.count())
 
+    def __copy__(self) -> Self:
+        """With arrays of its own."""
+        return replace(self, **{name: getattr(self, name).copy() for name in _ARRAYS})
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON of ``fragdash fit``."""
         values = {item.name: getattr(self, item.name) for item in fields(self)}

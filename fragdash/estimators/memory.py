@@ -14,6 +14,7 @@ class Memory:
     def __init__(self, most_values: int, most_bytes: int) -> None:
         self._most_values, self._most_bytes = most_values, most_bytes
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
+        self._sizes: dict[Hashable, int] = {}
         self._lock = threading.Lock()
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -23,11 +24,12 @@ class Memory:
                 return self._values[key]
         value = compute()
         with self._lock:
-            self._values[key] = value
+            self._values[key], self._sizes[key] = value, getattr(value, "nbytes", 0)
             while len(self._values) > 1 and self._is_full():
-                getattr(self._values.popitem(last=False)[1], "release", lambda: None)()
+                oldest, forgotten = self._values.popitem(last=False)
+                del self._sizes[oldest]
+                getattr(forgotten, "release", lambda: None)()
         return value
 
     def _is_full(self) -> bool:
-        size = sum(getattr(value, "nbytes", 0) for value in self._values.values())
-        return len(self._values) > self._most_values or size > self._most_bytes
+        return len(self._values) > self._most_values or sum(self._sizes.values()) > self._most_bytes

@@ -1,6 +1,8 @@
 """One method's fit at one threshold, and the curve with band, median and cautions that it gives."""
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +57,13 @@ class ThresholdFit:
 
     def curve(self, at: ArrayLike | None = None) -> Curve:
         """On the grid across the data, or at the intensities `at`."""
+        return copy(self._curve_on_grid) if at is None else self._curve(at)
+
+    @cached_property
+    def _curve_on_grid(self) -> Curve:
+        return self._curve(None)
+
+    def _curve(self, at: ArrayLike | None) -> Curve:
         runs, estimate = self.runs, self.estimate
         shown = runs.grid if at is None else checked_intensities(at)
         nothing = masked(np.full(len(shown), np.nan))

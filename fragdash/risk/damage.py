@@ -26,7 +26,7 @@ _NOTICED, _LARGE = 1e-4, 0.05  # changes in probability that get a note, and a w
 class OrderedCurves:
     """A model's curves and their draws, by rising threshold, as (threshold, IM, column)."""
 
-    def __init__(self, model: FragilityModel) -> None:
+    def __init__(self, model: FragilityModel, *, draws: bool = True) -> None:
         require_type("The model", model, FragilityModel, "Make one with fragdash.fit.")
         if missing := next((fit for fit in model.fits if fit.estimate is None), None):
             raise InputError(
@@ -37,7 +37,7 @@ class OrderedCurves:
         self.model = model
         self.order = np.argsort([fit.threshold for fit in model.fits], kind="stable")
         self.log_im, self.fitted, self.final = complete_with_draws(
-            [model.fits[at] for at in self.order]
+            [model.fits[at] for at in self.order], slice(None if draws else 1)
         )
 
     def at(self, log_im: Floats) -> Floats:
@@ -47,6 +47,13 @@ class OrderedCurves:
         )
         found = np.array([ndtr(curve.at(log_im)) for curve in curves])
         return np.minimum.accumulate(found * (log_im >= self.log_im[0])[:, None])
+
+    def damage_at(self, im: Floats) -> "Damage":
+        model, chances = self.model, np.moveaxis(state_chances(self.at(np.log(im))), 0, 1)
+        thresholds = [model.thresholds[index] for index in self.order]
+        names = ("None", *(each.name or each.amount(model.dataset) for each in thresholds))
+        limits, notes = self.interval(chances), tuple(self.notes_at(im))
+        return Damage(model.estimator.key, im, names, chances[..., 0], *limits, notes)
 
     def interval(self, values: Floats) -> tuple[Any, Any]:
         """Of each value in column 0, from its draws in the other columns. NaN without them."""
@@ -119,12 +126,8 @@ def damage_states(model: FragilityModel, im: ArrayLike) -> Damage:
     >>> fragdash.damage_states(model, 1.0).probabilities.round(1).tolist()
     [[0.0, 0.8, 0.2]]
     """
-    at, curves = checked_intensities(im), OrderedCurves(model)
-    chances = np.moveaxis(state_chances(curves.at(np.log(at))), 0, 1)
-    thresholds = [model.thresholds[index] for index in curves.order]
-    names = ("None", *(each.name or each.amount(model.dataset) for each in thresholds))
-    limits, notes = curves.interval(chances), tuple(curves.notes_at(at))
-    return Damage(model.estimator.key, at, names, chances[..., 0], *limits, notes)
+    at = checked_intensities(im)
+    return OrderedCurves(model).damage_at(at)
 
 
 def state_chances(exceedance: Floats) -> Floats:

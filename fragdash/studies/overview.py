@@ -11,8 +11,8 @@ from fragdash.diagnostics.verdict import SIGNIFICANCE, Verdict
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.spread import beta_of
 from fragdash.notes import Code, Note, notes_of_cases
-from fragdash.risk.damage import Damage, damage_states
-from fragdash.studies.analysis import Analysis, analyse, fit_models, judge, recommended
+from fragdash.risk.damage import Damage, OrderedCurves
+from fragdash.studies.analysis import Analysis, fit_models, judge, recommended
 from fragdash.studies.appearance import NO_CURVE
 from fragdash.studies.case import Case
 from fragdash.studies.case_files import unlike_cases
@@ -88,7 +88,7 @@ class ReadOff(NamedTuple):
     """Of one case, at one IM."""
 
     reached: list[Curve]  # one for each threshold, of one point
-    damage: Damage | None  # None where a threshold has no value there
+    damage: Damage | None  # without intervals; None where a threshold has no value there
     caution: str
 
 
@@ -99,8 +99,10 @@ def overview_of(study: Study) -> Overview:
     dashed = replace(settings, methods=(display.dashed,) * (display.dashed != NO_CURVE))
     for case in study.cases:
         if not reason_not_to_compare(case.dataset, study.dataset):
-            (model,), fits = fit_models(case.dataset, solid), analyse(case.dataset, dashed)
-            cases.append(CaseCurves(case, model, analyse(case.dataset, solid), fits.curves))
+            (model,) = fit_models(case.dataset, solid)
+            lognormals = [c for each in fit_models(case.dataset, dashed) for c in each.curves]
+            curves = Analysis(case.dataset, solid, model.curves)
+            cases.append(CaseCurves(case, model, curves, tuple(lognormals)))
     notes = notes_of_cases({own.case.name: own.solid.notes for own in cases})
     comparisons = []
     if study.other_cases:
@@ -111,7 +113,9 @@ def overview_of(study: Study) -> Overview:
 
 def read_off(model: FragilityModel, im: float) -> ReadOff:
     reached = [fit.curve([im]) for fit in model.fits]
-    damage = damage_states(model, im) if all(curve.exists for curve in reached) else None
+    damage = None
+    if all(curve.exists for curve in reached):
+        damage = OrderedCurves(model, draws=False).damage_at(np.array([im]))
     runs, caution = model.fits[0].runs, ""
     if not runs.covers(np.array([im])).all():
         span = f"{runs.levels[0]:.3g} to {runs.levels[-1]:.3g} {model.dataset.im_unit}".rstrip()

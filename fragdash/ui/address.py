@@ -6,7 +6,7 @@ from typing import Any
 from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.server import store
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import pool_to_read
 from fragdash.studies.examples import EXAMPLES
 from fragdash.studies.link import Anchor, example_anchor, to_query
 from fragdash.studies.study import Study
@@ -39,12 +39,8 @@ class Address:
             )
         elif self._tried is None or not self._tried.holds(study):
             self._tried = Anchor("upload", "", study)
-            self._storing.submit(partial(self._anchor_for, study), self._anchored, SLOW)
-
-    def _anchor_for(self, study: Study) -> Anchor:
-        return example_anchor(study) or Anchor(
-            "upload", store.keep(study, self._browser.visitor), study
-        )
+            work = partial(_anchor_for, study, self._browser.visitor)
+            self._storing.submit(work, self._anchored, pool_to_read(cases=study.cases))
 
     def _anchored(self, anchor: Anchor) -> None:
         self.anchor, self._tried = anchor, None
@@ -55,3 +51,7 @@ class Address:
         self._workspace.message = (
             f"These data will not survive a reload. {error} Export a study file to keep them."
         )
+
+
+def _anchor_for(study: Study, visitor: str) -> Anchor:
+    return example_anchor(study) or Anchor("upload", store.keep(study, visitor), study)

@@ -1,5 +1,6 @@
 """The Assumptions tab: four views that follow one IM slider."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -44,8 +45,8 @@ class AssumptionsTab(ResultTab):
         views = [stack(chart.view, text, gap=0, styles=cell) for chart, text in pairs]
         self.body.objects = [cells(*views, columns=2, gap="10px 24px", least=320)]
 
-    def compute(self, study: Study) -> tuple[View, ...]:
-        return assumption_views(study.dataset, study.settings)
+    def work_for(self, study: Study) -> Callable[[], tuple[View, ...]]:
+        return partial(assumption_views, study.dataset, study.settings)
 
     def show(self, study: Study, result: tuple[View, ...]) -> None:
         for chart, caption, view in zip(self._charts, self._captions, result, strict=True):

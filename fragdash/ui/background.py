@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, wait
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ _log = logging.getLogger("fragdash")
 class _Job(NamedTuple):
     work: Callable[[], Any]
     show: Callable[[Any], None]
-    pool: ThreadPoolExecutor
+    pool: Executor
 
 
 class JobRunner:
@@ -48,7 +48,7 @@ class JobRunner:
         self,
         work: Callable[[], Any],
         show: Callable[[Any], None],
-        pool: ThreadPoolExecutor = QUICK,
+        pool: Executor = QUICK,
         *,
         patience: float = 0.0,
     ) -> None:

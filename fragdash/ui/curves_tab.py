@@ -32,6 +32,7 @@ from fragdash.ui.text import markup, note_list, subheading
 from fragdash.ui.why_dialog import WhyDialog
 
 _HEIGHT = "clamp(400px, 100vh - 142px - var(--tour-height, 0px), 62vw)"
+_TESTING = Brief("", "Testing the lognormal against the runs…")
 _CENTRED = {"align-items": "center"}
 _ADVICE_BAR = _CENTRED | {
     "min-height": "56px",
@@ -50,13 +51,16 @@ class _Held(NamedTuple):
 
 
 class _Drawn(NamedTuple):
-    overview: Overview
+    held: _Held
     charts: list[hv.Overlay]
     runs: hv.Overlay
     im: float
     medians: str
     copied: str
     read_off: str
+    warnings: str
+    cases_drawn: int
+    verdict_on_cases: Brief | None
 
 
 class CurvesTab(ResultTab):
@@ -68,6 +72,7 @@ class CurvesTab(ResultTab):
         self._browser, self._open_run = browser, open_run
         self._held = _Held()
         self._advised: Case | None = None
+        self._said = _TESTING
         self._drawn: _Drawn | None = None
         self._advice, self._warnings = markup(align="center"), markup(visible=False)
         why = text_button(
@@ -117,30 +122,19 @@ class CurvesTab(ResultTab):
             styles={"flex": "1 1 max(25em, 26%)", "min-height": _HEIGHT},
         )
 
-    def compute(self, study: Study) -> _Drawn:
-        overview = overview_of(study)
-        if (held := self._held).cases != study.cases:
-            held = _Held(study.cases, im=overview.usual_im)
-        charts = overview_charts(overview, reach=held.reach)
-        reach = held.reach if log_axes(charts[0]) else axes_of(charts[0])[0].range[1]
-        self._held, im = held._replace(reach=reach), study.settings.read_at or held.im
-        runs = cloud_chart(replace(overview.cases[0].solid, curves=()), coloured=True)
-        found = read_off_html(overview, [read_off(own.model, im) for own in overview.cases])
-        return _Drawn(
-            overview, charts, runs, im, medians_html(overview), _as_cells(overview), found
-        )
+    def work_for(self, study: Study) -> Callable[[], _Drawn]:
+        return partial(_draw, study, self._held if self._held.cases == study.cases else _Held())
 
     def show(self, study: Study, result: _Drawn) -> None:
-        data, overview, self._drawn = study.dataset, result.overview, result
+        data, self._held, self._drawn = study.dataset, result.held, result
         if study is self.workspace.study:
             self._line.show(result.im)
             self._im.show(result.im, step=float(f"{result.im:.1g}") / 10)
-        warnings = [note for note in overview.notes if note.is_warning]
-        self._warnings.param.update(object=note_list(warnings), visible=bool(warnings))
+        self._warnings.param.update(object=result.warnings, visible=bool(result.warnings))
         self._panels.show(result.charts, data.fingerprint)
         self._runs.show(result.runs, data.fingerprint)
         self._medians.object, self._read_off.object = result.medians, result.read_off
-        self._copy.text, self._apart.visible = result.copied, len(overview.cases) == 1
+        self._copy.text, self._apart.visible = result.copied, result.cases_drawn == 1
         shading = f"Shaded: {study.settings.bootstrap.level * 100:g}% band"
         shading += ". Grey: the true curve" * study.source.has_truth
         self._title.object = subheading("Probability of exceedance", shading)
@@ -149,22 +143,21 @@ class CurvesTab(ResultTab):
             self._titles, (f"Median {data.im_name}", f"At {data.im_name}", runs), strict=True
         ):
             pane.object = subheading(text)
-        self._advise(study, overview)
+        if result.verdict_on_cases:
+            self._say(result.verdict_on_cases)
+        else:
+            self._advise(study)
 
-    def _advise(self, study: Study, overview: Overview) -> None:
-        if overview.comparisons:
-            self._say(overview.verdict_on_cases)
-            return
+    def _advise(self, study: Study) -> None:
         if self._advised is not study.source:
-            self._say(Brief("", "Testing the lognormal against the runs…"))
-        self._advised = study.source
-        self._advice.styles = self._advice.styles | {"opacity": "0.75"}  # it is of the last study
+            self._advised, self._said = study.source, _TESTING
+        self._say(self._said, is_stale=True)
         self.once_settled(study, partial(brief_of, study), self._say)
 
-    def _say(self, brief: Brief) -> None:
+    def _say(self, brief: Brief, *, is_stale: bool = False) -> None:
+        self._said = brief
         words = f"<b>{escape(brief.headline)}</b> {escape(brief.text)}"
-        html = f'<p role="status" class="advice">{words}</p>'
-        self._advice.param.update(object=html, styles=self._advice.styles | {"opacity": "1"})
+        self._advice.object = f'<p role="status" class="advice{" stale" * is_stale}">{words}</p>'
 
     def _equip(self, figure: Any) -> None:
         add_readout(figure)
@@ -182,6 +175,26 @@ class CurvesTab(ResultTab):
             )
             chart.show(self._drawn.runs)
             self._browser.open_dialog("The data", chart.view)
+
+
+def _draw(study: Study, held: _Held) -> _Drawn:
+    overview = overview_of(study)
+    charts = overview_charts(overview, reach=held.reach)
+    reach = held.reach if log_axes(charts[0]) else axes_of(charts[0])[0].range[1]
+    held = _Held(study.cases, reach, held.im or overview.usual_im)
+    im = study.settings.read_at or held.im
+    return _Drawn(
+        held,
+        charts,
+        runs=cloud_chart(replace(overview.cases[0].solid, curves=()), coloured=True),
+        im=im,
+        medians=medians_html(overview),
+        copied=_as_cells(overview),
+        read_off=read_off_html(overview, [read_off(own.model, im) for own in overview.cases]),
+        warnings=note_list(note for note in overview.notes if note.is_warning),
+        cases_drawn=len(overview.cases),
+        verdict_on_cases=overview.verdict_on_cases if overview.comparisons else None,
+    )
 
 
 def _as_cells(overview: Overview) -> str:

@@ -1,6 +1,7 @@
 """The data: an example or a file, and its IM and demand columns."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,7 +14,7 @@ from fragdash.plots.reading import describe
 from fragdash.readers.tables.roles import kind_of
 from fragdash.readers.tables.wording import counted
 from fragdash.server import store
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import SLOW, pool_to_read
 from fragdash.studies.carrying import with_more_cases
 from fragdash.studies.case import Case
 from fragdash.studies.examples import EXAMPLES, open_example
@@ -178,17 +179,19 @@ class DataCard:
         study = self._workspace.study
         work = partial(with_columns, study, replace(study.source.roles, **changes))
         # Settings that change while the columns are read are kept.
-        self._jobs.submit(work, lambda new: self._accept(new.cases), SLOW)
+        self._jobs.submit(
+            work, lambda new: self._accept(new.cases), pool_to_read(cases=study.cases)
+        )
 
     def _receive(self, files: list[Upload]) -> None:
         name, content = files[0]
         if name.lower().endswith(ENDING):
-            self._load(partial(study_from_bytes, content, name))
+            self._load(partial(study_from_bytes, content, name), pool_to_read(files))
         else:
             self._dialog.open_files(files, self._accept, self._own_case)
 
-    def _load(self, work: Callable[[], Any]) -> None:
-        self._jobs.submit(work, self._workspace.load, SLOW)
+    def _load(self, work: Callable[[], Any], pool: Executor = SLOW) -> None:
+        self._jobs.submit(work, self._workspace.load, pool)
 
     def _accept(self, cases: tuple[Case, ...]) -> None:
         self._workspace.take_data(cases)
@@ -197,7 +200,7 @@ class DataCard:
         name, content = files[0]
         if name.lower().endswith(ENDING):
             work = partial(study_from_bytes, content, name)
-            self._jobs.submit(work, lambda study: self._add(study.cases), SLOW)
+            self._jobs.submit(work, lambda study: self._add(study.cases), pool_to_read(files))
         else:
             self._dialog.open_files(files, self._add, self._workspace.case)
 

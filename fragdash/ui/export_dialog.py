@@ -12,7 +12,7 @@ from fragdash.errors import InputError
 from fragdash.exports import FORMATS, Exported, ModelOptions, render
 from fragdash.models.parts import menu_of, part_for
 from fragdash.models.workspace import Workspace
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import SLOW, pool_for
 from fragdash.studies.study import Study
 from fragdash.ui.background import JobRunner
 from fragdash.ui.browser import Browser
@@ -101,7 +101,9 @@ class ExportDialog:
             )
 
         self._preview.object = paragraph("Drawing the figure…")
-        self._drawing.submit(partial(render, self._study, ".svg"), show, SLOW)
+        self._drawing.submit(
+            partial(render, self._study, ".svg"), show, pool_for(self._study, SLOW)
+        )
 
     def _no_preview(self, error: InputError) -> None:
         self._preview.object = paragraph(str(error), "problem")
@@ -116,7 +118,7 @@ class ExportDialog:
     def _export(self, ending: str) -> None:
         self._outcome.object = paragraph("Preparing the file…")
         work = partial(render, self._study, ending, self._options.value)
-        self._jobs.submit(work, partial(self._save, ending), SLOW)
+        self._jobs.submit(work, partial(self._save, ending), pool_for(self._study, SLOW))
 
     def _save(self, ending: str, exported: Exported) -> None:
         words = self._study.source.words

@@ -1,6 +1,7 @@
 """Widgets that show a state which is kept elsewhere, and ask for it to be changed."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from html import escape
@@ -18,7 +19,20 @@ from fragdash.ui.controls import LOW_BOX, WIDE, checkbox, explained, line, named
 from fragdash.ui.text import markup
 
 Refuse = Callable[[InputError], None]
+_REST = 0.3  # s without a move, which ends a drag
 _TYPED, _UNSET = "Typed in", "(unset)"
+
+
+class Slider(pn.widgets.FloatSlider):
+    """Panel gathers a slider's moves for 50 ms. This one answers the first of a drag at once."""
+
+    _last_move = 0.0
+
+    @property
+    def _debounce(self) -> int:
+        """In milliseconds. Panel reads it when a move arrives."""
+        rested, self._last_move = time.monotonic() - self._last_move > _REST, time.monotonic()
+        return 0 if rested else pn.widgets.FloatSlider._debounce
 
 
 class Input:
@@ -73,9 +87,7 @@ class LogSlider(Input):
     ) -> None:
         code = "return Number((10 ** tick).toPrecision(2)) + unit"
         digits = CustomJSTickFormatter(args={"unit": f" {unit}".rstrip()}, code=code)
-        slider = pn.widgets.FloatSlider(
-            label=label, step=0.01, tooltips=False, format=digits, **WIDE | params
-        )
+        slider = Slider(label=label, step=0.01, tooltips=False, format=digits, **WIDE | params)
         super().__init__(explained(slider, tip), ask)
         self._shown = self.value
 
@@ -125,7 +137,7 @@ def control(owner: Any, name: str, refuse: Refuse, **params: Any) -> Any:
         entry.span(*parameter.softbounds)
     elif parameter.softbounds:
         (start, end), step = parameter.softbounds, parameter.step
-        slider = pn.widgets.FloatSlider(
+        slider = Slider(
             label=label, start=start, end=end, step=step, format="0.[000]", tooltips=False, **sizing
         )
         entry = Input(explained(slider, parameter.doc), lambda x: link.set(round(x, 6)))

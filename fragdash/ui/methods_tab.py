@@ -34,6 +34,7 @@ class _Drawn(NamedTuple):
     analysis: Analysis
     curves: list[hv.Overlay]
     cloud: hv.Overlay
+    warnings: str
 
 
 class MethodsTab(ResultTab):
@@ -60,21 +61,16 @@ class MethodsTab(ResultTab):
         self._reach: tuple[Case | None, float] = (None, 0.0)
         self._verdicts: tuple[Case | None, list[Verdict]] = (None, [])
 
-    def compute(self, study: Study) -> _Drawn:
-        is_whole = study.settings.display.every_threshold
-        analysis = (analyse if is_whole else analyse_focus)(study.dataset, study.settings)
+    def work_for(self, study: Study) -> Callable[[], _Drawn]:
         # The IM axis may grow with a threshold, but it does not shrink under a moving hand.
         source, reach = self._reach
-        reach = reach if source is study.source else 0.0
-        charts = fragility_charts(analysis, truth=study.source.has_truth, reach=reach)
-        if len(charts) == 1 and not log_axes(charts[0]):
-            self._reach = (study.source, axes_of(charts[0])[0].range[1])
-        return _Drawn(analysis, charts, cloud_chart(analysis, clickable=study.source.can_rerun))
+        return partial(_draw, study, reach if source is study.source else 0.0)
 
     def show(self, study: Study, result: _Drawn) -> None:
-        analysis, subject = result.analysis, study.dataset.fingerprint
-        warnings = [note for note in analysis.notes if note.is_warning]
-        self._notes.param.update(object=note_list(warnings), visible=bool(warnings))
+        analysis, subject, charts = result.analysis, study.dataset.fingerprint, result.curves
+        if len(charts) == 1 and not log_axes(charts[0]):
+            self._reach = (study.source, axes_of(charts[0])[0].range[1])
+        self._notes.param.update(object=result.warnings, visible=bool(result.warnings))
         self._legend.object = legend_html(result.curves)
         self._panels.show(result.curves, subject)
         self._cloud.show(result.cloud, subject)
@@ -102,3 +98,14 @@ class MethodsTab(ResultTab):
         )
         self._shade.show(shaded, options=options | {"All bands": "all", "No band": "none"})
         self._focus.widget.disabled = self._apart.visible = display.every_threshold
+
+
+def _draw(study: Study, reach: float) -> _Drawn:
+    is_whole = study.settings.display.every_threshold
+    analysis = (analyse if is_whole else analyse_focus)(study.dataset, study.settings)
+    return _Drawn(
+        analysis,
+        fragility_charts(analysis, truth=study.source.has_truth, reach=reach),
+        cloud_chart(analysis, clickable=study.source.can_rerun),
+        note_list(note for note in analysis.notes if note.is_warning),
+    )

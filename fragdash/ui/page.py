@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -86,6 +87,12 @@ class _Frame(pn.Template):
     def __repr__(self) -> str:
         """Panel's own lists every widget, once for each root: a quarter of a page's cost."""
         return "fragdash"
+
+    def _init_doc(self, doc: Any = None, *others: Any, **named: Any) -> Any:
+        """Bokeh would list all the models again after each root."""
+        document = doc or pn.state.curdoc
+        with document.models.freeze() if document else nullcontext():
+            return super()._init_doc(doc, *others, **named)
 
 
 class Page:

@@ -1,7 +1,8 @@
 """The Risk tab: the recommended curves' annual rates, then damage and loss."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import holoviews as hv
@@ -81,39 +82,8 @@ class RiskTab(ResultTab):
         if self._methods is not None:
             self._methods.activate(active)
 
-    def compute(self, study: Study) -> _Assessed:
-        own = {case.name: study.alone(case) for case in study.cases}
-        doubts = {
-            name: risk_warnings(alone) for name, alone in own.items() if alone.settings.hazard
-        }
-        notes = [*unlike_cases(study.cases), *(notes_of_cases(doubts) if doubts else [_NO_SITE])]
-        study, problem = _with_hazard(study), ""
-        try:
-            rising_ratios(study.settings.loss_ratios, study.thresholds)
-        except InputError as error:
-            problem = (
-                paragraph(str(error), "problem")
-                if study.settings.loss_ratios
-                else paragraph(_NO_RATIOS)
-            )
-            study = study.with_settings(replace(study.settings, loss_ratios=()))
-        assert study.settings.hazard is not None
-        levels = design_levels(study.dataset, study.settings.hazard)
-        decisions = decide(study, at=[*levels.values()] or None, methods=[RECOMMENDED])
-        found = decisions.consequences
-        rates = subheading("Annual rates", "by the spline") + rates_table(found).to_html()
-        if decisions.comparisons:
-            rates += comparison_table(decisions.comparisons).to_html()
-        damage = damage_by_case(found, [f"({years:,}\u00a0yr)" for years in levels])
-        title = subheading("Damage", "in the shaking of two return periods")
-        priced = [each for each in found if each.loss and each.risks]
-        return _Assessed(
-            notes,
-            rates,
-            title + damage.to_html() if damage else "",
-            (problem or _losses(decisions, is_real=bool(doubts))) + note_list(decisions.notes),
-            vulnerability_chart(priced) if priced else None,
-        )
+    def work_for(self, study: Study) -> Callable[[], _Assessed]:
+        return partial(_assess, study)
 
     def show(self, study: Study, result: _Assessed) -> None:
         self._notes.param.update(object=note_list(result.notes), visible=bool(result.notes))
@@ -139,11 +109,8 @@ class RatesByMethod(ResultTab):
         charts = wrapping(*(chart.view for chart in self._charts))
         self.body.objects = [charts, self._table, markup(paragraph(FILLING))]
 
-    def compute(self, study: Study) -> tuple[list[hv.Overlay], str]:
-        dataset, settings = study.dataset, resolved(study.dataset, _with_hazard(study).settings)
-        settings = replace(settings, methods=(*settings.methods, RECOMMENDED))  # the yardstick
-        risks = assess_risk(dataset, settings)
-        return risk_charts(dataset, settings, risks), risk_table(dataset, settings, risks).to_html()
+    def work_for(self, study: Study) -> Callable[[], tuple[list[hv.Overlay], str]]:
+        return partial(_rates_by_method, study)
 
     def show(self, study: Study, result: tuple[list[hv.Overlay], str]) -> None:
         charts, self._table.object = result
@@ -170,3 +137,43 @@ def _losses(decisions: Decisions, *, is_real: bool) -> str:
     bare = replace(table, groups=(replace(table.groups[0], title="", caution=""),))
     whose = f"{known[0].case.name}: " * (len(decisions.consequences) > 1)
     return caution + paragraph(whose + annual_loss_in_words(known[0]), "reading") + bare.to_html()
+
+
+def _assess(study: Study) -> _Assessed:
+    own = {case.name: study.alone(case) for case in study.cases}
+    doubts = {name: risk_warnings(alone) for name, alone in own.items() if alone.settings.hazard}
+    notes = [*unlike_cases(study.cases), *(notes_of_cases(doubts) if doubts else [_NO_SITE])]
+    study, problem = _with_hazard(study), ""
+    try:
+        rising_ratios(study.settings.loss_ratios, study.thresholds)
+    except InputError as error:
+        problem = (
+            paragraph(str(error), "problem")
+            if study.settings.loss_ratios
+            else paragraph(_NO_RATIOS)
+        )
+        study = study.with_settings(replace(study.settings, loss_ratios=()))
+    assert study.settings.hazard is not None
+    levels = design_levels(study.dataset, study.settings.hazard)
+    decisions = decide(study, at=[*levels.values()] or None, methods=[RECOMMENDED])
+    found = decisions.consequences
+    rates = subheading("Annual rates", "by the spline") + rates_table(found).to_html()
+    if decisions.comparisons:
+        rates += comparison_table(decisions.comparisons).to_html()
+    damage = damage_by_case(found, [f"({years:,}\u00a0yr)" for years in levels])
+    title = subheading("Damage", "in the shaking of two return periods")
+    priced = [each for each in found if each.loss and each.risks]
+    return _Assessed(
+        notes,
+        rates,
+        title + damage.to_html() if damage else "",
+        (problem or _losses(decisions, is_real=bool(doubts))) + note_list(decisions.notes),
+        vulnerability_chart(priced) if priced else None,
+    )
+
+
+def _rates_by_method(study: Study) -> tuple[list[hv.Overlay], str]:
+    dataset, settings = study.dataset, resolved(study.dataset, _with_hazard(study).settings)
+    settings = replace(settings, methods=(*settings.methods, RECOMMENDED))  # the yardstick
+    risks = assess_risk(dataset, settings)
+    return risk_charts(dataset, settings, risks), risk_table(dataset, settings, risks).to_html()

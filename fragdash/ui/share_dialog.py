@@ -3,7 +3,7 @@
 from functools import partial
 
 from fragdash.server import store
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import pool_to_read
 from fragdash.studies.link import Anchor, example_anchor
 from fragdash.studies.study import Study
 from fragdash.ui.address import Address
@@ -43,7 +43,7 @@ class ShareDialog:
     def _share(self, study: Study) -> None:
         self._say("Storing…")
         self._jobs.submit(
-            lambda: Anchor("shared", store.share(study), study), partial(self._show, study), SLOW
+            partial(_share, study), partial(self._show, study), pool_to_read(cases=study.cases)
         )
 
     def _show(self, study: Study, anchor: Anchor) -> None:
@@ -55,3 +55,7 @@ class ShareDialog:
 
     def _say(self, text: str, kind: str = "plain") -> None:
         self._body.objects = [markup(paragraph(text, kind))]
+
+
+def _share(study: Study) -> Anchor:
+    return Anchor("shared", store.share(study), study)

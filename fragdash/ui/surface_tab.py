@@ -1,5 +1,6 @@
 """The Surface tab: fragility given two IMs, a slice through it, and the IMs ranked."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -57,22 +58,8 @@ class SurfaceTab(ResultTab):
             wrapping(self._charts[2].view, ranking, gap=24),
         ]
 
-    def compute(self, study: Study) -> _Mapped:
-        dataset, settings = study.dataset, study.settings
-        require_runs(dataset)
-        if not dataset.other_intensities:
-            raise InputError(
-                "A surface needs a second intensity measure, and these data have one. Add a "
-                "column such as PGV or Sa to the table, or try the steel frame."
-            )
-        ranked = runs_of(dataset).remember("ranking", lambda: rank_intensities(dataset))
-        paired = sorted((r.zeta_with_current, r.im_name) for r in ranked if r.zeta_with_current)
-        second = settings.second_im or (
-            paired[0][1] if paired else next(iter(dataset.other_intensities))
-        )
-        surface = fit_surface(dataset, second, settings.focused.value, settings)
-        charts = [*heat_maps(dataset, surface), slice_chart(dataset, surface)]
-        return _Mapped(surface, charts, efficiency_table(ranked).to_html() if ranked else "")
+    def work_for(self, study: Study) -> Callable[[], _Mapped]:
+        return partial(_map, study)
 
     def show(self, study: Study, result: _Mapped) -> None:
         surface = result.surface
@@ -99,3 +86,21 @@ class SurfaceTab(ResultTab):
 
     def _cut_at(self, value: float | None, second_im: str) -> None:
         self.change(second_im=second_im, slice_at=value)
+
+
+def _map(study: Study) -> _Mapped:
+    dataset, settings = study.dataset, study.settings
+    require_runs(dataset)
+    if not dataset.other_intensities:
+        raise InputError(
+            "A surface needs a second intensity measure, and these data have one. Add a "
+            "column such as PGV or Sa to the table, or try the steel frame."
+        )
+    ranked = runs_of(dataset).remember("ranking", lambda: rank_intensities(dataset))
+    paired = sorted((r.zeta_with_current, r.im_name) for r in ranked if r.zeta_with_current)
+    second = settings.second_im or (
+        paired[0][1] if paired else next(iter(dataset.other_intensities))
+    )
+    surface = fit_surface(dataset, second, settings.focused.value, settings)
+    charts = [*heat_maps(dataset, surface), slice_chart(dataset, surface)]
+    return _Mapped(surface, charts, efficiency_table(ranked).to_html() if ranked else "")

@@ -19,7 +19,7 @@ _SETTLE_MS = 300
 
 
 class ResultTab:
-    """A subclass fills `toolbar` and `body`, and gives `compute` and `show`."""
+    """A subclass fills `toolbar` and `body`, and gives `work_for` and `show`."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -34,8 +34,8 @@ class ResultTab:
         self._followers: list[Callable[[Study], None]] = []
         workspace.param.watch(lambda _: self._refresh(), "study")
 
-    def compute(self, study: Study) -> Any:
-        """Runs off the event loop, so it must touch no widget."""
+    def work_for(self, study: Study) -> Callable[[], Any]:
+        """It may run in another process, so it and its result must be picklable."""
         raise NotImplementedError
 
     def show(self, study: Study, result: Any) -> None:
@@ -84,7 +84,8 @@ class ResultTab:
 
         def start() -> None:
             if study is self.workspace.study:
-                self._later.submit(in_turn, finish, pool_for(study, LATER))
+                pool = pool_for(study, LATER)
+                self._later.submit(in_turn if pool is LATER else work, finish, pool)
 
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             pn.state.curdoc.add_timeout_callback(start, _SETTLE_MS)
@@ -97,8 +98,14 @@ class ResultTab:
             self._asked = study
             for follow in self._followers:
                 follow(study)
-            work, show = partial(self.compute, study), partial(self._show, study)
-            self._jobs.submit(work, show, pool_for(study), patience=patience)
+            self._compute(study, patience)
+
+    def _compute(self, study: Study, patience: float = 0.0) -> None:
+        if self._jobs.is_running:  # the next work may depend on what that job leaves on the page
+            self._jobs.then(partial(self._compute, study))
+        else:
+            show = partial(self._show, study)
+            self._jobs.submit(self.work_for(study), show, pool_for(study), patience=patience)
 
     def _show(self, study: Study, result: Any) -> None:
         self.show(study, result)

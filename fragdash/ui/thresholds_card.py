@@ -15,7 +15,7 @@ from fragdash.models.workspace import Workspace
 from fragdash.plots.palette import threshold_colour
 from fragdash.thresholds import COLLAPSE, LONGEST_NAME, Threshold, collapse_threshold
 from fragdash.ui.controls import LOW_BOX, WIDE, button, explained, line, named, stack, text_button
-from fragdash.ui.inputs import Input
+from fragdash.ui.inputs import Input, Slider
 from fragdash.ui.text import heading, markup, paragraph
 
 _ONE_CAPACITY = "Each capacity is the IM at failure, so these data need no threshold."
@@ -109,7 +109,7 @@ class _Row:
             placeholder="Name (optional)", max_length=LONGEST_NAME, **WIDE | compact
         )
         number = pn.widgets.FloatInput(width=88, format="0[.][0000000000]", **compact)
-        slider = pn.widgets.FloatSlider(
+        slider = Slider(
             bar_color=threshold_colour(index),
             show_value=False,
             tooltips=False,
@@ -130,10 +130,15 @@ class _Row:
             LOW_BOX,
             f".bk-input {{ border-left: 10px solid {threshold_colour(index)}; }}",
         ]
+        self._frame: tuple[Any, ...] = ()
         typed = line(name, number, self._remove, gap=4)
         self.view = stack(typed, slider, gap=0, css_classes=["threshold"])
 
     def show(self, threshold: Threshold, step: float, end: float, *, removable: bool) -> None:
+        shown = (threshold.name, threshold.value, threshold.value, step, end, removable)
+        if shown == (self._name.value, self._number.value, self._slider.value, *self._frame):
+            return
+        self._frame = (step, end, removable)
         self._name.show(threshold.name)
         self._number.show(threshold.value, step=step)
         self._slider.widget.param.update(start=step, end=max(end, 2 * step), step=step)

@@ -16,7 +16,7 @@ from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.plots.preview import preview_html
 from fragdash.plots.reading import reading_of
 from fragdash.readers.tables import Ambiguous, Layout
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import pool_to_read
 from fragdash.studies.case import Case
 from fragdash.studies.case_files import unlike_cases
 from fragdash.ui.background import JobRunner
@@ -103,13 +103,9 @@ class UploadDialog:
 
     def open_files(self, files: list[Upload], accept: Accept, like: Case | None) -> None:
         """Where they have the columns of the case that they should be `like`, those are chosen."""
-
-        def read() -> Draft:
-            return Draft.of_files(files).like(like) if like else Draft.of_files(files)
-
         self._open(Draft(), accept)
         self._reading.object = paragraph("Reading…")
-        self._jobs.submit(read, self._show, SLOW)
+        self._jobs.submit(partial(_read, files, like), self._show, pool_to_read(files))
 
     def open_cases(self, cases: tuple[Case, ...], accept: Accept) -> None:
         """Correct the data that are on the page. Their layout too, if their files are at hand."""
@@ -156,7 +152,8 @@ class UploadDialog:
         self._roles.show(self._draft)
 
     def _revise(self, step: Callable[..., Draft], *changes: Any) -> None:
-        self._jobs.submit(partial(step, self._draft, *changes), self._show, SLOW)
+        pool = pool_to_read(self._draft.files, self._draft.cases)
+        self._jobs.submit(partial(step, self._draft, *changes), self._show, pool)
 
     def _show(self, draft: Draft) -> None:
         self._draft, table, files = draft, draft.table, len(draft.files)
@@ -213,3 +210,7 @@ class UploadDialog:
             self._accepted = self._draft
             self._browser.close_dialog()
             self._accept(cases)
+
+
+def _read(files: list[Upload], like: Case | None) -> Draft:
+    return Draft.of_files(files).like(like) if like else Draft.of_files(files)

@@ -15,6 +15,8 @@ from fragdash.errors import InputError
 from fragdash.server import campaign_queue
 from fragdash.server.environment import check_environment
 from fragdash.server.logins import logins_now
+from fragdash.server.pools import open_pages
+from fragdash.ui.bokeh_speed import speed_up_bokeh
 
 
 def begin_visit() -> None:
@@ -27,7 +29,14 @@ def begin_visit() -> None:
         # Panel sets this only when it writes the HTML, and until then names its own CDN.
         pn.state.curdoc.template_variables["dist_url"] = get_dist_path()
         pn.state.curdoc.on_event("document_ready", partial(_expire_once_closed, pn.state.curdoc))
+        if (context := pn.state.curdoc.session_context) is not None:
+            open_pages.add(context.id)
+            pn.state.curdoc.on_session_destroyed(_forget_page)
         campaign_queue.watch()  # `panel serve` runs nothing of ours before the first visit
+
+
+def _forget_page(context: Any) -> None:
+    open_pages.discard(context.id)
 
 
 def _check_login() -> None:
@@ -54,6 +63,7 @@ def _tune_process() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
     # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
     gc.freeze()
+    speed_up_bokeh()
     # BokehJS sends a model that the server added back in full, harmlessly, with its first event.
     warnings.filterwarnings("ignore", "reference already known")
     sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes

@@ -7,7 +7,7 @@ from fragdash.diagnostics.advice import advise
 from fragdash.diagnostics.verdict import TOLERANCE
 from fragdash.models.workspace import Workspace
 from fragdash.risk.comparison import RATE_TOLERANCE
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import SLOW, pool_for
 from fragdash.studies.analysis import fit_models, recommended
 from fragdash.studies.overview import overview_of
 from fragdash.studies.study import Study
@@ -34,7 +34,7 @@ class WhyDialog:
     def open(self) -> None:
         body = stack(self._text, button("Compare all the methods", self._compare), gap=12)
         self._browser.open_dialog("Why this advice", body, self._jobs.cancel)
-        self._jobs.submit(partial(_reasons, self._study), self._say, SLOW)
+        self._jobs.submit(partial(_reasons, self._study), self._say, pool_for(self._study, SLOW))
 
     def _say(self, html: str) -> None:
         self._text.object = f'<div class="prose">{html}</div>'

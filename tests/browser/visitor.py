@@ -45,7 +45,7 @@ class Visitor:
         return time.perf_counter() - began
 
     async def until(self, text, since=0):
-        async with asyncio.timeout(120):
+        async with asyncio.timeout(60):
             while text not in self.heard[since:]:
                 self._news.clear()
                 await self._news.wait()

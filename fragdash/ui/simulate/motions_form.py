@@ -8,7 +8,7 @@ import panel as pn
 from fragdash.errors import InputError
 from fragdash.models.simulation import Simulation
 from fragdash.readers.records import RecordSet, read_record_files
-from fragdash.server.pools import SLOW
+from fragdash.server.pools import pool_to_read
 from fragdash.ui.background import JobRunner
 from fragdash.ui.controls import cells, fold, stack
 from fragdash.ui.inputs import Refuse, control
@@ -82,7 +82,7 @@ class MotionsForm:
             self._reading.cancel()
             simulation.records, self._report.object = None, paragraph("Reading…")
             work = partial(read_record_files, simulation.files, dt=form.dt, unit=form.unit)
-            self._reading.submit(work, self._show, SLOW)
+            self._reading.submit(work, self._show, pool_to_read(simulation.files))
 
     def _show(self, records: RecordSet) -> None:
         self._simulation.records, count = records, len(records.motions)

@@ -1,0 +1,179 @@
+"""A process beside the server's, for work that would hold up every visitor's page.
+
+Python runs one thread at a time, so a long fit in a thread of the server slows all the sliders.
+A table, dataset or case crosses the pipe once, and after that goes by its token. So it is not sent
+with every job, its fits are remembered there, and a result that names it has the same object.
+"""
+
+import io
+import os
+import pickle
+import queue
+import secrets
+import threading
+import traceback
+from collections.abc import Callable, Collection
+from concurrent.futures import Executor, Future
+from types import MappingProxyType
+from typing import Any
+from weakref import WeakValueDictionary
+
+import holoviews as hv
+
+from fragdash.dataset import Dataset
+from fragdash.errors import InputError
+from fragdash.readers.tables import Table
+from fragdash.simulation.worker import Worker, WorkerLost
+from fragdash.studies.case import Case
+
+_SENT_ONCE = (Table, Dataset, Case)
+_IDLE = 600.0  # s without work, after which the process ends and so frees its memory
+_LONGEST_JOB = 6 * 3600.0  # s
+
+
+class SideProcess(Executor):
+    """One job at a time. The process starts with the first, and again if it has ended.
+
+    A job and its result must be picklable: a `partial` of a function at a module's top level.
+    """
+
+    def __init__(self, name: str, niceness: int) -> None:
+        self._name, self._niceness = name, niceness
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self._unfinished: set[Future[Any]] = set()
+        self._sent: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._worker: Worker | None = None
+        self._thread: threading.Thread | None = None
+        self._lock = threading.Lock()
+        self.is_warm = False  # whether the process has done a job
+
+    @property
+    def backlog(self) -> int:
+        return len(self._unfinished)
+
+    def holds(self, value: Any) -> bool:
+        with self._lock:
+            return any(sent is value for sent in self._sent.values())
+
+    def submit(self, work: Callable[[], Any], /) -> Future[Any]:  # type: ignore[override]
+        future: Future[Any] = Future()
+        self._unfinished.add(future)
+        self._jobs.put((work, future))
+        with self._lock:
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._serve, name=self._name, daemon=True)
+                self._thread.start()
+        return future
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self._finish(*self._jobs.get(timeout=_IDLE))
+            except queue.Empty:
+                self._end()
+
+    def _finish(self, work: Callable[[], Any], future: Future[Any]) -> None:
+        try:
+            result = self._run(work)
+        except Exception as error:
+            self._unfinished.discard(future)
+            future.set_exception(error)
+        else:
+            self._unfinished.discard(future)
+            future.set_result(result)
+
+    def _run(self, work: Callable[[], Any]) -> Any:
+        try:
+            if self._worker is None or not self._worker.alive:
+                self._end()
+                self._worker = Worker()
+                self._worker.call(_lower_priority, self._niceness, timeout=_LONGEST_JOB)
+            shared = dict(self._sent)  # which keeps them alive until the answer is read
+            kept = set(shared)
+            answer = self._worker.call(_answer, _dumps(work, shared), kept, timeout=_LONGEST_JOB)
+        except WorkerLost as lost:
+            self._end()
+            raise InputError(f"The work did not finish. {lost} Use fewer rows.") from None
+        error, result = _loads(answer, shared)
+        with self._lock:
+            self._sent.update(shared)
+        self.is_warm = True
+        if error is not None:
+            raise error
+        return result
+
+    def _end(self) -> None:
+        if self._worker is not None:
+            self._worker.close()
+        with self._lock:
+            self._worker, self._sent, self.is_warm = None, WeakValueDictionary(), False
+
+
+_held: dict[str, Any] = {}  # in the child, by token
+
+
+def _lower_priority(niceness: int) -> None:
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+
+
+def _answer(job: bytes, kept: Collection[str]) -> bytes:
+    """In the child. It forgets whatever the server no longer has."""
+    for token in _held.keys() - kept:
+        del _held[token]
+    work = _loads(job, _held)
+    try:
+        return _dumps((None, work()), _held)
+    except (InputError, MemoryError) as error:
+        return _dumps((error, None), _held)
+    except Exception:
+        return _dumps((RuntimeError(traceback.format_exc()), None), _held)
+
+
+def _dumps(value: Any, shared: dict[str, Any]) -> bytes:
+    """`shared` is what both sides have, by token. What is sent for the first time is added."""
+    tokens = {id(each): token for token, each in shared.items()}
+
+    class Pickler(pickle.Pickler):
+        def reducer_override(self, each: Any) -> Any:
+            if type(each) is MappingProxyType:
+                return _read_only, (dict(each),)
+            if type(each) is hv.Overlay:  # HoloViews' own pickle comes back with a stray layer
+                return _overlay, (list(each), each.group, each.label)
+            if type(each) not in _SENT_ONCE:
+                return NotImplemented
+            if id(each) in tokens:
+                return _shared, (tokens[id(each)],)
+            shared[token := secrets.token_hex(8)] = each
+            return _shared, (token, type(each)), dict(vars(each))
+
+    file = io.BytesIO()
+    Pickler(file, pickle.HIGHEST_PROTOCOL).dump(value)
+    return file.getvalue()
+
+
+def _loads(content: bytes, shared: dict[str, Any]) -> Any:
+    def find(token: str, new_kind: type | None = None) -> Any:
+        if new_kind is not None:
+            shared[token] = object.__new__(new_kind)
+        return shared[token]
+
+    class Unpickler(pickle.Unpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            is_shared = (module, name) == (__name__, _shared.__name__)
+            return find if is_shared else super().find_class(module, name)
+
+    return Unpickler(io.BytesIO(content)).load()
+
+
+def _shared(token: str, new_kind: type | None = None) -> Any:
+    """A name in the pickle, for which `_loads` puts its own function."""
+    raise pickle.UnpicklingError("Only _loads can read this.")
+
+
+def _read_only(items: dict[Any, Any]) -> MappingProxyType[Any, Any]:
+    return MappingProxyType(items)
+
+
+def _overlay(layers: list[Any], group: str, label: str) -> hv.Overlay:
+    return hv.Overlay(layers, group=group, label=label)
