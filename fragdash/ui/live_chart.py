@@ -12,6 +12,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.core.properties import without_property_validation
 from bokeh.models import TapTool
 from holoviews.plotting.bokeh import OverlayPlot
 
@@ -83,6 +84,7 @@ class LiveChart:
         pairs = zip(chart, self._sources, strict=True)
         return all(_row_count(element) <= source.length for element, source in pairs)
 
+    @without_property_validation
     def _draw(self, chart: hv.Overlay) -> None:
         # Not hv.render, which would tie the plot to the document and to a renderer that all share.
         untitled = hv.Overlay(list(chart), group=chart.group)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.core.properties import validate
 from bokeh.models import CustomJS
 
 from fragdash.errors import InputError
@@ -89,9 +90,9 @@ class _Frame(pn.Template):
         return "fragdash"
 
     def _init_doc(self, doc: Any = None, *others: Any, **named: Any) -> Any:
-        """Bokeh would list all the models again after each root."""
+        """Bokeh would check each default, and list all the models again after each root."""
         document = doc or pn.state.curdoc
-        with document.models.freeze() if document else nullcontext():
+        with validate(False), document.models.freeze() if document else nullcontext():
             return super()._init_doc(doc, *others, **named)
 
 
