@@ -11,7 +11,7 @@ from fragdash.notes import Code
 from fragdash.readers.tables import meanings, numbers, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.grid import Mask
-from fragdash.readers.tables.kinds import outcomes, runs
+from fragdash.readers.tables.kinds import endings, outcomes, runs
 from fragdash.readers.tables.table import Column
 from fragdash.readers.tables.vocabulary import MISSING
 
@@ -70,7 +70,7 @@ def _bounds(case: CaseRows, name: str) -> Floats:
     table, roles = case.table, case.roles
     value, above, below = _cells(case, table[name])
     if roles.censored:
-        above = above | runs.marked(case, "censored", "had not failed yet")
+        above = above | endings.flagged_rows(case, "censored", "had not failed yet")
     lower, upper = np.where(below, 0, value), np.where(above, np.inf, value)
     if roles.survived:
         passed = _cells(case, table[roles.survived])[0]

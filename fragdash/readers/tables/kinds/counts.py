@@ -31,11 +31,11 @@ def state_counts(case: CaseRows) -> Dataset:
         text = "Counts per state need at least two columns, with the undamaged first."
         raise InputError(text, settings=["state-counts"])
     counts = np.array([meanings.whole_numbers(case.table, name) for name in names])
-    gaps = np.isnan(counts) & ~np.isnan(counts).all(axis=0)
+    empty_cells = np.isnan(counts) & ~np.isnan(counts).all(axis=0)
     case.note_rows(
-        Code.BLANKS, np.flatnonzero(gaps.any(axis=0)), "an empty count", ": read as 0", names
+        Code.BLANKS, np.flatnonzero(empty_cells.any(axis=0)), "an empty count", ": read as 0", names
     )
-    counts = np.where(gaps, 0, counts)
+    counts = np.where(empty_cells, 0, counts)
     if case.roles.trials and not (counts.sum(axis=0) == _trials(case)).all():
         counts, names = _with_undamaged(case, counts), ("", *names)
     return _dataset(case, dict(enumerate(counts)), "states", "Damage state", names[1:])

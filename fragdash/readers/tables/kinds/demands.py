@@ -18,6 +18,7 @@ from fragdash.readers.campaign_table import STRIPES
 from fragdash.readers.tables import campaign, levels, meanings, vocabulary, wide
 from fragdash.readers.tables.case_rows import CaseRows
 from fragdash.readers.tables.kinds import runs
+from fragdash.readers.tables.kinds.endings import BEYOND_CHANCE
 from fragdash.readers.tables.table import STATED_KIND
 from fragdash.readers.tables.wording import named, quoted
 from fragdash.table_runs import TableRuns
@@ -99,14 +100,14 @@ def _dataset(
     im_name: str,
     demand_name: str,
 ) -> Dataset:
-    roles, found = case.roles, runs.settled(case, found, ims, names, np.inf)
+    roles, found = case.roles, runs.usable_runs(case, found, ims, names, np.inf)
     stated: Any = "ida" if roles.ida else case.table.comments.get(STATED_KIND)
     if not stated and im_name == campaign.scaled_by(case.table) and STRIPES in case.table.comments:
         stated = "stripes"
     kind = stated or stripes_or_cloud(ida.snapped(found.intensity))
     zeros = found.demand == 0
     odd = case.is_many(zeros) and lies_at_strong_shaking(found.intensity, zeros) < 0.05
-    odd = odd or lies_at_strong_shaking(found.intensity, zeros) < runs.CHANCE
+    odd = odd or lies_at_strong_shaking(found.intensity, zeros) < BEYOND_CHANCE
     case.note_rows(
         Code.ZERO_DEMANDS, found.row[zeros], "a demand of zero",
         ": counted as below every threshold, but not in the regression"

@@ -21,7 +21,7 @@ def outcomes(case: CaseRows) -> Dataset:
     graded = (read_states(case.whole[name], case.roles.states).values > 1).any()
     stopped = meanings.unconverged_outcomes(case.table[name]) & np.isnan(values)
     found = runs.one_per_row(case, values, stopped)
-    found = runs.settled(case, found, [im], [name], np.inf if graded else 1.0)
+    found = runs.usable_runs(case, found, [im], [name], np.inf if graded else 1.0)
     count = None
     if case.roles.count:
         count = meanings.whole_numbers(case.table, case.roles.count)
