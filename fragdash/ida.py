@@ -30,7 +30,7 @@ def records_stop_early(record: Integers, intensity: Floats) -> bool:
         return False
     record = np.unique(record[usable], return_inverse=True)[1]
     level = np.unique(snapped(intensity[usable]), return_inverse=True)[1]
-    top = _last(record, level)
+    top = _top_levels(record, level)
     once = len(np.unique(record * (level.max() + 1) + level)) == len(level)
     return bool(once and top.max() >= 2 and np.ptp(top) > 0 and _share_levels(record, level))
 
@@ -57,7 +57,7 @@ def complete(
     record = np.unique(runs.record, return_inverse=True)[1]
     level = np.searchsorted(levels, runs.intensity)
     repeated = (np.diff(record) == 0) & (np.diff(level) == 0)
-    if repeated.mean() > _MOST_MISSING if len(repeated) else False:
+    if repeated.sum() > _MOST_MISSING * len(repeated):
         raise InputError(
             f"{name}: a record has several runs at the IM {runs.intensity[repeated.argmax()]:g}, "
             "so its curve is not one IDA. Choose a column that names each curve, or do not read "
@@ -72,10 +72,10 @@ def complete(
             f"{name}: {record.max() + 1:,} records at {len(levels):,} levels are more than the "
             f"limit of {MAX_ROWS:,} rows. Use fewer records or levels."
         )
-    curves = np.split(np.arange(len(runs)), np.flatnonzero(np.diff(record)) + 1)
+    curves = _rows_by_record(runs)
     if not shared:
         return _interpolated([runs[curve] for curve in curves], levels, collapse, notes)
-    added = [_at(runs[curve], levels[level[curve[-1]] + 1 :], collapse) for curve in curves]
+    added = [_runs_at(runs[curve], levels[level[curve[-1]] + 1 :], collapse) for curve in curves]
     if stopped := sum(len(part) > 0 for part in added):
         collapses = sum(map(len, added))
         text = (
@@ -88,13 +88,10 @@ def complete(
 
 
 def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> TableRuns:
-    """For runs that state their collapses. A record that has none is censored at its last run."""
+    """For a hunt-and-fill campaign, which states its collapses. Other records are censored."""
     runs = runs[~np.isnan(runs.demand)]
     runs = runs[np.lexsort((runs.intensity, runs.record))]
-    curves = [
-        runs[rows]
-        for rows in np.split(np.arange(len(runs)), np.flatnonzero(np.diff(runs.record)) + 1)
-    ]
+    curves = [runs[rows] for rows in _rows_by_record(runs)]
     fell = [
         c.intensity[(c.demand >= collapse).argmax()] for c in curves if (c.demand >= collapse).any()
     ]
@@ -105,34 +102,37 @@ def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> Tabl
     levels = np.geomspace(runs.intensity.min() / 2, top, count)
     text = (
         f"Each of the {len(curves):,} records was interpolated linearly, from the origin, at "
-        f"{count} "
-        "common levels. It has collapsed from midway between its last run that stood and its "
-        "first collapse."
+        f"{count} common levels. It has collapsed from midway between its last run that stood "
+        "and its first collapse."
     )
     notes.append(Note(text, Code.INTERPOLATED))
     if short := [end for end in ends if end < top * (1 - 1e-9)]:
         text = (
             f"{len(short):,} of the {len(curves):,} records end without a collapse, from the level "
             f"{min(short):.3g} on. Each is left out above its last run, which may distort the "
-            "curves "
-            "there. Finish the campaign, give it more runs, or say what those that did not "
-            "converge mean."
+            "curves there. Finish the campaign, give it more runs, or say what those that did "
+            "not converge mean."
         )
         notes.append(Note(text, Code.IDA, warning=bool(fell), settings=["unconverged=collapse"]))
     return TableRuns.joined([_on_levels(curve, levels, collapse, np.nan) for curve in curves])
 
 
-def _last(record: Integers, level: Integers) -> Integers:
+def _rows_by_record(runs: TableRuns) -> list[Integers]:
+    """Of runs that are sorted by record."""
+    return np.split(np.arange(len(runs)), np.flatnonzero(np.diff(runs.record)) + 1)
+
+
+def _top_levels(record: Integers, level: Integers) -> Integers:
     top = np.zeros(record.max() + 1, np.int64)
     np.maximum.at(top, record, level)
     return top
 
 
 def _share_levels(record: Integers, level: Integers) -> bool:
-    return bool(len(level) >= (1 - _MOST_MISSING) * (_last(record, level) + 1).sum())
+    return bool(len(level) >= (1 - _MOST_MISSING) * (_top_levels(record, level) + 1).sum())
 
 
-def _at(curve: TableRuns, levels: Floats, demand: Floats | float) -> TableRuns:
+def _runs_at(curve: TableRuns, levels: Floats, demand: Floats | float) -> TableRuns:
     """New runs of one record, each traced to the nearest row at or above its level."""
     nearest = curve[np.minimum(np.searchsorted(curve.intensity, levels), len(curve) - 1)]
     unconverged = np.zeros(len(levels), bool)
@@ -148,7 +148,7 @@ def _on_levels(curve: TableRuns, levels: Floats, collapse: float, after_end: flo
     if len(standing) < len(curve):  # it fell somewhere between two runs
         end, after_end = (im[-1] + curve.intensity[len(standing)]) / 2, collapse
     between = np.zeros(len(levels)) if np.isfinite(collapse) else np.interp(levels, im, demand)
-    return _at(curve, levels, np.where(levels > end, after_end, between))
+    return _runs_at(curve, levels, np.where(levels > end, after_end, between))
 
 
 def _interpolated(

@@ -18,10 +18,10 @@ ACCELERATION_SPELLING = (
     rf"(?:{_PER_SECOND}(?:{_PER_SECOND}|(?:\^|\*\*)?[2²])|[ .·*]?s\^?-2|_s_?2|ps2))"
 )
 
-Kind: TypeAlias = Literal["PGA", "PGV", "SA", "AVGSA", ""]
+IntensityKind: TypeAlias = Literal["PGA", "PGV", "SA", "AVGSA", ""]
 _Found = TypeVar("_Found")
 
-_KINDS: dict[Kind, str] = {
+_KINDS: dict[IntensityKind, str] = {
     "PGA": r"(?<![a-z])pga|peak ground acc",
     "PGV": r"(?<![a-z])pgv|peak ground vel",
     "AVGSA": r"sa[\s_,(]*av|av(era)?ge?[\s_]*(sa|spec)",
@@ -70,7 +70,7 @@ class Quantity:
     """An IM or a demand. What its heading does not say is empty, or None."""
 
     name: str
-    kind: Kind = ""
+    kind: IntensityKind = ""
     unit: str = ""
     period: float | None = None  # s
     damping: float | None = None  # a ratio
@@ -96,7 +96,7 @@ def parse_quantity(name: str) -> Quantity:
     unit, text = unit_of(name), name[:_LONGEST_HEADING].lower()
     if not _QUALIFIER.search(unit):
         text = text.removesuffix(f"({unit.lower()})")
-    kind: Kind = next((kind for kind, form in _KINDS.items() if re.search(form, text)), "")
+    kind: IntensityKind = next((kind for kind, form in _KINDS.items() if re.search(form, text)), "")
     kind = "" if _DERIVED.search(text) else kind
     if kind and (not unit or _QUALIFIER.search(unit)):
         named = {unit_named(one or other) for one, other in _UNIT_ELSEWHERE.findall(text)}

@@ -17,18 +17,15 @@ Row: TypeAlias = dict[str, str]  # the text of each cell, by column
 MOTION, RSN, PGA, DRIFT = "Motion", "RSN", "PGA (g)", "Drift (%)"
 STATUS, SOLVER, WEIGHT, MESSAGE = "Status", "Solver", "Weight", "Message"
 RECORD, SCALE = "Record", "Scale"  # where the motions are scaled
+# A surrogate's inputs, the most telling first.
+POOL_MEASURES = ("PSa (g)", "Sa avg (g)", "PGA (g)", "PGV (cm/s)", "Arias (m/s)")
 NOT_RUN = "not run"  # the status of a pool's other motions
 LOST = ("crashed", "timed out")  # the statuses that say nothing of the structure
 
 FORMAT_KEY, FORMAT = "fragdash campaign", "1"
 SOLVER_VERSION = "solver"
-STRIPES, IDA, SCALED_BY, RUNS, COLLAPSE_DRIFT = (
-    "stripes",
-    "ida",
-    "scale_by",
-    "runs",
-    "collapse_drift",
-)
+STRIPES, IDA, SCALED_BY = "stripes", "ida", "scale_by"
+RUNS, COLLAPSE_DRIFT = "runs", "collapse_drift"
 ADAPTIVE, GUIDES = "adaptive", "thresholds"
 NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
 
@@ -82,10 +79,6 @@ class CampaignTable:
         return text.getvalue()
 
 
-# A surrogate's inputs, the most telling first.
-POOL_MEASURES = ("PSa (g)", "Sa avg (g)", "PGA (g)", "PGV (cm/s)", "Arias (m/s)")
-
-
 def remarks(header: Mapping[str, str], kind: str) -> list[str]:
     """The lines of one kind, ``NOTE`` or ``WARNING``."""
     return [text for key, text in header.items() if key.startswith(f"{kind}.")]
@@ -114,9 +107,8 @@ def scale_notes(factors: Sequence[float]) -> list[Note]:
     large = [factor for factor in factors if factor > _LARGE_SCALE]
     text = (
         f"{len(large):,} of {len(factors):,} runs scale their record by over {_LARGE_SCALE}, and "
-        "by up "
-        f"to {max(large, default=0):,.1f}. A weak motion that is scaled so far may be unlike a "
-        "strong one."
+        f"by up to {max(large, default=0):,.1f}. A weak motion that is scaled so far may be "
+        "unlike a strong one."
     )
     return [Note(text, Code.CAMPAIGN, columns=[SCALE])] if large else []
 

@@ -58,7 +58,9 @@ def read_hazard(
             "the level, then the annual rate."
         ) from None
     except InputError as error:
-        error.settings = ()  # the table reader's settings act on the results, not on the hazard
+        # The table reader's settings act on the results, not on the hazard. Errors in the curves
+        # keep theirs, as `found` is lazy.
+        error.settings = ()
         raise
     kept = [Note(n.text, n.code, columns=n.columns) for n in notes if n.code not in _ABOUT_RUNS]
     curves = _collected(found, name, kept)

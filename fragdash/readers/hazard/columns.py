@@ -14,7 +14,7 @@ from fragdash.readers.hazard.headings import (
     Heading,
     annual_rates_of,
     parse_heading,
-    settled,
+    with_years,
 )
 from fragdash.readers.hazard.points import NoHazard, curve_of
 from fragdash.readers.tables import Table, meanings, vocabulary
@@ -40,7 +40,7 @@ def from_columns(table: Table, years: float | None) -> Iterator[HazardCurve | No
             heading, doubt = _judged_by_values(stated, levels, values, table.name)
             doubts.append(doubt)
         else:
-            heading = settled(stated, years, table.name)
+            heading = with_years(stated, years, table.name)
         if heading.measure == "period":
             meanings.refuse(table, name, values < 1e-9, "is not a return period above zero")
         rates, notes = annual_rates_of(values, heading, table.name)

@@ -126,7 +126,7 @@ def _number(text: str) -> float:
     return float(re.sub(r"[, ](?=000)", "", text).replace(",", "."))
 
 
-def settled(heading: Heading, years: float | None, where: str) -> Heading:
+def with_years(heading: Heading, years: float | None, where: str) -> Heading:
     """With the time that the user gave. Raises unless the values then have exactly one meaning."""
     name = f"{where}: {quoted(heading.name)}"
     if heading.unread:
@@ -158,7 +158,7 @@ def settled(heading: Heading, years: float | None, where: str) -> Heading:
 
 
 def annual_rates_of(values: Floats, heading: Heading, where: str) -> tuple[Floats, list[Note]]:
-    """For a `settled` heading. Arrivals are Poisson's, so that rate = −ln(1 − p) / years."""
+    """For a heading from `with_years`. Arrivals are Poisson's: rate = −ln(1 − p) / years."""
     values, notes = values * heading.scale, []
 
     def note(text: str, *, warning: bool = False) -> None:

@@ -12,7 +12,7 @@ from fragdash.readers.hazard.headings import (
     Heading,
     annual_rates_of,
     parse_heading,
-    settled,
+    with_years,
 )
 from fragdash.readers.hazard.points import NoHazard, curve_of, usual_unit
 from fragdash.readers.tables import numbers
@@ -70,7 +70,7 @@ def from_sites(
 def _meaning(title: str, has_poes: bool, name: str, years: float | None) -> Heading:
     """The USGS's layout holds annual rates, unless its title or the user says otherwise."""
     if time := re.search(r"investigation.time\s*=\s*(\d+(?:\.\d+)?(?:e\+?\d+)?)", title):
-        return settled(Heading(time[0], "probability", float(time[1])), years, name)
+        return with_years(Heading(time[0], "probability", float(time[1])), years, name)
     if has_poes and years is None:
         raise InputError(
             f"{name} holds probabilities but not the time they refer to. Restore OpenQuake's "
@@ -79,7 +79,7 @@ def _meaning(title: str, has_poes: bool, name: str, years: float | None) -> Head
         )
     stated = parse_heading(title.strip())
     if stated.measure == "rate" or (stated.measure == "probability" and stated.years):
-        return settled(stated, years, name)
+        return with_years(stated, years, name)
     if years is None and not re.search(r"prob|\bpoe", title):
         return Heading("Annual rate", "rate")
-    return settled(Heading(title.strip() or "Probability", "probability"), years, name)
+    return with_years(Heading(title.strip() or "Probability", "probability"), years, name)

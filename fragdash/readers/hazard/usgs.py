@@ -8,7 +8,7 @@ import numpy as np
 
 from fragdash.errors import InputError
 from fragdash.quantities import parse_quantity, unit_of
-from fragdash.readers.hazard.headings import annual_rates_of, parse_heading, settled
+from fragdash.readers.hazard.headings import annual_rates_of, parse_heading, with_years
 from fragdash.readers.hazard.points import NoHazard, curve_of, usual_unit
 from fragdash.risk.hazard import HazardCurve
 
@@ -26,7 +26,7 @@ def from_json(text: str, name: str, years: float | None) -> Iterator[HazardCurve
             unit = unit_of(about.get("xlabel") or "")
             if not unit or (im, unit) == ("PGV", "g"):  # one label may serve all of a file's IMs
                 unit = usual_unit(im)
-            heading = settled(parse_heading(about.get("ylabel") or "Annual rate"), years, name)
+            heading = with_years(parse_heading(about.get("ylabel") or "Annual rate"), years, name)
             rates, notes = annual_rates_of(values, heading, name)
             yield curve_of(f"{name}, {im}", (", ".join(place), im, unit), levels, rates, notes)
     except InputError:

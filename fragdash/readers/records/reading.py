@@ -175,7 +175,5 @@ def _components(
             remarks_by_title[title] = [*remarks, *channel.all_remarks(dt, unit)]
         for title, remarks in remarks_by_title.items():
             for remark in remarks:
-                is_shared = sum(remark in each for each in remarks_by_title.values()) == len(
-                    channels
-                )
-                notes.remark(name if is_shared else title, remark)
+                sharing = sum(remark in each for each in remarks_by_title.values())
+                notes.remark(name if sharing == len(channels) else title, remark)

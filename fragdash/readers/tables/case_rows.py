@@ -13,7 +13,7 @@ from fragdash.quantities import conversion, parse_quantity
 from fragdash.readers.tables import campaign, levels, meanings, vocabulary, wide
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.roles import Roles
-from fragdash.readers.tables.table import Table
+from fragdash.readers.tables.table import Column, Table
 from fragdash.readers.tables.wording import listed, quoted
 
 _MANY_LEFT_OUT, _FEWEST_LEFT_OUT = 0.1, 3  # the share of the rows, and their number
@@ -152,20 +152,7 @@ class CaseRows:
         """From the column of records; or, in a cloud, from one that names each run's motion."""
         table, name = self.table, self.roles.record
         if name is None and not self.roles.ida:
-            named = (
-                n
-                for n in table.columns
-                if vocabulary.is_record(n) and not table[n].says([""]).any()
-            )
-            name = next(
-                (
-                    n
-                    for n in named
-                    if table[n].groups.max() + 1 == len(table)
-                    and (table[n].is_whole or not table[n].is_numeric)
-                ),
-                None,
-            )
+            name = next((c.name for c in table.data if _names_each_motion(c)), None)
         if not name:
             return ()
         column = table[name]
@@ -237,3 +224,12 @@ class CaseRows:
             if name not in (self.roles.im, *self.roles.edp) and vocabulary.is_intensity(name)
         }
         return {name: x for name, x in others.items() if (np.isfinite(x) & (x > 0)).all()}
+
+
+def _names_each_motion(column: Column) -> bool:
+    return bool(
+        vocabulary.is_record(column.name)
+        and not column.says([""]).any()
+        and column.groups.max() + 1 == len(column.groups)
+        and (column.is_whole or not column.is_numeric)
+    )

@@ -49,8 +49,7 @@ def require_whole(table: Table, roles: Roles) -> None:
         if name == STATUS or table[name].says([""])[unrun].all():
             raise InputError(
                 f"{table.name}: {quoted(name)} is known only of the chosen runs, so selecting by "
-                "it "
-                "would leave a biased sample. Select by something that every motion has.",
+                "it would leave a biased sample. Select by something that every motion has.",
                 settings=["where", "by"],
             )
 
@@ -88,28 +87,27 @@ def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
         values[im], completions[0], im_name=runs.im_name, demand_name=runs.demand_name,
         other_intensities={name: values[name] for name in others}, source_row=rows,
         period=runs.period, damping=runs.damping,
-        notes=[*_check(surrogate, len(runs), len(rows)), *runs.notes],
+        notes=[*_accuracy_notes(surrogate, len(runs), len(rows)), *runs.notes],
     )  # fmt: skip
-    guides = guides_of(table) if runs.demand_name == DRIFT else ()
+    guides = _guides(table) if runs.demand_name == DRIFT else ()
     return whole.with_demands(
         whole.demand, Pool(np.isin(np.arange(len(rows)), ran), completions, guides)
     )
 
 
-def guides_of(table: Table) -> tuple[float, ...]:
+def _guides(table: Table) -> tuple[float, ...]:
     with suppress(ValueError):
         values = map(float, table.comments.get(GUIDES, "").split())
         return tuple(value for value in values if 0 < value < np.inf)
     return ()
 
 
-def _check(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
+def _accuracy_notes(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
     factor = np.exp(np.sqrt(np.mean(surrogate.errors**2)))
     text = (
         f"{runs:,} of the {motions:,} motions were run, and a surrogate predicts the rest. When a "
-        "run is left "
-        f"out, it predicts that one to within a factor of {factor:.2f} (root mean square; Q² "
-        f"{surrogate.explained:.2f})."
+        f"run is left out, it predicts that one to within a factor of {factor:.2f} (root mean "
+        f"square; Q² {surrogate.explained:.2f})."
     )
     poor = (
         "the surrogate predicts the demand poorly, so the curves rest mostly on its model of the "

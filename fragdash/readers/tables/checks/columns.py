@@ -6,9 +6,7 @@ import numpy as np
 
 from fragdash.dataset import Dataset
 from fragdash.declared import as_listed
-from fragdash.diagnostics.classes import (
-    rank_correlation,
-)
+from fragdash.diagnostics.classes import rank_correlation
 from fragdash.limits import MAX_CASES
 from fragdash.notes import Code
 from fragdash.readers.tables import patterns, vocabulary, wide
@@ -24,8 +22,8 @@ def check_columns(case: CaseRows, dataset: Dataset, asked: Roles) -> None:
     table, used, said = case.table, used_columns(case.table, case.roles), len(case.notes)
 
     def unexplained() -> list[Column]:
-        named = {name for note in case.notes[said:] for name in note.columns}
-        return [column for column in table.data if column.name not in used | named]
+        noted = {name for note in case.notes[said:] for name in note.columns}
+        return [column for column in table.data if column.name not in used | noted]
 
     if case.roles.failures:
         _other_states(case, unexplained())

@@ -4,9 +4,7 @@ import numpy as np
 
 from fragdash.dataset import Dataset
 from fragdash.diagnostics import plausibility
-from fragdash.diagnostics.classes import (
-    lies_at_strong_shaking,
-)
+from fragdash.diagnostics.classes import lies_at_strong_shaking
 from fragdash.notes import Code
 from fragdash.readers.tables import patterns, vocabulary
 from fragdash.readers.tables.case_rows import CaseRows

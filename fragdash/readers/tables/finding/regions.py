@@ -14,7 +14,7 @@ from fragdash.readers.tables.formats.delimited import COMMENT
 from fragdash.readers.tables.grid import Grid, Mask
 from fragdash.readers.tables.wording import listed
 
-_SMALLEST_RIVAL = 4  # rows that a second table needs before the user is asked to choose
+_SMALLEST_TABLE = 4  # rows that a second table needs before the user is asked to choose
 _MOST_HEADINGS = 2_000
 _LIST = re.compile(r"\[ *[-+.]?\d")
 _MISTYPED_NUMBER = re.compile(r"[<>~≈]?.?[\d.,]*\d[\d.,]*.{0,2}")
@@ -109,12 +109,12 @@ class Block:
             return self._trim(np.array(headings), start, end, ends_as_stated)
         sizes = [int(self.full[start:end].sum()) for _, start, end in sections]
         top, start, end = sections[int(np.argmax(sizes))]
-        enough = max(min(_SMALLEST_RIVAL, max(sizes)), 1)
-        rivals = [section for section, size in zip(sections, sizes, strict=True) if size >= enough]
+        enough = max(min(_SMALLEST_TABLE, max(sizes)), 1)
+        tables = [section for section, size in zip(sections, sizes, strict=True) if size >= enough]
         if header_row == 0:
             top, start, end = sections[0] if sizes[0] >= enough else (start, start, end)
-        elif len(rivals) > 1:
-            rows = [self._last_heading(top, start) + 1 for top, start, _ in rivals]
+        elif len(tables) > 1:
+            rows = [self._last_heading(top, start) + 1 for top, start, _ in tables]
             raise Ambiguous(
                 f"{name} holds {len(rows)} tables, one below another, with their headers in rows "
                 f"{listed(rows)}.",
@@ -154,7 +154,7 @@ class Block:
             titled = self.filled[max(top - 2, 0) : top][self.numbers[max(top - 2, 0) : top] == 0]
             if repeated and not titled.any():
                 continue  # files were appended to one another
-            if set_apart or is_header or (runs[top] < _SMALLEST_RIVAL and not headed):
+            if set_apart or is_header or (runs[top] < _SMALLEST_TABLE and not headed):
                 headed = is_header
                 starts.append((top, group[-1] + 1))
         ends = [top for top, _ in starts[1:]] + [len(self.full)]
@@ -162,8 +162,8 @@ class Block:
 
     def _trim(self, headings: Integers, start: int, end: int, ends_as_stated: bool) -> Region:
         rows = np.arange(start, end)
-        stand_in = (self.words > 0) & (self.unrecognised == 0)
-        lone_remark = (self.numbers == 0) & ~stand_in & (self.filled == 1) & (self.usual > 1)
+        words_as_values = (self.words > 0) & (self.unrecognised == 0)
+        lone_remark = (self.numbers == 0) & ~words_as_values & (self.filled == 1) & (self.usual > 1)
         rows = rows[(self.filled[rows] > 0) & ~lone_remark[rows]]
         if len(headings):
             codes = self.cells.grid.codes
@@ -172,7 +172,7 @@ class Block:
                 again = codes[np.ix_(candidates, self.columns)] == codes[heading, self.columns]
                 rows = np.setdiff1d(rows, candidates[again.all(axis=1)], assume_unique=True)
         else:
-            rows = rows[np.cumsum((self.numbers[rows] > 0) | stand_in[rows]) > 0]
+            rows = rows[np.cumsum((self.numbers[rows] > 0) | words_as_values[rows]) > 0]
         last = len(rows)
         while last and not ends_as_stated and not self._is_run(rows[:last]):
             last -= 1
@@ -214,7 +214,7 @@ def locate(cells: Cells, name: str, layout: Layout) -> tuple[Region, Integers]:
     blocks = [Block(cells, run) for run in np.split(parts, np.flatnonzero(np.diff(parts) > 1) + 1)]
     blocks = [block for block in blocks if block.usual]
     if len(blocks) > 1:
-        blocks = _belonging(blocks)
+        blocks = _blocks_of_the_table(blocks)
         columns = np.concatenate([block.columns for block in blocks])
         aside = np.setdiff1d(parts, columns)
         columns = np.setdiff1d(np.arange(columns[0], columns[-1] + 1), aside)
@@ -226,16 +226,16 @@ def locate(cells: Cells, name: str, layout: Layout) -> tuple[Region, Integers]:
     return (blocks[0] if same else Block(cells, columns)).region(name, layout), aside
 
 
-def _belonging(blocks: list[Block]) -> list[Block]:
+def _blocks_of_the_table(blocks: list[Block]) -> list[Block]:
     """The main block, and those that continue it beyond an empty column."""
 
-    def merit(block: Block) -> tuple[bool, int]:
+    def likeness_to_results(block: Block) -> tuple[bool, int]:
         rows = np.flatnonzero(block.heading)[:20]
         names = [text for row in rows for text in block.texts(row)]
         named = any(map(vocabulary.is_intensity, names)) and any(map(vocabulary.is_result, names))
         return named and block.full.sum() > 1, int(block.numbers.sum())
 
-    main = max(blocks, key=merit)
+    main = max(blocks, key=likeness_to_results)
     rows = main.numbers + main.words - main.unrecognised > 0
 
     def belongs(block: Block) -> bool:

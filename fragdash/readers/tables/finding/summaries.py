@@ -19,7 +19,7 @@ _STATISTICS = 40  # about how many different ones are tried
 _DIGITS, _WORDS = re.compile(r"\d+"), re.compile(r"\w+")
 _ROW_CHANCE = 0.5  # the most for any one of several rows that look like runs
 _DISAGREEMENT = 30  # how much a cell that is not the statistic weakens its row
-_ODD_LOOK = 1e-4  # how much it strengthens rows that their labels break the pattern
+_UNLIKE_LABELS = 1e-4  # how much it strengthens rows that their labels break the pattern
 
 
 def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, float]:
@@ -41,7 +41,7 @@ def summary_rows(cells: Cells, body: Integers, columns: Integers) -> tuple[int, 
         agreement = _chances(grid, runs, tail, numeric[:_MOST_COLUMNS])
         chances = np.minimum(agreement * _STATISTICS, 1)
         if agreement[0] < 1 and ((chances < _ROW_CHANCE) | odd).all():
-            chance = float(chances.prod()) * (_ODD_LOOK if odd.all() else 1)
+            chance = float(chances.prod()) * (_UNLIKE_LABELS if odd.all() else 1)
         else:  # one clear statistic casts doubt on the rows under it
             chance = LIKELY if count * chances[0] < LIKELY / 3 else 1
         if chance <= best[1]:
@@ -74,14 +74,16 @@ def _chances(grid: Grid, runs: Integers, tail: Integers, columns: Integers) -> F
         agrees = np.abs(_statistics(above) - cells) <= rounding
         spread = np.maximum(above.std(), np.abs(cells - np.median(above)))
         repeats = (np.abs(above - cells) <= rounding).mean(axis=1, keepdims=True)
-        luck = np.maximum(2 * rounding / np.maximum(spread, 2 * rounding), 2 * repeats).clip(max=1)
+        by_chance = np.maximum(2 * rounding / np.maximum(spread, 2 * rounding), 2 * repeats).clip(
+            max=1
+        )
         # A run goes on from the one before it in a sorted column, and so is its new extreme.
         steps = np.diff(above)
         goes_on = (steps >= 0).all() or (steps <= 0).all()
-        luck[is_copy | goes_on & (np.abs(cells - above[-1]) <= np.abs(steps).max())] = 1
+        by_chance[is_copy | goes_on & (np.abs(cells - above[-1]) <= np.abs(steps).max())] = 1
         # A constant column, such as of trials, may simply go on under the runs.
         miss = _DISAGREEMENT if steps.any() else 1
-        chances = chances * np.where(known, np.where(agrees, luck, miss), 1)
+        chances = chances * np.where(known, np.where(agrees, by_chance, miss), 1)
     return chances.min(axis=1)
 
 

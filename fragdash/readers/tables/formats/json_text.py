@@ -13,7 +13,7 @@ from fragdash.readers.tables import numbers, vocabulary
 from fragdash.readers.tables.grid import Variables, check_shape, tidy
 from fragdash.readers.tables.table import distinct_names
 
-_MOST_RIVALS = 8  # more tables of one form than this are the records of one IDA
+_MOST_TABLES = 8  # more tables of one form than this are the records of one IDA
 
 
 def read(text: str, name: str) -> dict[str, Variables] | None:
@@ -146,7 +146,7 @@ def _from_keyed(value: dict[str, Any], name: str) -> Variables:
 
 def _from_curves(value: dict[str, Any], name: str) -> Variables:
     """An IDA: under each record's name, lists of one length. Nothing for other tables."""
-    if len(value) <= _MOST_RIVALS and not all(map(vocabulary.names_a_record, value)):
+    if len(value) <= _MOST_TABLES and not all(map(vocabulary.names_a_record, value)):
         return {}
     runs = []
     for record, item in value.items():
