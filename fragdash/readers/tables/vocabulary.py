@@ -57,6 +57,7 @@ _UNCONVERGED = re.compile(
     r"(?:did )?(?:not?|non|un) ?conv\w*|diverge\w*|fail(?:ed|ure)?(?: to converge)?|error|dnc"
     r"|convergence (?:fail\w*|error)|crash(?:ed)?|timed? ?out|aborted"
 )
+_BOUND = re.compile(r"[<>≤≥]=? ?[.,]?\d[\d.,]*(?: ?\S{1,5})?")  # a capacity, such as ">1.5 g"
 _SUMMARY = re.compile(
     r"(?:(?:geo|geometric|log|grand|sub) ?)?(?:mean|average|avg|median|total|sum|count|"
     r"max(?:imum)?|min(?:imum)?|std?\.? ?(?:dev\w*)?|standard deviation|sigma|beta|cov|variance|"
@@ -184,7 +185,7 @@ def is_summary(word: str) -> bool:
 
 
 def stands_for_a_value(word: str) -> bool:
-    return word in _KNOWN or is_unconverged(word)
+    return word in _KNOWN or is_unconverged(word) or bool(_BOUND.fullmatch(word))
 
 
 def names_a_record(name: str) -> bool:

@@ -195,3 +195,54 @@ def test_every_table_of_a_file_can_be_stacked():
     }
     found = read_table(json.dumps(parts).encode(), "all.json", Layout(sheet="*"))
     assert runs(to_dataset(found, Roles())) == STRIPES
+
+
+@pytest.mark.parametrize("place", range(7))
+def test_a_bound_among_the_capacities_is_a_specimen_in_any_row(place):
+    cells = ["0.8", "1.1", "0.9", "1.3", "1.2", "0.7"]
+    cells.insert(place, ">1.5")
+    rows = " / ".join(f"S{at},{cell}" for at, cell in enumerate(cells))
+    data = dataset(f"Specimen,Capacity (g) / {rows}", capacity="Capacity")
+    assert data.intensity.tolist() == [float(cell.lstrip(">")) for cell in cells]
+    assert data.bounds[place].tolist() == [1.5, inf]
+
+
+@pytest.mark.parametrize(
+    ("cells", "bound", "is_noted"),
+    [
+        ("0,8 0,95 1,1 >1,250", 1.25, False),
+        ("0,8 0,95 1,1 >1.250", 1.25, True),
+        ("0.8 0.95 1.1 >1,250", 1.25, True),
+        ("800.5 950.5 1100.5 >1,250", 1250, False),
+    ],
+)
+def test_a_bound_takes_the_decimal_mark_that_suits_its_column(cells, bound, is_noted):
+    rows = " / ".join(f"S{at};{cell}" for at, cell in enumerate(cells.split()))
+    data = dataset(f"Specimen;Capacity / {rows}", capacity="Capacity")
+    assert data.bounds[-1].tolist() == [bound, inf]
+    assert any("was read as 1.25" in note for note in data.notes) == is_noted
+
+
+def test_a_placeholder_in_one_storey_is_pointed_out():
+    data = dataset("Sa,Drift 1,Drift 2 / 0.1,0.2,0.3 / 0.2,0.5,999 / 0.4,0.9,0.7", edp="Drift*")
+    assert data.demand.tolist() == [0.3, 999, 0.9]
+    assert any("like a placeholder (row 3)" in note for note in data.notes)
+
+
+@pytest.mark.parametrize("names", ["GM1 GM2 GM3 GM4 GM5", "Kobe Duzce Landers Friuli Hector"])
+@pytest.mark.parametrize("collapses", [1, 2])
+def test_records_that_collapse_in_every_stripe_are_runs_even_in_the_first_rows(names, collapses):
+    cells = ["collapse,collapse"] * collapses + ["0.5,0.9"] * (5 - collapses)
+    rows = " / ".join(map(",".join, zip(names.split(), cells, strict=True)))
+    data = dataset(f"Record,Sa=0.5g,Sa=1g / {rows}")
+    assert (data.runs, data.collapses, set(data.intensity)) == (10, 2 * collapses, {0.5, 1})
+
+
+def test_a_heading_that_could_be_a_result_stays_a_heading():
+    found = table("Made by,Ana / Record,Collapse / GM1,1 / GM2,0 / GM3,1")
+    assert (found.columns, len(found)) == (("Record", "Collapse"), 3)
+
+
+def test_a_first_run_with_dashes_is_no_row_of_units():
+    found = table("Record,Drift / GM1,- / GM2,0.5 / GM3,0.7 / GM4,0.4")
+    assert (found.columns, found.cell(0, "Record")) == (("Record", "Drift"), "GM1")

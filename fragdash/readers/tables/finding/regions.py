@@ -86,13 +86,27 @@ class Block:
             alone &= ~self.cells.word[:, self.columns[1]]
         enough = (2 * self.words >= self.usual) & (self.words > self.numbers)
         early = np.cumsum(self.full) == 0
-        labelled = (self.unrecognised > 0) | (named & early)
+        labelled = (self.unrecognised > 0) | (named & early & ~self._worded_runs(early))
         heading = enough & labelled & ~alone & ((self.numbers == 0) | early)
         dashes = np.array([not word.strip("-–—: ") for word in self.cells.words])
         for row in np.flatnonzero(heading[:-1] & (self.numbers[1:] == 0))[:_MOST_HEADINGS] + 1:
             units = self.cells.grid.codes[row, self.numeric]  # of columns that have none
-            heading[row] |= self.words[row] > 0 and dashes[units].all()
+            is_dashes = self.words[row] > 0 and dashes[units].all()
+            heading[row] |= is_dashes and not self._is_numbered(row)
         return heading
+
+    def _worded_runs(self, early: Mask) -> Mask:
+        """Of the `early` rows, runs such as ``GM1, collapse``, unlike ``Record, Collapse``."""
+        found = np.zeros(len(early), bool)
+        rows = np.flatnonzero(early & (self.words > 0) & (self.unrecognised == 0))
+        for row in rows[:_MOST_HEADINGS].tolist():
+            above = self.texts(row - 1) if row and self.words[row - 1] else []
+            follows = bool(above) and (found[row - 1] or any(map(vocabulary.is_record, above)))
+            found[row] = follows or self._is_numbered(row)
+        return found
+
+    def _is_numbered(self, row: int) -> bool:
+        return any(re.search(r"\d", t) and not vocabulary.is_unit(t) for t in self.texts(row))
 
     def region(self, name: str, layout: Layout) -> Region:
         header_row, ends_as_stated = layout.header_row, layout.last_row is not None

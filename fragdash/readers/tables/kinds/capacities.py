@@ -14,6 +14,7 @@ from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.kinds import endings, outcomes, runs
 from fragdash.readers.tables.table import Column
 from fragdash.readers.tables.vocabulary import MISSING
+from fragdash.readers.tables.wording import quoted
 
 _BOUND = re.compile(r"([<>≤≥])=?\s*(.*)")
 _SPECIMENS = ("specimen has", "specimens have")
@@ -104,9 +105,8 @@ def _bounds(case: CaseRows, name: str) -> Floats:
 def _cells(case: CaseRows, column: Column) -> tuple[Floats, Mask, Mask]:
     """Each cell's number, and whether it is written as a lower bound or as an upper."""
     bounds = [_BOUND.fullmatch(label) for label in column.labels]
-    stated = [match and numbers.parse(match[2], ".") for match in bounds]
-    values = np.array([number.value if number else np.nan for number in stated])[column.codes]
-    values = np.fmax(values, column.values)
+    stated = _bound_values(case, column, [match[2] if match else "" for match in bounds])
+    values = np.fmax(stated[column.codes], column.values)
     remedy = 'Write the IM of failure, or the last IM passed as in ">1.5".'
     wrong = np.isnan(values) & ~column.says(MISSING)
     meanings.refuse(case.table, column.name, wrong, "is not a capacity", remedy)
@@ -115,6 +115,30 @@ def _cells(case: CaseRows, column: Column) -> tuple[Floats, Mask, Mask]:
         values = (np.e if base == "e" else 10) ** values.clip(-40, 40)
     signs = np.array([match[1] if match else "" for match in bounds])[column.codes]
     return values, np.isin(signs, (">", "≥")), np.isin(signs, ("<", "≤"))
+
+
+def _bound_values(case: CaseRows, column: Column, texts: list[str]) -> Floats:
+    """Whichever of 1.25 and 1250 is nearer to the column's numbers, for a text such as 1,250.
+
+    The file's decimal mark is no guide: a spreadsheet rewrites numbers, but not text.
+    """
+
+    def read(mark: str) -> Floats:
+        return np.array([n.value if (n := numbers.parse(t, mark)) else np.nan for t in texts])
+
+    mark = case.table.layout.decimal or "."
+    values, others = read(mark), read("," if mark == "." else ".")
+    if not len(sizes := np.abs(column.finite[column.finite != 0])):
+        return values
+    with np.errstate(divide="ignore"):
+        own, other = np.abs(np.log(np.abs([values, others]) / np.median(sizes)))
+    if len(changed := np.flatnonzero(other < own)):
+        text = (
+            f"{quoted(column.labels[changed[0]])} was read as {others[changed[0]]:g}, which is "
+            "nearer to the other capacities."
+        )
+        case.note(Code.DECIMAL_MARK, text, [column.name])
+    return np.where(other < own, others, values)
 
 
 def _note_missing_states(case: CaseRows, specimen: np.ndarray, state: Floats) -> None:

@@ -29,7 +29,7 @@ _PLACEHOLDERS = (99, 999, 9999, 99999, 999999)
 def in_rows(case: CaseRows) -> Dataset:
     names, rows = case.roles.edp, np.arange(len(case.table))
     signed, stopped = _read(case, names)
-    _note_odd_demands(case, names, rows, np.fmin.reduce(signed))
+    _note_odd_demands(case, names, rows, signed)
     # One empty storey leaves the largest unknown, unless another has collapsed.
     demand = np.where(np.isinf(signed).any(axis=0), np.inf, np.abs(signed).max(axis=0))
     if len(names) > 1:
@@ -88,7 +88,7 @@ def _from_columns(case: CaseRows, names: Sequence[str], intensity: Any, record: 
     parts = np.broadcast_arrays(np.arange(len(case.table)), intensity, *_read(case, names), record)
     found = TableRuns(*(part.ravel() for part in parts))
     found = found[~(found.blank & np.isnan(found.intensity))]
-    _note_odd_demands(case, names, found.row, found.demand)
+    _note_odd_demands(case, names, found.row, found.demand[None])
     return replace(found, demand=np.abs(found.demand))
 
 
@@ -153,6 +153,7 @@ def _with_missing_collapses(case: CaseRows, found: TableRuns, names: Sequence[st
 
 
 def _note_odd_demands(case: CaseRows, names: Sequence[str], rows: Integers, demand: Floats) -> None:
+    """`demand` is signed, as (storey, run)."""
     for name in names:
         if len(coded := np.flatnonzero(meanings.no_value_codes(case.table[name]))):
             finding = f"{case.table.cell(coded[0], name)} under {quoted(name)}"
@@ -162,7 +163,7 @@ def _note_odd_demands(case: CaseRows, names: Sequence[str], rows: Integers, dema
     finite = np.isfinite(demand)
     case.note_rows(
         Code.ODD_DEMANDS,
-        rows[finite & (demand < 0)],
+        rows[(finite & (demand < 0)).any(axis=0)],
         "a negative demand",
         ": the absolute value is used",
         names,
@@ -170,6 +171,6 @@ def _note_odd_demands(case: CaseRows, names: Sequence[str], rows: Integers, dema
     huge = np.isin(demand, _PLACEHOLDERS) | (finite & (demand >= 1e10))
     huge &= demand / 10 > demand[finite & ~huge].max(initial=0)
     case.note_rows(
-        Code.ODD_DEMANDS, rows[huge], "a demand that looks like a placeholder",
+        Code.ODD_DEMANDS, rows[huge.any(axis=0)], "a demand that looks like a placeholder",
         ": used as it stands unless it is above the collapse limit", names, "collapse-above",
     )  # fmt: skip
