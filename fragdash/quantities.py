@@ -6,7 +6,9 @@ from typing import Literal, TypeAlias, TypeVar
 
 GRAVITY = 9.80665  # m/s²
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
-ACCELERATIONS = {"g": 1.0, "%g": 0.01} | {f"{n}/s2": m / GRAVITY for n, m in _LENGTHS.items()}  # g
+ACCELERATIONS = {"g": 1.0, "%g": 0.01, "mg": 0.001} | {  # g
+    f"{name}/s2": metres / GRAVITY for name, metres in _LENGTHS.items()
+}
 VELOCITIES = {f"{name}/s": metres for name, metres in _LENGTHS.items()}  # m/s
 
 # How those are spelled, as patterns for lower-case text.
@@ -14,7 +16,7 @@ _PER_SECOND = r"\s*/\s*s(?:ec)?"
 LENGTH_SPELLING = f"(?:{'|'.join(_LENGTHS)})"
 VELOCITY_SPELLING = rf"{LENGTH_SPELLING}(?:{_PER_SECOND}|ps)"
 ACCELERATION_SPELLING = (
-    rf"(?:g(?:'?s)?|gals?|{LENGTH_SPELLING}"
+    rf"(?:g(?:'?s)?|mg|gals?|{LENGTH_SPELLING}"
     rf"(?:{_PER_SECOND}(?:{_PER_SECOND}|(?:\^|\*\*)?[2²])|[ .·*]?s\^?-2|_s_?2|ps2))"
 )
 
@@ -162,10 +164,12 @@ def unit_of(name: str) -> str:
 def unit_named(spelling: str) -> str | None:
     """The key in `ACCELERATIONS` or `VELOCITIES` of a unit, however it is spelled.
 
-    >>> [unit_named(text) for text in ("CM/SEC/SEC", "m/s²", "Gal", "% g", "in/sec", "mg")]
+    >>> [unit_named(text) for text in ("CM/SEC/SEC", "m/s²", "Gal", "% g", "in/sec", "kg")]
     ['cm/s2', 'm/s2', 'cm/s2', '%g', 'in/s', None]
     """
     text = spelling.strip().lower()
+    if text == "mg":
+        return text
     length = text[:2] if text[:2] in _LENGTHS else "m"
     if re.fullmatch(ACCELERATION_SPELLING, text):
         return "cm/s2" if text.startswith("gal") else "g" if text[0] == "g" else f"{length}/s2"

@@ -12,6 +12,7 @@ from fragdash.readers.records import UNITS
 ONE_G = {
     "g": 1,
     "%g": 100,
+    "mg": 1000,
     "m/s2": 9.80665,
     "cm/s2": 980.665,
     "mm/s2": 9806.65,
@@ -28,7 +29,7 @@ def test_every_unit_has_its_true_size():
 
 
 def test_records_take_every_acceleration_but_the_percentage():
-    assert list(UNITS) == ["g", "m/s2", "cm/s2", "mm/s2", "in/s2", "ft/s2"]
+    assert list(UNITS) == ["g", "mg", "m/s2", "cm/s2", "mm/s2", "in/s2", "ft/s2"]
     assert all(size * ONE_G[unit] == pytest.approx(1, rel=1e-9) for unit, size in UNITS.items())
 
 
@@ -44,7 +45,8 @@ def test_records_take_every_acceleration_but_the_percentage():
         ("ft/s2", ["ft/s/s"]),
         ("m/s", ["mps", "M/SEC"]),
         ("mm/s", ["mm / s"]),
-        (None, ["", "mg", "g/10", "m", "ms", "km/s2", "m/s3"]),
+        ("mg", ["mg", "mG"]),
+        (None, ["", "kg", "g/10", "m", "ms", "km/s2", "m/s3"]),
     ],
 )
 def test_spellings(unit, spellings):
@@ -55,7 +57,7 @@ def test_only_like_units_convert():
     assert conversion("g", "Gal") == pytest.approx(980.665)
     assert conversion("m/s ^2", "cm s-2") == pytest.approx(100)
     assert conversion("rad/sec", "RAD/s") == 1
-    assert [conversion(*pair) for pair in (("g", "m/s"), ("", ""), ("mg", "g"))] == [None] * 3
+    assert [conversion(*pair) for pair in (("g", "m/s"), ("", ""), ("kg", "g"))] == [None] * 3
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from contextlib import suppress
 import pytest
 
 from fragdash.errors import InputError
+from fragdash.quantities import conversion
 from fragdash.readers.hazard import read_hazard
 from fragdash.risk.hazard import HazardCurve
 
@@ -245,3 +246,45 @@ def test_real_files(samples, name, ims, points, rate):
     curves = read_hazard((samples / "hazard" / name).read_bytes(), name)
     assert [curve.im for curve in curves] == ims
     assert (len(curves[0].levels), curves[0].rates[0]) == (points, pytest.approx(rate, rel=1e-5))
+
+
+@pytest.mark.parametrize("heading", ["PGA (mg)", "PGA_mg", "PGA in mg"])
+def test_levels_in_thousandths_of_g_convert(heading):
+    (curve,) = read(f"{heading},Annual rate\n100,0.01\n400,0.0004\n")
+    in_g = [level * conversion(curve.unit, "g") for level in curve.levels]
+    assert in_g == pytest.approx([0.1, 0.4])
+
+
+@pytest.mark.parametrize(
+    ("top", "unit"),
+    [
+        ("PGA (gal)\nname,lon,lat,100,400", "cm/s2"),
+        ("Hazard curves for PGA in mg\nname,lon,lat,100,400", "mg"),
+        ("PGA\nname,lon,lat,100 gal,400 gal", "cm/s2"),
+        ("PGV (m/s)\nname,lon,lat,100,400", "m/s"),
+        ("PGA (site class B)\nname,lon,lat,100,400", "g"),
+    ],
+)
+def test_a_table_of_sites_keeps_the_unit_that_it_states(top, unit):
+    (curve,) = read(f"{top}\nHere,-118.25,34.05,0.01,0.0004\n")
+    assert (curve.unit, curve.levels, curve.rates) == (unit, (100, 400), (0.01, 0.0004))
+
+
+def test_a_table_of_sites_in_two_units_is_refused():
+    with pytest.raises(InputError, match="in cm/s2 and g"):
+        read("PGA (g)\nname,lon,lat,100 gal,400 gal\nHere,-118.25,34.05,0.01,0.0004\n")
+
+
+def test_a_comma_in_openquakes_levels_is_a_decimal_mark():
+    (curve,) = read("# investigation_time=50\nlon;lat;poe-0,500;poe-1,250\n14,5;41,5;0,1;0,02\n")
+    assert curve.levels == (0.5, 1.25)
+
+
+def test_one_type_of_source_does_not_pass_for_the_whole_hazard():
+    answer = json.loads(SERVICE)
+    parts = [{"component": name, "yvalues": [0.005, 0.0002]} for name in ("Grid", "Fault")]
+    answer["response"][0]["data"][:0] = parts
+    assert read(json.dumps(answer))[0].rates == (0.01, 0.0004)
+    answer["response"][0]["data"] = parts
+    with pytest.raises(InputError, match='not their "Total"'):
+        read(json.dumps(answer))

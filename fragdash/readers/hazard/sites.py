@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fragdash.errors import InputError
-from fragdash.quantities import parse_quantity
+from fragdash.quantities import parse_quantity, unit_named
 from fragdash.readers.hazard.headings import (
     YEARS_SETTING,
     Heading,
@@ -34,8 +34,9 @@ def site_header(grid: Grid) -> int | None:
 def from_sites(
     grid: Grid, header: int, name: str, years: float | None
 ) -> Iterator[HazardCurve | NoHazard]:
-    headings = [cell.lower() for cell in grid.row(header)]
-    parsed = [numbers.parse(heading.removeprefix("poe-"), ".") for heading in headings]
+    header_cells = grid.row(header)
+    headings = [cell.lower() for cell in header_cells]
+    parsed = [_level(heading) for heading in headings]
     columns = [at for at, number in enumerate(parsed) if number]
     for at, heading in enumerate(headings):
         if not parsed[at] and heading.startswith("poe"):
@@ -47,13 +48,14 @@ def from_sites(
     stated = re.search(r"""imt\s*=\s*['"]*([^'"\s,]+)""", above)
     im = parse_quantity(stated[1] if stated else above).symbol
     im = im or (stated[1].upper() if stated else "")
+    unit = _unit(above, {number.unit for number in parsed if number}, name) or usual_unit(im)
     meaning = _meaning(above, any(h.startswith("poe-") for h in headings), name, years)
     label = [at for at, heading in enumerate(headings) if re.search("name|site", heading)][:1]
     place = [at for at, heading in enumerate(headings) if heading.startswith(("lon", "lat"))]
     for row in range(header + 1, len(grid.values)):
         values, where = grid.values[row, columns], f"{name}, row {row + 1}"
         cells = grid.row(row)
-        if np.isnan(values).all() or cells == grid.row(header):
+        if np.isnan(values).all() or cells == header_cells:
             continue
         if any(cells[at] and not headings[at] for at in range(columns[-1], len(cells))):
             raise InputError(f"{where} has more values than there are levels. Fix the row.")
@@ -64,7 +66,22 @@ def from_sites(
                 )
         site = "".join(cells[at] for at in label) or ", ".join(cells[at] for at in place)
         rates, notes = annual_rates_of(values, meaning, where)
-        yield curve_of(where, (site, im, usual_unit(im)), levels, rates, notes)
+        yield curve_of(where, (site, im, unit), levels, rates, notes)
+
+
+def _level(heading: str) -> numbers.Number | None:
+    """OpenQuake groups no thousands, so a comma in one of its levels is a decimal mark."""
+    is_poe = heading.startswith("poe-")
+    return numbers.parse(heading.removeprefix("poe-").replace(",", ".") if is_poe else heading, ".")
+
+
+def _unit(title: str, beside_levels: set[str], name: str) -> str:
+    """That of the levels, if they or the title state one."""
+    spellings = {*beside_levels, parse_quantity(" ".join(title.split())).unit}
+    units = sorted({unit for text in spellings if (unit := unit_named(text))})
+    if len(units) > 1:
+        raise InputError(f"{name} gives its levels in {' and '.join(units)}. Write them in one.")
+    return units[0] if units else ""
 
 
 def _meaning(title: str, has_poes: bool, name: str, years: float | None) -> Heading:

@@ -15,7 +15,7 @@ from fragdash.risk.hazard import HazardCurve
 
 def from_json(text: str, name: str, years: float | None) -> Iterator[HazardCurve | NoHazard]:
     try:
-        for about in _totals(json.loads(text)):
+        for about in _totals(json.loads(text), name):
             levels = np.array(_first(about, "xvalues", "xvals", "xs"), float)
             values = np.array(_first(about, "yvalues", "yvals", "ys"), float)
             if levels.ndim != 1 or levels.shape != values.shape:
@@ -39,7 +39,7 @@ def from_json(text: str, name: str, years: float | None) -> Iterator[HazardCurve
         ) from None
 
 
-def _totals(answer: Any) -> Iterator[dict[str, Any]]:
+def _totals(answer: Any, name: str) -> Iterator[dict[str, Any]]:
     """For each curve, all that is said of its total, at whatever depth."""
     response, request = answer["response"], answer.get("request")
     shared = request if isinstance(request, dict) else {}
@@ -48,9 +48,15 @@ def _totals(answer: Any) -> Iterator[dict[str, Any]]:
         response = response.get("hazardCurves", [response])
     for entry in response:
         parts = entry["data"]
-        total = next((part for part in parts if part.get("component") == "Total"), parts[0])
+        totals = [part for part in parts if str(part.get("component")).lower() == "total"]
+        if not totals and len(parts) > 1:
+            raise InputError(
+                f'{name} gives the hazard of each type of source, but not their "Total". '
+                "Download it again, or save their sum as two columns: level and annual rate."
+            )
+        total = (totals or parts)[0]
         yield shared | entry | entry.get("metadata", {}) | total | total.get("values", {})
 
 
 def _first(about: dict[str, Any], *keys: str) -> Any:
-    return [about[key] for key in keys if key in about][0]  # noqa: RUF015  # a LookupError if none
+    return about[next((key for key in keys if key in about), keys[0])]

@@ -7,6 +7,7 @@ from fragdash.errors import InputError
 
 IN_METRES = {
     "g": 9.80665,
+    "mg": 0.00980665,
     "m/s2": 1,
     "gal": 0.01,
     "mm/s²": 1e-3,
@@ -77,7 +78,7 @@ def test_rounded_times_give_the_true_step(read, wave):
 
 
 @pytest.mark.parametrize(
-    "header", ["PGA (g): 0.3\n", "a (g)\na (m/s2)\n", "a (0.1 g)\n", "a (mg)\n"]
+    "header", ["PGA (g): 0.3\n", "a (g)\na (m/s2)\n", "a (0.1 g)\n", "a (counts)\n"]
 )
 def test_an_unclear_unit_is_asked_for(refusal, wave, header):
     assert "no unit" in refusal(table(wave, header), settings=("unit",))
