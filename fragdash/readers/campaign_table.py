@@ -132,7 +132,7 @@ def read_header(lines: Iterable[str], name: str = "The table") -> dict[str, str]
     """The leading ``#`` lines of a campaign's table. No later line is read but the next."""
     comments = takewhile(lambda line: line.startswith("#"), lines)
     pairs = (line[1:].partition(":") for line in comments)
-    header = {key.strip(): value.strip().rstrip(",") for key, _, value in pairs}
+    header = {key.strip(): value.strip().rstrip(",;") for key, _, value in pairs}
     found = header.pop(FORMAT_KEY, None)
     if found is None:
         raise InputError(f'{name} is no campaign\'s table: it has no line "# {FORMAT_KEY}".')
@@ -149,11 +149,19 @@ def read_campaign_table(path: str | Path) -> CampaignTable:
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
     header = read_header(lines, name)
+    body = (line for line in lines if line.strip(", \t") and not line.startswith("#"))
     damaged = InputError(f"{name} has a row of the wrong length. Restore it, or run it again.")
     try:
-        rows = tuple(csv.DictReader(line for line in lines if not line.startswith("#")))
+        rows = tuple(csv.DictReader(body, skipinitialspace=True))
     except csv.Error:
         raise damaged from None
+    if rows and not {MOTION, STATUS} <= rows[0].keys():
+        raise InputError(
+            f'{name} lacks the headings "{MOTION}" and "{STATUS}" between commas. '
+            "If a spreadsheet saved it, save it again with commas and decimal points."
+        )
     if any(None in row or None in row.values() for row in rows):
         raise damaged
+    if not all(row[MOTION] and row[STATUS] for row in rows):
+        raise InputError(f"{name} has a row with no motion or no status. Delete that row.")
     return CampaignTable(header, rows)

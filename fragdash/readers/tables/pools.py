@@ -11,7 +11,7 @@ from fragdash.estimators.surrogate import Expansion, Surrogate
 from fragdash.notes import Code, Note
 from fragdash.pool import Pool
 from fragdash.readers.campaign_table import ADAPTIVE, DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
-from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables import meanings
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.naming import split_condition
 from fragdash.readers.tables.roles import Roles
@@ -56,23 +56,21 @@ def require_whole(table: Table, roles: Roles) -> None:
 
 def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
     """The `rows` of the table, with `runs` among them and the other demands predicted."""
-    others = [
-        name
-        for name in table.columns
-        if name in runs.other_intensities and vocabulary.is_intensity(name)
-    ]
-    values = {
-        name: table[name].values[rows]
-        for name in (*POOL_MEASURES, *others, im)
-        if name in table.columns
-    }
+    used = {*POOL_MEASURES, *runs.other_intensities, im}
+    values = {name: table[name].values[rows] for name in table.columns if name in used}
+    known = {name: np.isfinite(x) & (x > 0) for name, x in values.items()}
+    for name in POOL_MEASURES:
+        wrong = np.isin(np.arange(len(table)), rows[~known[name]])
+        remedy = "The demands are predicted from it, so restore the cell."
+        meanings.refuse(table, name, wrong, "is not a number above zero", remedy)
+    others = [name for name in runs.other_intensities if known[name].all()]
     ran = np.searchsorted(rows, runs.source_row)
     is_plain = runs.kind == "cloud" and runs.record is None and not np.ptp(runs.weight)
     if not (
         is_plain
         and im in values
+        and known[im].all()
         and np.allclose(values[im][ran], runs.intensity)
-        and all((x > 0).all() for x in values.values())
     ):
         raise InputError(
             f"{table.name} is an adaptive campaign. Read it as a cloud of demands, against an IM "
