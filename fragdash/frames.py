@@ -43,7 +43,11 @@ def runs_in_frame(
         kind = "ida"
     if kind == "ida":
         runs = replace(runs, intensity=ida.snapped(runs.intensity))
-        levels, runs = np.unique(runs.intensity), runs[~ida.padding(runs, zeros=True)]
+        levels, beyond = np.unique(runs.intensity), ida.padding(runs, zeros=True)
+        if zeros := int((beyond & ~runs.blank).sum()):
+            text = f"Zeros after a record's last demand are read as padding: {zeros:,} in all."
+            notes.append(Note(text, Code.IDA, columns=[str(demand)]))
+        runs = runs[~beyond]
     if lacking := lacking + int(runs.blank.sum()):
         text = (
             f"{lacking:,} of {len(rows):,} rows lack an IM or a demand, and are left out. If they "

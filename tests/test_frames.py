@@ -76,3 +76,12 @@ def test_what_cannot_be_read_is_refused(column, arguments, says):
 @pytest.mark.parametrize("heading", ["ln PGA (g)", "log(Sa(1.0)) (g)", "Sa(1.0)/PGA (g)"])
 def test_a_logarithm_or_a_ratio_is_not_taken_for_the_measure(heading):
     assert Dataset([1, 2], [1, 2], im_name=heading).im_quantity.kind == ""
+
+
+def test_zeros_that_become_collapses_are_noted():
+    frame = pd.DataFrame(
+        {"GM": [1, 1, 1, 2, 2, 2], "Sa": [1, 2, 3] * 2, "Drift": [1, 2, 3, 2, 0, 0]}
+    )
+    data = Dataset.from_frame(frame, "Sa", "Drift", kind="ida", record="GM")
+    assert data.collapses == 2
+    assert "read as padding: 2 in all" in data.notes[0]
