@@ -1,7 +1,8 @@
 """Finds the record files that a list means."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import TypeAlias
 
@@ -31,9 +32,9 @@ class Catalogue:
         self.records = files = list(dict.fromkeys(records))
         self._folders = {f[:n] for f in map(folder_of, self.records) for n in range(len(f) + 1)}
         self._by_folder = grouped(files, folder_of)
-        self._by_name = grouped(files, lambda file: PurePosixPath(file).name.casefold())
-        self._by_stem = grouped(files, lambda file: stem(file).casefold())
-        self._by_recording = grouped(files, lambda file: _without_direction(file).casefold())
+        self._by_name = _by_path(files, lambda file: PurePosixPath(file).name.casefold())
+        self._by_stem = _by_path(files, lambda file: stem(file).casefold())
+        self._by_recording = _by_path(files, lambda file: _without_direction(file).casefold())
         self._by_rsn = grouped(files, lambda file: str(label_from_name(file).rsn))
         self._by_subject = grouped(files, lambda file: subject(stem(file)))
         self._by_recordings_subject = grouped(files, lambda file: subject(_without_direction(file)))
@@ -55,10 +56,16 @@ class Catalogue:
             (self._by_stem, stem(path.name)),
             (self._by_recording, path.name),
         ]
-        for files, key in [(self._by_rsn, entry)] if as_rsn else keys:
-            if found := [file for file in files.get(key, []) if is_within(file, home)]:
-                shared = {file: _shared_folders(file, path) for file in found}
-                return _nearest([file for file in found if shared[file] == max(shared.values())])
+        folders = path.parent.parts
+        # The files that share the most of the entry's folders, from the last, come first.
+        groups = (
+            files.get((*folders[start:], key), [])
+            for files, key in keys
+            for start in range(len(folders) + 1)
+        )
+        for group in [self._by_rsn.get(entry, [])] if as_rsn else groups:
+            if found := [file for file in group if is_within(file, home)]:
+                return _nearest(found)
         return []
 
     def namesakes(self, file: str) -> list[str]:
@@ -102,10 +109,14 @@ def _without_direction(file: str) -> str:
     return ending[1] if ending and is_direction(ending[2].upper()) else stem(file)
 
 
-def _shared_folders(file: str, entry: PurePosixPath) -> int:
-    """How many of the folders in an entry, from the last, are also the file's."""
-    pairs = zip(reversed(folder_of(file.casefold())), reversed(entry.parent.parts), strict=False)
-    return [*(ours == theirs for ours, theirs in pairs), False].index(False)
+def _by_path(files: Iterable[str], key: Callable[[str], str]) -> dict[tuple[str, ...], list[str]]:
+    """Each file under its key alone, and behind its last folder, its last two, and so on."""
+    found = defaultdict(list)
+    for file in files:
+        path = (*folder_of(file.casefold()), key(file))
+        for start in range(len(path)):
+            found[path[start:]].append(file)
+    return dict(found)
 
 
 def _nearest(files: Sequence[str]) -> list[str]:
