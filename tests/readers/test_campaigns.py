@@ -1,5 +1,7 @@
 """The tables that campaigns write, once a person or a spreadsheet has had them."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from fragdash.errors import InputError
 from fragdash.readers.campaign_table import POOL_MEASURES, read_campaign_table
 from fragdash.readers.tables import Roles, read_table, to_dataset
 
+IDA = Path(__file__).parents[2] / "data" / "hinge-frame.csv"
 TABLE = """# fragdash campaign: 1
 # count: 2
 Motion,PGA (g),Drift (%),Status
@@ -45,6 +48,24 @@ def test_what_is_no_run_is_not_resumed_from(read, text, reason):
         read(text)
 
 
+def dataset(text, name="runs.csv"):
+    return to_dataset(read_table(text.encode(), name), Roles())
+
+
+@pytest.mark.parametrize("title", ["My runs\n\n", "Year,2024\n"])
+def test_a_title_above_a_campaign_does_not_hide_that_it_is_an_ida(title):
+    clean, titled = dataset(IDA.read_text()), dataset(title + IDA.read_text())
+    assert (titled.kind, titled.im_name, titled.period) == ("ida", "PSa (g)", 1.047)
+    assert titled.fingerprint == clean.fingerprint
+
+
+def test_scaled_runs_that_have_lost_their_header_get_a_warning():
+    lines = IDA.read_text().splitlines(keepends=True)
+    bare = dataset("".join(line for line in lines if not line.startswith("#")))
+    assert [note.settings for note in bare.notes if note.is_warning] == [("im", "ida")]
+    assert not any(note.is_warning for note in dataset("".join(lines)).notes)
+
+
 def pool_with(column, cell):
     """Of 60 motions, of which the first 30 were run. `cell` is that of the last."""
     random = np.random.default_rng(0)
@@ -53,7 +74,7 @@ def pool_with(column, cell):
     frame["Status"] = ["finished"] * 30 + ["not run"] * 30
     frame[column] = [*frame[column][:-1], cell]
     text = "# fragdash campaign: 1\n# adaptive: PGA (g)\n" + frame.to_csv(index=False)
-    return to_dataset(read_table(text.encode(), "pool.csv"), Roles())
+    return dataset(text, "pool.csv")
 
 
 @pytest.mark.parametrize("cell", ["", "n/a", "inf", 0])

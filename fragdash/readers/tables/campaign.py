@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fragdash.errors import InputError
-from fragdash.notes import Note
+from fragdash.notes import Code, Note
 from fragdash.quantities import parse_quantity
 from fragdash.readers.campaign_table import (
     COLLAPSE_DRIFT,
@@ -31,6 +31,16 @@ from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.table import Table
 from fragdash.readers.tables.wording import quoted
 
+_LOST_SCALING = Note(
+    'these records were scaled, but the "#" lines that say how are missing, so an IDA may be '
+    "read as a cloud. Use the campaign's own file, or choose the IM that they were scaled by, "
+    "and say if it is an IDA.",
+    Code.CAMPAIGN,
+    warning=True,
+    columns=[SCALE],
+    settings=["im", "ida"],
+)
+
 
 def is_campaign(table: Table) -> bool:
     """Known by its first line or, where a spreadsheet has lost that, by its columns."""
@@ -46,6 +56,8 @@ def scaled_by(table: Table) -> str | None:
 
 
 def notes_on(table: Table) -> list[Note]:
+    if is_campaign(table) and {RECORD, SCALE} <= set(table.columns) and not scaled_by(table):
+        return [*header_notes(table.comments), _LOST_SCALING]
     factors = table[SCALE].finite.tolist() if scaled_by(table) and SCALE in table.columns else []
     return header_notes(table.comments) + scale_notes(factors)
 

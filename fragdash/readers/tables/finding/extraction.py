@@ -85,12 +85,13 @@ def extract(grid: Grid, name: str, layout: Layout, unnamed: str = "Column ") -> 
 
 
 def _leading_comments(cells: Cells) -> dict[str, str]:
+    """The ``# key: value`` lines above the first run, even under a title."""
     comments = {}
     for row in range(min(len(cells.comment), 1000)):
         if not cells.filled[row].any():
             continue
         text = ", ".join(cells.grid.text(row, at) for at in np.flatnonzero(cells.filled[row])[:50])
-        if not text.startswith("#"):
+        if not text.startswith("#") and cells.number[row].sum() > cells.word[row].any():
             break
         if setting := _SETTING.fullmatch(text):
             comments[setting[1]] = setting[2]
