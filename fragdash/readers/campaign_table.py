@@ -17,18 +17,15 @@ Row: TypeAlias = dict[str, str]  # the text of each cell, by column
 MOTION, RSN, PGA, DRIFT = "Motion", "RSN", "PGA (g)", "Drift (%)"
 STATUS, SOLVER, WEIGHT, MESSAGE = "Status", "Solver", "Weight", "Message"
 RECORD, SCALE = "Record", "Scale"  # where the motions are scaled
+# A surrogate's inputs, the most telling first.
+POOL_MEASURES = ("PSa (g)", "Sa avg (g)", "PGA (g)", "PGV (cm/s)", "Arias (m/s)")
 NOT_RUN = "not run"  # the status of a pool's other motions
 LOST = ("crashed", "timed out")  # the statuses that say nothing of the structure
 
 FORMAT_KEY, FORMAT = "fragdash campaign", "1"
 SOLVER_VERSION = "solver"
-STRIPES, IDA, SCALED_BY, RUNS, COLLAPSE_DRIFT = (
-    "stripes",
-    "ida",
-    "scale_by",
-    "runs",
-    "collapse_drift",
-)
+STRIPES, IDA, SCALED_BY = "stripes", "ida", "scale_by"
+RUNS, COLLAPSE_DRIFT = "runs", "collapse_drift"
 ADAPTIVE, GUIDES = "adaptive", "thresholds"
 NOTE, WARNING = "note", "warning"  # numbered, as in "note.1"
 
@@ -82,10 +79,6 @@ class CampaignTable:
         return text.getvalue()
 
 
-# A surrogate's inputs, the most telling first.
-POOL_MEASURES = ("PSa (g)", "Sa avg (g)", "PGA (g)", "PGV (cm/s)", "Arias (m/s)")
-
-
 def remarks(header: Mapping[str, str], kind: str) -> list[str]:
     """The lines of one kind, ``NOTE`` or ``WARNING``."""
     return [text for key, text in header.items() if key.startswith(f"{kind}.")]
@@ -114,9 +107,8 @@ def scale_notes(factors: Sequence[float]) -> list[Note]:
     large = [factor for factor in factors if factor > _LARGE_SCALE]
     text = (
         f"{len(large):,} of {len(factors):,} runs scale their record by over {_LARGE_SCALE}, and "
-        "by up "
-        f"to {max(large, default=0):,.1f}. A weak motion that is scaled so far may be unlike a "
-        "strong one."
+        f"by up to {max(large, default=0):,.1f}. A weak motion that is scaled so far may be "
+        "unlike a strong one."
     )
     return [Note(text, Code.CAMPAIGN, columns=[SCALE])] if large else []
 
@@ -140,7 +132,7 @@ def read_header(lines: Iterable[str], name: str = "The table") -> dict[str, str]
     """The leading ``#`` lines of a campaign's table. No later line is read but the next."""
     comments = takewhile(lambda line: line.startswith("#"), lines)
     pairs = (line[1:].partition(":") for line in comments)
-    header = {key.strip(): value.strip().rstrip(",") for key, _, value in pairs}
+    header = {key.strip(): value.strip().rstrip(",;") for key, _, value in pairs}
     found = header.pop(FORMAT_KEY, None)
     if found is None:
         raise InputError(f'{name} is no campaign\'s table: it has no line "# {FORMAT_KEY}".')
@@ -157,11 +149,19 @@ def read_campaign_table(path: str | Path) -> CampaignTable:
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
     header = read_header(lines, name)
+    body = (line for line in lines if line.strip(", \t") and not line.startswith("#"))
     damaged = InputError(f"{name} has a row of the wrong length. Restore it, or run it again.")
     try:
-        rows = tuple(csv.DictReader(line for line in lines if not line.startswith("#")))
+        rows = tuple(csv.DictReader(body, skipinitialspace=True))
     except csv.Error:
         raise damaged from None
+    if rows and not {MOTION, STATUS} <= rows[0].keys():
+        raise InputError(
+            f'{name} lacks the headings "{MOTION}" and "{STATUS}" between commas. '
+            "If a spreadsheet saved it, save it again with commas and decimal points."
+        )
     if any(None in row or None in row.values() for row in rows):
         raise damaged
+    if not all(row[MOTION] and row[STATUS] for row in rows):
+        raise InputError(f"{name} has a row with no motion or no status. Delete that row.")
     return CampaignTable(header, rows)

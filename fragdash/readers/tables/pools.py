@@ -11,7 +11,7 @@ from fragdash.estimators.surrogate import Expansion, Surrogate
 from fragdash.notes import Code, Note
 from fragdash.pool import Pool
 from fragdash.readers.campaign_table import ADAPTIVE, DRIFT, GUIDES, NOT_RUN, POOL_MEASURES, STATUS
-from fragdash.readers.tables import vocabulary
+from fragdash.readers.tables import meanings
 from fragdash.readers.tables.grid import Mask
 from fragdash.readers.tables.naming import split_condition
 from fragdash.readers.tables.roles import Roles
@@ -49,31 +49,28 @@ def require_whole(table: Table, roles: Roles) -> None:
         if name == STATUS or table[name].says([""])[unrun].all():
             raise InputError(
                 f"{table.name}: {quoted(name)} is known only of the chosen runs, so selecting by "
-                "it "
-                "would leave a biased sample. Select by something that every motion has.",
+                "it would leave a biased sample. Select by something that every motion has.",
                 settings=["where", "by"],
             )
 
 
 def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
     """The `rows` of the table, with `runs` among them and the other demands predicted."""
-    others = [
-        name
-        for name in table.columns
-        if name in runs.other_intensities and vocabulary.is_intensity(name)
-    ]
-    values = {
-        name: table[name].values[rows]
-        for name in (*POOL_MEASURES, *others, im)
-        if name in table.columns
-    }
+    used = {*POOL_MEASURES, *runs.other_intensities, im}
+    values = {name: table[name].values[rows] for name in table.columns if name in used}
+    known = {name: np.isfinite(x) & (x > 0) for name, x in values.items()}
+    for name in POOL_MEASURES:
+        wrong = np.isin(np.arange(len(table)), rows[~known[name]])
+        remedy = "The demands are predicted from it, so restore the cell."
+        meanings.refuse(table, name, wrong, "is not a number above zero", remedy)
+    others = [name for name in runs.other_intensities if known[name].all()]
     ran = np.searchsorted(rows, runs.source_row)
     is_plain = runs.kind == "cloud" and runs.record is None and not np.ptp(runs.weight)
     if not (
         is_plain
         and im in values
+        and known[im].all()
         and np.allclose(values[im][ran], runs.intensity)
-        and all((x > 0).all() for x in values.values())
     ):
         raise InputError(
             f"{table.name} is an adaptive campaign. Read it as a cloud of demands, against an IM "
@@ -88,28 +85,27 @@ def with_pool(runs: Dataset, table: Table, rows: Integers, im: str) -> Dataset:
         values[im], completions[0], im_name=runs.im_name, demand_name=runs.demand_name,
         other_intensities={name: values[name] for name in others}, source_row=rows,
         period=runs.period, damping=runs.damping,
-        notes=[*_check(surrogate, len(runs), len(rows)), *runs.notes],
+        notes=[*_accuracy_notes(surrogate, len(runs), len(rows)), *runs.notes],
     )  # fmt: skip
-    guides = guides_of(table) if runs.demand_name == DRIFT else ()
+    guides = _guides(table) if runs.demand_name == DRIFT else ()
     return whole.with_demands(
         whole.demand, Pool(np.isin(np.arange(len(rows)), ran), completions, guides)
     )
 
 
-def guides_of(table: Table) -> tuple[float, ...]:
+def _guides(table: Table) -> tuple[float, ...]:
     with suppress(ValueError):
         values = map(float, table.comments.get(GUIDES, "").split())
         return tuple(value for value in values if 0 < value < np.inf)
     return ()
 
 
-def _check(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
+def _accuracy_notes(surrogate: Surrogate, runs: int, motions: int) -> list[Note]:
     factor = np.exp(np.sqrt(np.mean(surrogate.errors**2)))
     text = (
         f"{runs:,} of the {motions:,} motions were run, and a surrogate predicts the rest. When a "
-        "run is left "
-        f"out, it predicts that one to within a factor of {factor:.2f} (root mean square; Q² "
-        f"{surrogate.explained:.2f})."
+        f"run is left out, it predicts that one to within a factor of {factor:.2f} (root mean "
+        f"square; Q² {surrogate.explained:.2f})."
     )
     poor = (
         "the surrogate predicts the demand poorly, so the curves rest mostly on its model of the "
