@@ -7,11 +7,13 @@ Each scene starts in a new browser profile. Look at every picture before you com
 
 import io
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
@@ -20,8 +22,17 @@ from tests.browser.dashboard import Dashboard, enter
 from tests.browser.driver import QUIET, ROOT, find_chromium, fragdash_serve, free_port, running
 
 DOCS, DATA = ROOT / "docs", ROOT / "data"
-PATIENCE_MS = 180_000
+PATIENCE_MS = 120_000
 _STILL_MS = 2_000  # results arrive one after another, so one pause may not be the last
+
+
+def with_palette(picture: Image.Image) -> Image.Image:
+    """In 256 colours. Each is the median of its pixels, so that flat areas keep their own."""
+    reduced = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    pixels = pd.DataFrame(np.asarray(picture).reshape(-1, 3))
+    colours = pixels.groupby(np.ravel(reduced)).median().reindex(range(256), fill_value=0)
+    reduced.putpalette(colours.to_numpy(np.uint8).tobytes())
+    return reduced
 
 
 def take(page: Dashboard, name: str) -> None:
@@ -36,10 +47,8 @@ def take(page: Dashboard, name: str) -> None:
     while screen != before:
         page.page.wait_for_timeout(_STILL_MS)
         before, screen = screen, page.page.screenshot()
-    picture = Image.open(io.BytesIO(screen)).convert("RGB")
-    palette = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     path = DOCS / "images" / f"{name}.png"
-    palette.save(path, optimize=True)
+    with_palette(Image.open(io.BytesIO(screen)).convert("RGB")).save(path, optimize=True)
     print(f"{path.name}: {path.stat().st_size // 1000} kB")
 
 
@@ -70,14 +79,16 @@ def fitting(page: Dashboard, folder: Path) -> None:
     take(page, "export")
     page.page.keyboard.press("Escape")
     page.click("Methods")
-    page.sees("runs fail")
+    page.choose("Threshold", "Slight (0.5%)")
+    page.sees("123 of 540 runs fail")
     take(page, "methods")
 
 
-def comparing(page: Dashboard, _folder: Path) -> None:
-    page.upload(DATA / "hinge-frame.csv")
+def comparing(page: Dashboard, folder: Path) -> None:
+    page.upload(shutil.copy(DATA / "hinge-frame.csv", folder / "built.csv"))
+    set_thresholds(page, {"Slight": 1, "Moderate": 2, "Extensive": 4})
     second = page.side.locator("input[type=file]").nth(1)
-    second.set_input_files(DATA / "hinge-frame-retrofit.csv")
+    second.set_input_files(shutil.copy(DATA / "hinge-frame-retrofit.csv", folder / "retrofit.csv"))
     page.sees("the first", page.dialog)
     page.accept()
     page.sees("is stronger than")
@@ -118,8 +129,10 @@ def teaching(page: Dashboard, _folder: Path) -> None:
     take(page, "tour")
     page.click("End tour")
     page.choose("Data", "Known truth (synthetic)")
+    page.sees("2,000 runs")
+    page.click("Assumptions")
     page.sees("Draw again")
-    take(page, "known-truth")
+    take(page, "assumptions")
 
 
 def adaptive(page: Dashboard, _folder: Path) -> None:
