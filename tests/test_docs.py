@@ -50,6 +50,17 @@ def test_links_lead_to_a_file_and_a_heading(path):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_the_readme_lists_every_page():
+    index = PAGES[ROOT / "README.md"]
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in index] == []
+
+
+def test_every_picture_is_small_and_is_shown():
+    for picture in ROOT.glob("docs/images/*"):
+        assert picture.stat().st_size < 150_000, picture.name
+        assert any(f"images/{picture.name})" in text for text in PAGES.values()), picture.name
+
+
 def test_the_whole_public_api_and_every_setting_are_documented():
     api, flags = (PAGES[ROOT / "docs" / name] for name in ("python-api.md", "command-line.md"))
     assert [name for name in fragdash.__all__ if f"`{name}" not in api] == []
