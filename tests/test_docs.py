@@ -52,7 +52,9 @@ def test_links_lead_to_a_file_and_a_heading(path):
 
 def test_the_readme_lists_every_page():
     index = PAGES[ROOT / "README.md"]
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in index] == []
+    assert [
+        page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in index
+    ] == []
 
 
 def test_every_picture_is_small_and_is_shown():
