@@ -7,6 +7,7 @@ serve: .venv/installed
 	$(BIN)/fragdash serve $(ARGS)
 
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q fragdash
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-test

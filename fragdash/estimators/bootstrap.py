@@ -116,6 +116,9 @@ class Resamples:
         self, group: NDArray[Any], groups: int, values: list[Any], *, precise: bool = False
     ) -> Floats:
         """Sums of each of `values` within groups of neighbouring rows: (value, group, column)."""
+        if not self.replicates:
+            sums = [np.bincount(group, self._mass * value, groups) for value in values]
+            return np.array(sums, np.float64)[..., None]
         offsets = groups * np.arange(len(values))[:, None]
 
         def terms(rows: slice) -> tuple[Any, Any] | None:

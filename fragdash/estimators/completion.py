@@ -63,6 +63,11 @@ def filled(fit: ThresholdFit, log_im: Floats) -> tuple[Floats, NDArray[np.bool_]
     return curve.at(log_im), np.interp(log_im, grid, 1.0 * known, left=0, right=0) < 0.5
 
 
+def _own(fit: ThresholdFit, log_im: Floats) -> Floats:
+    assert fit.estimate and fit.extrapolates
+    return fit.estimate.own_at(np.exp(log_im))
+
+
 def _on_grid(fit: ThresholdFit) -> Floats:
     """The curve, and the replicates that its band is made of. Their gaps take the curve's value."""
     curves, corrected, _ = fit.on_grid
@@ -73,16 +78,16 @@ def _on_grid(fit: ThresholdFit) -> Floats:
 
 def complete(fits: Sequence[ThresholdFit]) -> Completed:
     """One method's curves from 0 to 1. The fits all exist, and their thresholds rise."""
-    log_im, fitted, final = complete_with_draws(fits, slice(0, 1))
+    log_im, fitted, final = complete_columns(fits, draws=False)
     return Completed(log_im, fitted, final[..., 0])
 
 
-def complete_with_draws(fits: Sequence[ThresholdFit], columns: slice = slice(None)) -> Completed:
-    """As `complete`, for every replicate too. One that lacks a fit at any threshold is NaN."""
-    runs = fits[0].runs
+def complete_columns(fits: Sequence[ThresholdFit], *, draws: bool) -> Completed:
+    """As `complete`, with a column for any draws. One that lacks a fit at a threshold is NaN."""
+    runs, columns = fits[0].runs, slice(None if draws else 1)
     if fits[0].extrapolates:
         log_im = _levels_along(fits)
-        curves = np.array([filled(fit, log_im)[0][:, columns] for fit in fits])
+        curves = np.array([filled(fit, log_im)[0] if draws else _own(fit, log_im) for fit in fits])
         fitted = curves[..., 0]
         rising = np.array([_rising(each, np.gradient(log_im)) for each in curves])
     else:
@@ -211,7 +216,7 @@ def _levels_along(fits: Sequence[ThresholdFit]) -> Floats:
     """Even steps along the formulas' length in (ln IM, probit), and both sides of a jump."""
     low, high = fits[0].runs.log_intensity[[0, -1]]
     log_im = np.linspace(low - _FARTHEST, high + _FARTHEST, _POINTS)
-    coarse = np.array([filled(fit, log_im)[0][:, 0] for fit in fits])
+    coarse = np.array([_own(fit, log_im)[:, 0] for fit in fits])
     probits = ndtri(coarse.clip(TAIL / 2, 1 - TAIL / 2))
     length = np.append(0, np.cumsum(np.abs(np.diff(probits)).max(axis=0) + np.diff(log_im) / 20))
     log_im = np.interp(np.linspace(0, length[-1], _POINTS), length, log_im)

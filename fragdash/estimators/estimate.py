@@ -39,6 +39,10 @@ class Estimate:
     parameters: dict[str, Any] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
 
+    def own_at(self, im: Floats) -> Floats:
+        """The data's own curve, as one column. An `at` may offer that alone, to save time."""
+        return getattr(self.at, "without_draws", self.at)(im).plain[:, :1]
+
 
 class MethodNames(NamedTuple):
     label: str

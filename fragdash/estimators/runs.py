@@ -44,7 +44,7 @@ class Runs:
         # Of a pool: the same motions, with each draw of the demands that were not run.
         drawn = dataset.pool.completions if dataset.pool else ()
         self.completions = [Runs(dataset.with_demands(demand)) for demand in drawn]
-        self.remember = Memory(most_values=48, most_bytes=320 * 2**20).remember
+        self.remember = Memory(usual_values=48, most_bytes=320 * 2**20).remember
 
     def __len__(self) -> int:
         return len(self.intensity)

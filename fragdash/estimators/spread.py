@@ -19,6 +19,6 @@ def beta_of(fit: ThresholdFit) -> float | None:
     im, curve = fit.runs.grid, fit.on_grid.plain[:, :1]
     if fit.extrapolates:
         im = np.geomspace(im[0] / _REACH, im[-1] * _REACH, _POINTS)
-        curve = fit.estimate.at(im).plain[:, :1]
+        curve = fit.estimate.own_at(im)
     low, high = (log_crossing(im, curve, ndtr(z))[0] for z in (-1, 1))
     return float(high - low) / 2 if np.isfinite([low, high]).all() and high > low else None

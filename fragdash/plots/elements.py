@@ -8,6 +8,7 @@ All text is plain, and NaN breaks a line.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import holoviews as hv
@@ -17,6 +18,7 @@ from numpy.typing import ArrayLike
 from fragdash.plots.palette import INK, Style
 
 Mark: TypeAlias = dict[str, Any]  # HoloViews' dictionary of columns; a scalar holds for every row
+_Axes: TypeAlias = tuple[tuple[str, Any], ...]  # the label and the range of x, and then of y
 
 _GROUP = "Fragdash"
 _OVERLAY_GROUPS = {"": _GROUP, "x": f"{_GROUP}LogX", "xy": f"{_GROUP}LogXY"}
@@ -64,7 +66,7 @@ def dots(
 ) -> Mark:
     """`size` is in pixels, and `marker` is ``circle`` or ``triangle``."""
     look = {"colour": colour, "size": size, "opacity": opacity, "marker": marker}
-    return {"x": x, "y": y, "legend": legend} | look
+    return {"x": np.asarray(x), "y": np.asarray(y), "legend": legend} | look
 
 
 def label(
@@ -94,10 +96,7 @@ def chart(
     # HoloViews takes dimensions with equal labels for one, and a user's column may have any name.
     across = x.label + " " * (x.label in _NAMES)
     up = y.label + "  " * (y.label in _NAMES or y.label == across)
-    axes = [
-        hv.Dimension("x", label=across, range=x.range),
-        hv.Dimension("y", label=up, range=y.range),
-    ]
+    axes = (across, tuple(x.range)), (up, tuple(y.range))
     columns = {key: np.array([mark[key] for mark in labels]) for key in (labels or [{}])[0]}
     layers: list[tuple[type, Any]] = [
         (hv.QuadMesh, cells),
@@ -163,11 +162,23 @@ def register_options(backend: str, options: dict[type, dict[str, Any]], **shared
     hv.opts.defaults(*paths, backend=backend)
 
 
-def _element(kind: type[hv.Element], data: Any, axes: list[hv.Dimension]) -> hv.Element:
-    if not isinstance(data, list):
-        storage = "grid" if kind is hv.QuadMesh else "dictionary"
-        return kind(data, axes, _VALUES[kind], group=_GROUP, datatype=[storage])
-    # Marks are in HoloViews' own form already, and checking each would slow a slider.
-    paths = kind([], axes, _VALUES[kind], group=_GROUP, datatype=["multitabular"])
-    paths.data = data
-    return paths
+def _element(kind: Any, data: Any, axes: _Axes) -> hv.Element:
+    if kind is hv.QuadMesh:
+        return kind(data, _dimensions(axes), _VALUES[kind], group=_GROUP, datatype=["grid"])
+    # Marks are in HoloViews' own form already. Its constructor would take a tenth of a slider's
+    # move to find that out, so an empty element is copied instead.
+    element = object.__new__(kind)
+    vars(element).update(vars(_empty(kind, axes)))
+    element.data, element._plot_id = data, id(element)
+    return element
+
+
+@lru_cache(maxsize=256)
+def _empty(kind: type[hv.Element], axes: _Axes) -> hv.Element:
+    storage = "multitabular" if issubclass(kind, hv.Path) else "dictionary"
+    return kind([], _dimensions(axes), _VALUES[kind], group=_GROUP, datatype=[storage])
+
+
+def _dimensions(axes: _Axes) -> list[hv.Dimension]:
+    pairs = zip("xy", axes, strict=True)
+    return [hv.Dimension(name, label=text, range=ends) for name, (text, ends) in pairs]

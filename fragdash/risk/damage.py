@@ -11,7 +11,7 @@ from fragdash.arrays import Floats
 from fragdash.errors import InputError
 from fragdash.estimators import FragilityModel
 from fragdash.estimators.bootstrap import quantiles
-from fragdash.estimators.completion import complete_with_draws
+from fragdash.estimators.completion import complete_columns
 from fragdash.estimators.probits import Probits
 from fragdash.estimators.threshold_fit import checked_intensities
 from fragdash.notes import Code, Note
@@ -36,8 +36,8 @@ class OrderedCurves:
             )
         self.model = model
         self.order = np.argsort([fit.threshold for fit in model.fits], kind="stable")
-        self.log_im, self.fitted, self.final = complete_with_draws(
-            [model.fits[at] for at in self.order], slice(None if draws else 1)
+        self.log_im, self.fitted, self.final = complete_columns(
+            [model.fits[at] for at in self.order], draws=draws
         )
 
     def at(self, log_im: Floats) -> Floats:

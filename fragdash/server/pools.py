@@ -22,10 +22,10 @@ LATER = ThreadPoolExecutor(1, "fragdash-later")
 SLOW = ThreadPoolExecutor(3, "fragdash-slow")
 SOLVING = ThreadPoolExecutor(1, "fragdash-solving")
 
-_HEAVY = [SideProcess("fragdash-heavy", niceness=15) for _ in range(2)]
+_HEAVY = [SideProcess("fragdash-heavy", niceness=10) for _ in range(2)]
 _FOR_A_CLASS: dict[Executor, SideProcess] = {
     QUICK: SideProcess("fragdash-class-quick", niceness=0),
-    LATER: SideProcess("fragdash-class-later", niceness=10),
+    LATER: SideProcess("fragdash-class-later", niceness=15),
 }
 
 _CLASS = 8  # open pages

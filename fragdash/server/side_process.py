@@ -23,6 +23,7 @@ import holoviews as hv
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
 from fragdash.readers.tables import Table
+from fragdash.server.tuning import tune_process
 from fragdash.simulation.worker import Worker, WorkerLost
 from fragdash.studies.case import Case
 
@@ -87,7 +88,7 @@ class SideProcess(Executor):
             if self._worker is None or not self._worker.alive:
                 self._end()
                 self._worker = Worker()
-                self._worker.call(_lower_priority, self._niceness, timeout=_LONGEST_JOB)
+                self._worker.call(_prepare, self._niceness, timeout=_LONGEST_JOB)
             shared = dict(self._sent)  # which keeps them alive until the answer is read
             kept = set(shared)
             answer = self._worker.call(_answer, _dumps(work, shared), kept, timeout=_LONGEST_JOB)
@@ -112,9 +113,10 @@ class SideProcess(Executor):
 _held: dict[str, Any] = {}  # in the child, by token
 
 
-def _lower_priority(niceness: int) -> None:
+def _prepare(niceness: int) -> None:
     if hasattr(os, "nice"):
         os.nice(niceness)
+    tune_process()
 
 
 def _answer(job: bytes, kept: Collection[str]) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 from fragdash.diagnostics.brief_advice import Brief, brief_advice
 from fragdash.diagnostics.comparison import reason_not_to_compare
 from fragdash.diagnostics.verdict import SIGNIFICANCE, Verdict
-from fragdash.estimators import Curve, FragilityModel
+from fragdash.estimators import Bootstrap, Curve, FragilityModel
 from fragdash.estimators.spread import beta_of
 from fragdash.notes import Code, Note, notes_of_cases
 from fragdash.risk.damage import Damage, OrderedCurves
@@ -96,7 +96,8 @@ def overview_of(study: Study) -> Overview:
     settings = replace(study.settings, thresholds=study.thresholds)
     display = settings.display
     solid, cases = replace(settings, methods=(display.solid,)), []
-    dashed = replace(settings, methods=(display.dashed,) * (display.dashed != NO_CURVE))
+    lognormal = (display.dashed,) * (display.dashed != NO_CURVE)
+    dashed = replace(settings, methods=lognormal, bootstrap=Bootstrap(0))  # it has no band
     for case in study.cases:
         if not reason_not_to_compare(case.dataset, study.dataset):
             (model,) = fit_models(case.dataset, solid)

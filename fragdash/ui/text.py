@@ -14,11 +14,19 @@ ASSETS = Path(__file__).with_name("assets")
 _TEXT_STYLE = (ASSETS / "text.css").read_text(encoding="utf-8")
 
 
+class _Markup(pn.pane.HTML):
+    priority = False  # so that Panel never picks it for a string
+
+    def _update(self, ref: str, model: Any) -> None:
+        """Panel would set the stylesheets too, and Bokeh then list all the page's models again."""
+        model.text = self._transform_object(self.object)["object"]
+
+
 def markup(html: str = "", *, marks: bool = False, **params: Any) -> pn.pane.HTML:
     """A pane for HTML that is already safe. `marks` adds the styles of legends and tables."""
     params = {"sizing_mode": "stretch_width", "margin": 0} | params
     styles = [_TEXT_STYLE, STYLESHEET] if marks else [_TEXT_STYLE]
-    return pn.pane.HTML(html, stylesheets=styles, disable_math=True, **params)
+    return _Markup(html, stylesheets=styles, disable_math=True, **params)
 
 
 def paragraph(text: str, kind: str = "muted") -> str:

@@ -1,7 +1,5 @@
 """What happens when a visitor arrives, before and around their page."""
 
-import gc
-import sys
 import warnings
 from functools import cache, partial
 from pathlib import Path
@@ -9,13 +7,13 @@ from typing import Any
 
 import panel as pn
 from panel.io.resources import get_dist_path
-from threadpoolctl import threadpool_limits
 
 from fragdash.errors import InputError
 from fragdash.server import campaign_queue
 from fragdash.server.environment import check_environment
 from fragdash.server.logins import logins_now
 from fragdash.server.pools import open_pages
+from fragdash.server.tuning import tune_process
 from fragdash.ui.bokeh_speed import speed_up_bokeh
 
 
@@ -23,7 +21,7 @@ def begin_visit() -> None:
     """Raises `InputError` if this visitor cannot have a page."""
     check_environment()
     _check_login()
-    _tune_process()
+    _prepare_process()
     pn.config.respect_explicit_sizing = True  # a chart that stretches must not stretch its row
     if pn.state.curdoc is not None:
         # Panel sets this only when it writes the HTML, and until then names its own CDN.
@@ -59,11 +57,8 @@ def _expire_once_closed(document: Any, _event: Any) -> None:
 
 
 @cache
-def _tune_process() -> None:
-    threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
-    # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
-    gc.freeze()
+def _prepare_process() -> None:
+    tune_process()
     speed_up_bokeh()
     # BokehJS sends a model that the server added back in full, harmlessly, with its first event.
     warnings.filterwarnings("ignore", "reference already known")
-    sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
+from fragdash.arrays import Floats
 from fragdash.estimators.bootstrap import Bootstrap, Resamples, resamples_of
 from fragdash.estimators.capacities.bounds import Capacities
 from fragdash.estimators.capacities.estimates import (
@@ -61,21 +62,15 @@ class Spline(Estimator):
         return replace(_estimate(curve), notes=notes)
 
 
-class _ByThreshold(dict[float, Probits]):
-    @property
-    def nbytes(self) -> int:
-        return sum(curve.nbytes for curve in self.values())
-
-
 def _curve_among(
     runs: Runs, threshold: float, thresholds: tuple[float, ...], resamples: Resamples
 ) -> Probits:
-    def ordered() -> _ByThreshold:
+    def ordered() -> dict[float, Probits]:
         curves = {}
         for each in thresholds:
             with suppress(NoEstimate):
                 curves[each] = _curve(runs, each, resamples)
-        return _ByThreshold(zip(curves, in_order(list(curves.values())), strict=True))
+        return dict(zip(curves, in_order(list(curves.values())), strict=True))
 
     _curve(runs, threshold, resamples)  # for its reason, if it has none
     return runs.remember(("splines", thresholds, resamples.key), ordered)[threshold]
@@ -112,8 +107,17 @@ def _capacities(runs: CapacityRuns, threshold: float) -> Capacities:
     return sample._replace(mass=sample.mass * runs.effective_number(threshold) / sample.mass.sum())
 
 
+@dataclass(frozen=True)
+class _AtIntensities:
+    curve: Probits
+
+    def __call__(self, im: Floats) -> Probabilities:
+        return Probabilities(ndtr(self.curve.at(np.log(im))))
+
+    def without_draws(self, im: Floats) -> Probabilities:
+        return _AtIntensities(Probits(self.curve.u, self.curve.z[:, :1]))(im)
+
+
 def _estimate(curve: Probits) -> Estimate:
-    return Estimate(
-        lambda im: Probabilities(ndtr(curve.at(np.log(im)))),
-        log_median=log_crossing(np.exp(curve.u), curve.z, level=0),
-    )
+    log_median = log_crossing(np.exp(curve.u), curve.z, level=0)
+    return Estimate(_AtIntensities(curve), log_median=log_median)
