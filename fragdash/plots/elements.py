@@ -105,8 +105,14 @@ def chart(
         (hv.Contours, list(lines) or [line([np.nan] * 2, np.nan, Style())]),
         (hv.Labels, columns),
     ]
-    elements = [_element(kind, data, axes) for kind, data in layers if data]
-    return hv.Overlay(elements, group=_OVERLAY_GROUPS[log], label=title)
+    return _overlay([layer for layer in layers if layer[1]], axes, _OVERLAY_GROUPS[log], title)
+
+
+def taken_apart(overlay: hv.Overlay) -> tuple[Any, ...]:
+    """A chart for `pickle`. HoloViews' own way is slow, and adds a stray layer."""
+    layers = [(type(element), element.data) for element in overlay]
+    axes = tuple((axis.label, axis.range) for axis in axes_of(overlay))
+    return _overlay, (layers, axes, overlay.group, overlay.label)
 
 
 def axes_of(overlay: hv.Overlay) -> list[hv.Dimension]:
@@ -160,6 +166,11 @@ def register_options(backend: str, options: dict[type, dict[str, Any]], **shared
         scales = {"logx": "x" in log, "logy": "y" in log, "title": "{label}"}
         paths.append(hv.Options(f"Overlay.{group}", **shared | options[hv.Overlay] | scales))
     hv.opts.defaults(*paths, backend=backend)
+
+
+def _overlay(layers: list[tuple[type, Any]], axes: _Axes, group: str, title: str) -> hv.Overlay:
+    elements = [_element(kind, data, axes) for kind, data in layers]
+    return hv.Overlay(elements, group=group, label=title)
 
 
 def _element(kind: Any, data: Any, axes: _Axes) -> hv.Element:

@@ -22,6 +22,7 @@ import holoviews as hv
 
 from fragdash.dataset import Dataset
 from fragdash.errors import InputError
+from fragdash.plots.elements import taken_apart
 from fragdash.readers.tables import Table
 from fragdash.server.tuning import tune_process
 from fragdash.simulation.worker import Worker, WorkerLost
@@ -140,8 +141,8 @@ def _dumps(value: Any, shared: dict[str, Any]) -> bytes:
         def reducer_override(self, each: Any) -> Any:
             if type(each) is MappingProxyType:
                 return _read_only, (dict(each),)
-            if type(each) is hv.Overlay:  # HoloViews' own pickle comes back with a stray layer
-                return _overlay, (list(each), each.group, each.label)
+            if type(each) is hv.Overlay:
+                return taken_apart(each)
             if type(each) not in _SENT_ONCE:
                 return NotImplemented
             if id(each) in tokens:
@@ -175,7 +176,3 @@ def _shared(token: str, new_kind: type | None = None) -> Any:
 
 def _read_only(items: dict[Any, Any]) -> MappingProxyType[Any, Any]:
     return MappingProxyType(items)
-
-
-def _overlay(layers: list[Any], group: str, label: str) -> hv.Overlay:
-    return hv.Overlay(layers, group=group, label=label)

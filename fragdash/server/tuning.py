@@ -14,6 +14,7 @@ def tune_process() -> None:
     threadpool_limits(1)  # the matrices are small, and the cores are better spent on visitors
     # Bokeh collects all garbage whenever a page closes, and need not walk the libraries for that.
     gc.freeze()
+    gc.set_threshold(50_000, 20, 100)  # or a class's open pages are walked too often
     sys.setswitchinterval(0.001)  # the event loop waits this long for each of its many writes
     if sys.platform == "linux":
         # Each job's arrays would go back to the system, to be fetched again page by page.
