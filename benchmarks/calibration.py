@@ -1,6 +1,6 @@
 """How often the verdict's 5% test raises a false alarm on truly lognormal data.
 
-Prints the table of docs/methods.md.  Usage: python benchmarks/calibration.py [TRIALS]
+Prints the table of docs/scores.md.  Usage: python benchmarks/calibration.py [TRIALS]
 """
 
 import sys

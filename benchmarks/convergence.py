@@ -1,6 +1,6 @@
 """The steel frame's periods, its mesh and time step, and the elastic screen against full runs.
 
-Prints the accuracy tables of docs/simulation.md, in about 25 core-minutes.
+Prints the accuracy tables of docs/validation.md, in about 25 core-minutes.
 Usage: python benchmarks/convergence.py [periods] [step] [mesh] [screen]
 """
 

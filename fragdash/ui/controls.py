@@ -28,10 +28,12 @@ def line(*items: Any, gap: int = 6, **params: Any) -> pn.Row:
 
 
 def cells(
-    *items: Any, columns: int, gap: str = "8px 12px", least: int = 0, **params: Any
-) -> pn.Row:
+    *items: Any, columns: int, gap: str = "8px 12px", least: int = 0, visible: Any = True, **params: Any
+) -> Any:
     """A grid of equal columns, in which a hidden item takes no place."""
-    return line(*items, styles=grid_styles(columns, least) | {"gap": gap}, **params)
+    grid = line(*items, styles=grid_styles(columns, least) | {"gap": gap}, **params)
+    # The grid's own display style would overrule the one that hides it.
+    return grid if visible is True else stack(grid, visible=visible)
 
 
 def wrapping(*items: Any, gap: int = 16, **params: Any) -> pn.Row:

@@ -138,11 +138,10 @@ class CurvesTab(ResultTab):
         shading = f"Shaded: {study.settings.bootstrap.level * 100:g}% band"
         shading += ". Grey: the true curve" * study.source.has_truth
         self._title.object = subheading("Probability of exceedance", shading)
-        runs = f"The {data.noun}s" + f" of {study.source.name}" * bool(study.other_cases)
-        for pane, text in zip(
-            self._titles, (f"Median {data.im_name}", f"At {data.im_name}", runs), strict=True
-        ):
-            pane.object = subheading(text)
+        self._titles[0].object = subheading(f"Median {data.im_name}")
+        self._titles[1].object = subheading(f"At {data.im_name}")
+        whose = study.source.name if study.other_cases else ""
+        self._titles[2].object = subheading(f"The {data.noun}s", whose)
         if result.verdict_on_cases:
             self._say(result.verdict_on_cases)
         else:
