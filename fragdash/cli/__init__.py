@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from fragdash.cli.flags import with_flags
+from fragdash.cli.spelling import spell_out_missing_signs
 from fragdash.errors import InputError
 
 _COMMANDS = {
@@ -19,6 +20,7 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input exits with 2 and one message on standard error."""
+    spell_out_missing_signs()
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
         words.insert(0, "serve")

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -74,12 +73,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(as_json(results, decisions, notes), allow_nan=False))
     else:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(
-            as_text(results, decisions, notes, arguments.at)
-            .encode(encoding, "replace")
-            .decode(encoding)
-        )
+        print(as_text(results, decisions, notes, arguments.at))
 
 
 def study_from(arguments: argparse.Namespace, options: ModelOptions = ModelOptions()) -> Study:
