@@ -13,6 +13,15 @@ _STEP = 0.15  # a beta below which the surrogate's own error blurs a curve
 _NEAR = 1.5  # the factor within which runs that were chosen for one threshold tell of another
 
 
+def surrogate_notes(dataset: Dataset, curves: Sequence[Curve]) -> list[Note]:
+    """All that must travel with these curves if they rest on a surrogate; otherwise nothing."""
+    return [
+        *(note for note in dataset.notes if note.code is Code.SURROGATE),
+        *unguided_notes(dataset, list(dict.fromkeys(curve.threshold for curve in curves))),
+        *step_notes(dataset, curves),
+    ]
+
+
 def unguided_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[Note]:
     """Of a pool: a warning of thresholds far from those that its runs were chosen for."""
     if dataset.pool is None:
@@ -28,6 +37,8 @@ def unguided_notes(dataset: Dataset, thresholds: Sequence[float]) -> list[Note]:
 
 
 def step_notes(dataset: Dataset, curves: Sequence[Curve]) -> list[Note]:
+    """Of a pool: a warning of curves that are steeper than its surrogate can show."""
+
     def is_step(curve: Curve) -> bool:
         rise = curve.probability.filled()[:, None]
         low, high = (float(log_crossing(curve.im, rise, level)[0]) for level in (0.16, 0.84))

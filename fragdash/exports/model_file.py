@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from fragdash.diagnostics.pool_doubts import surrogate_notes
 from fragdash.errors import InputError
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.completion import LARGEST_BETA
@@ -32,6 +33,7 @@ class ModelFile:
     functions: tuple[Function, ...]
     notes: tuple[Note, ...]
     data_notes: tuple[Note, ...]  # which the page and the terminal already show
+    surrogate_notes: tuple[Note, ...]  # those of them that say that most demands are predicted
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +51,8 @@ class ModelFiles:
 
 def model_files(study: Study, options: ModelOptions, allowed: str) -> ModelFiles:
     """Every case that has a model. `allowed` are the signs that an id may hold."""
-    settings, several = (
-        replace(study.settings, thresholds=study.thresholds),
-        bool(study.other_cases),
-    )
+    settings = replace(study.settings, thresholds=study.thresholds)
+    several = bool(study.other_cases)
     files, names, left_out = {}, [], []
     for case in study.cases:
         im = model_intensity(case.dataset, options)
@@ -129,8 +129,14 @@ def _model_file(study: Study, im: ModelIntensity, tabulated: bool) -> ModelFile:
     if RECOMMENDED not in settings.methods:
         text = "The recommended curves are not in this model. For them, choose the spline."
         notes.append(Note(text, Code.NOT_EXPORTED, settings=[f"method={RECOMMENDED}"]))
-    data_notes = analyse(dataset, replace(settings, methods=())).notes
-    return ModelFile(im, dataset.size, states, tuple(functions), tuple(notes), data_notes)
+    predicted = surrogate_notes(dataset, [c for each in functions for c in each.model.curves])
+    data_notes = dict.fromkeys([*analyse(dataset, replace(settings, methods=())).notes, *predicted])
+    size = dataset.size
+    if dataset.pool is not None:
+        size = f"{dataset.pool.runs:,} runs among {len(dataset):,} motions"
+    return ModelFile(
+        im, size, states, tuple(functions), tuple(notes), tuple(data_notes), tuple(predicted)
+    )
 
 
 def _reason_to_leave_out(fit: ThresholdFit, curve: Curve) -> str | None:

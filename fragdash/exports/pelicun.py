@@ -9,7 +9,7 @@ from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Function, Tabulated
 from fragdash.exports.model_file import model_files
 from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
-from fragdash.exports.text import csv_file
+from fragdash.exports.text import csv_file, spreadsheet_text
 from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
 
@@ -45,6 +45,8 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
             "Demand-Directional": 1,  # with 0, pelicun multiplies the demand by 1.2
         }
         rows.append(demand | _limit_states(function, im.unit))
+        if file.surrogate_notes:  # pelicun passes over a column that it does not know
+            rows[-1]["Note"] = spreadsheet_text(" ".join(file.surrogate_notes))
         if isinstance(function.form, Tabulated):
             levels, table = function.form
             changes += [
@@ -52,7 +54,8 @@ def pelicun_model(study: Study, options: ModelOptions) -> Exported:
                 for row in table
             ]
     ids = ", ".join(str(row["ID"]) for row in rows)
-    notes = [*files.notes, Note(f"In pelicun the components are {ids}.", Code.EXPORT_NAMES)]
+    notes = [note for note in files.data_notes if note.code is Code.SURROGATE]
+    notes += [*files.notes, Note(f"In pelicun the components are {ids}.", Code.EXPORT_NAMES)]
     if changes:
         change = max(changes)
         text = (

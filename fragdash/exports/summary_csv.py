@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from fragdash.diagnostics.pool_doubts import surrogate_notes
 from fragdash.estimators.registry import RECOMMENDED
 from fragdash.estimators.spread import beta_of
 from fragdash.exports.exported import Exported
 from fragdash.exports.text import csv_file, spreadsheet_text
-from fragdash.notes import Code
 from fragdash.studies.analysis import fit_models, resolved
 from fragdash.studies.study import Study
 
@@ -41,7 +41,7 @@ def summary_csv(study: Study) -> Exported:
                         "fitted_beta": beta_of(fit.as_fitted or fit),
                     }
                 row |= {f"{key}_{name}": x and float(f"{x:.5g}") for name, x in values.items()}
-            predicted = (note for note in dataset.notes if note.code is Code.SURROGATE)
-            note = " ".join([*predicted, *models[0].fits[index].curve().notes])
+            recommended = models[0].fits[index].curve()
+            note = " ".join([*surrogate_notes(dataset, [recommended]), *recommended.notes])
             rows.append(row | {"added_beta": settings.added_beta, "note": spreadsheet_text(note)})
     return Exported(csv_file(rows))

@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fragdash import analyse, export, fit
+from fragdash import analyse, export, fit, known_truth
 from fragdash.estimators import METHODS
 from fragdash.exports import ModelOptions, render
+from fragdash.pool import Pool
 from tests.exports.reading import nrml_functions, nrml_probability
 from tests.exports.tables import FLAGS, saved, study_of, table_of
 from tests.exports.test_of_capacities import study_of as study_of_capacities
@@ -58,6 +59,17 @@ def test_pelicun_takes_capacities_in_drift(pelicun_python, tmp_path):
     for component, shares in answer.items():
         expected = fit(study.dataset, estimator=component.rpartition("_")[2]).predict(percent)
         assert np.transpose(shares) == pytest.approx(expected, abs=0.02), component
+
+
+def test_pelicun_passes_over_the_note_on_a_surrogate(pelicun_python, tmp_path):
+    runs, path = known_truth(300), tmp_path / "pool.pelicun.csv"
+    pool = Pool(np.arange(300) < 100, np.tile(runs.demand, (10, 1)), guides=(0.7,))
+    model = fit(runs.with_demands(runs.demand, pool), [0.7, 1.5], "mle")
+    export(model, path, ModelOptions(period=0.6))
+    assert "rests on the surrogate" in path.read_text("utf-8")
+    request = {"path": str(path), "demand": "SA_0.6", "unit": "g", "levels": list(LEVELS)}
+    ((shares,),) = (answer.values() for answer in damage_in_pelicun(pelicun_python, [request]))
+    assert np.transpose(shares) == pytest.approx(model.predict(LEVELS), abs=0.02)
 
 
 def test_pelicun_gives_the_probabilities_back(pelicun_python, tmp_path):

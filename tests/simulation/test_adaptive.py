@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks import adaptive as replay
 from fragdash import (
+    Dataset,
     InputError,
     Roles,
     Settings,
@@ -110,6 +111,31 @@ def test_a_threshold_far_from_the_guides_gets_a_warning(table):
     assert not any("Few tell" in note for note in near) and any(
         "Few tell of 1.5" in note for note in far
     )
+
+
+@pytest.mark.parametrize("ending", [".pelicun.csv", ".xml", ".summary.csv", ".csv"])
+def test_every_file_of_curves_says_what_was_predicted_and_where_that_is_unsafe(
+    table, tmp_path, ending
+):
+    def written(im, threshold):
+        data, path = open_study(table, Roles(im=im)).dataset, tmp_path / f"a{ending}"
+        export(fit(data, threshold, "spline"), path)
+        return path.read_text("utf-8")
+
+    unguided = written("PGA", 1.5)
+    assert "80 of the 600 motions were run" in unguided
+    assert "Few tell of 1.5" in unguided
+    assert "600 runs" not in unguided
+    assert "nearly a step" in written("PSa", 0.15)  # an elastic drift follows from PSa
+
+
+def test_a_pelicun_export_returns_the_surrogates_notes_and_a_plain_one_has_no_such_column(
+    table, tmp_path
+):
+    data, path = open_study(table).dataset, tmp_path / "a.pelicun.csv"
+    assert "a surrogate predicts the rest" in export(fit(data, 0.5), path)[0]
+    export(fit(Dataset(data.intensity, data.demand, im_name="PGA (g)"), 0.5), path)
+    assert "Note" not in pd.read_csv(path)
 
 
 def test_a_pool_of_records_is_run_from_the_library(tmp_path):
