@@ -5,9 +5,10 @@ from fragdash.simulation.adaptive import Adaptive
 from fragdash.simulation.campaign import Campaign, Recorded, Spread, Synthetic
 from fragdash.simulation.model import Drift, Model
 from fragdash.simulation.plain.capture import read_script
+from fragdash.simulation.progress import Progress
 from fragdash.simulation.pushover import Pushover
 from fragdash.simulation.rebuild import rebuild_motion, rebuild_structure
-from fragdash.simulation.runner import Progress, run_campaign
+from fragdash.simulation.runner import run_campaign
 from fragdash.simulation.scaling import HuntAndFill, Stripes
 from fragdash.simulation.spread import spread_evenly
 from fragdash.simulation.structure import Setting, Structure, find_structure, list_structures

@@ -65,12 +65,12 @@ class Chooser:
             return []
         rows = np.array(sorted(results))
         demand = np.array([results[row] for row in rows])
-        worth = self._rarity * self._doubt(rows[~np.isnan(demand)], demand[~np.isnan(demand)])
+        worth = self._rarity * self._uncertainty(rows[~np.isnan(demand)], demand[~np.isnan(demand)])
         open_places = np.setdiff1d(np.arange(len(worth)), rows)
         random = np.random.default_rng([self.seed, len(results)])
         return open_places[_in_proportion(worth[open_places] + 1e-12, size, random)].tolist()
 
-    def _doubt(self, rows: Integers, demand: Floats) -> Floats | float:
+    def _uncertainty(self, rows: Integers, demand: Floats) -> Floats | float:
         """The standard deviation of each motion's outcome, summed over the thresholds."""
         if (np.isfinite(demand) & (demand > 0)).sum() < FEWEST_RUNS:
             return 1.0

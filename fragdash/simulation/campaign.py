@@ -27,7 +27,7 @@ class Spread:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "im", find_intensity(self.im))
-        _require_whole("The pool", self.pool, 1, MAX_ROWS)
+        require_number("The pool", self.pool, 1, MAX_ROWS, whole=True)
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class Synthetic:
     spread: Spread | None = None
 
     def __post_init__(self) -> None:
-        _require_whole("The number of motions", self.count, 1, MAX_ROWS)
-        _require_whole("The seed", self.seed, 0, 2**63 - 1)
+        require_number("The number of motions", self.count, 1, MAX_ROWS, whole=True)
+        require_number("The seed", self.seed, 0, 2**63 - 1, whole=True)
         if self.spread and self.spread.pool < self.count:
             raise InputError(
                 f"A pool of {self.spread.pool:,} cannot supply {self.count:,} motions. "
@@ -70,7 +70,7 @@ class Recorded:
     notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        _require_whole("The number of records", len(self.motions), 1, MAX_ROWS)
+        require_number("The number of records", len(self.motions), 1, MAX_ROWS, whole=True)
         taken: Counter[str] = Counter()
         renamed = []
         for motion in self.motions:
@@ -143,7 +143,7 @@ class Campaign:
                 f"{self.adaptive.runs:,}. "
                 "Make the pool larger, or run all of it."
             )
-        _require_whole("The number of runs", self.runs, 1, MAX_ROWS)
+        require_number("The number of runs", self.runs, 1, MAX_ROWS, whole=True)
 
     @property
     def runs(self) -> int:
@@ -170,8 +170,3 @@ class Campaign:
             **(self.adaptive.settings() if self.adaptive else {}),
             **({"demands": "drift"} if self.drift_only else {}),
         }
-
-
-def _require_whole(what: str, value: int, low: int, high: int) -> None:
-    if not (low <= value <= high and hasattr(value, "__index__")):
-        raise InputError(f"{what} is {value}. Give a whole number from {low} to {high:,}.")

@@ -66,11 +66,11 @@ def check_up(assembly: Assembly) -> Checkup:
     pattern_warnings = list(_pattern_warnings(assembly))
     modal = modal_properties(assembly)
     ground = weak_motion(modal, model)
-    shaking = shake_weakly(assembly, ground)
-    if shaking.status == "not converged":
+    analysis = shake_weakly(assembly, ground)
+    if analysis.status == "not converged":
         raise InputError(
             f"{assembly.structure.name} does not converge even under a very weak motion. "
-            f"{shaking.message or 'Look for parts that have neither stiffness nor mass.'} "
+            f"{analysis.message or 'Look for parts that have neither stiffness nor mass.'} "
             "Model's constraints, system and test choose another solver."
         )
     shares = modal.participation**2 / mass
@@ -88,7 +88,7 @@ def check_up(assembly: Assembly) -> Checkup:
         damping_source=_damping_source(assembly),
         ties=assembly.ties.counts(),
         solver=assembly.solver,
-        weak_drift=shaking.peak,
+        weak_drift=analysis.peak,
         storey_heights=tuple(model.drifts[first].height for first, *_ in assembly.storeys),
         weak_modal_drift=modal_drift(modal, ground, model.gravity),
     )

@@ -42,7 +42,7 @@ _recordings: list[list[Command]] = []
 @contextmanager
 def recording(ops: OpenSees) -> Iterator[list[Command]]:
     """The commands given within the block since the last ``wipe``, from whichever module."""
-    _tap(ops)
+    _wrap_commands(ops)
     _recordings.append([])
     try:
         yield _recordings[-1]
@@ -72,7 +72,7 @@ def first_difference(
 
 
 @cache
-def _tap(ops: OpenSees) -> None:
+def _wrap_commands(ops: OpenSees) -> None:
     """Wrap the commands for good, as a script may keep them with ``from … import *``."""
     for name in _RECORDED.split():
         if hasattr(ops, name):

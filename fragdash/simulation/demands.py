@@ -25,7 +25,7 @@ class Peaks:
     drifts: Floats  # percent, for each of the model's Drifts
     floor_acceleration: float = 0.0  # g, absolute
     cross_drift: float | None = None
-    own: dict[str, float] | None = None
+    custom: dict[str, float] | None = None  # the Model's own demands
 
     def columns(
         self, storeys: Sequence[Sequence[int]], residual: float | None
@@ -40,7 +40,7 @@ class Peaks:
             RESIDUAL: residual,
             **by_storey,
             **across,
-            **(self.own or {}),
+            **(self.custom or {}),
         }
 
 

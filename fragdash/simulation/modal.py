@@ -128,5 +128,5 @@ class Modes:
     def _stress_ratios(self) -> Floats:
         measure = self.assembly.model.stress_ratios
         assert measure is not None
-        with self.assembly.script.blame():
+        with self.assembly.script.locating_errors():
             return np.array(measure(), dtype=np.float64).ravel()

@@ -29,8 +29,7 @@ def orders_of(
         orders += batch
         if any(is_missing(order.name) for order in batch):
             break
-        for level, row in (
-            (level, rows[order.name]) for level, order in zip(levels, batch, strict=True)
-        ):
+        for level, order in zip(levels, batch, strict=True):
+            row = rows[order.name]
             tried.append(Tried(level, row[STATUS], float(row[DRIFT] or 0) / collapse_drift))
     return sorted(orders, key=lambda order: order.level or 0)

@@ -12,7 +12,7 @@ from fragdash.motions import Accelerogram, GroundMotion, Parameters, synthesize
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.demands import SETTLING_PERIODS, Peaks, residual_drift
 from fragdash.simulation.modal import ElasticResponse, Modes
-from fragdash.simulation.transient import Shaking, excitation
+from fragdash.simulation.transient import TimeHistory, excitation
 
 ELASTIC_LIMIT = 0.9  # of the yield stress: a motion that stays below is solved modally
 _HANDOVER = 0.8  # of the yield stress: OpenSees takes over one period before this is reached
@@ -35,13 +35,13 @@ def run_in_full(assembly: Assembly, motion: GroundMotion, *, drift_only: bool = 
     """Every step of the motion in OpenSees."""
     assembly.reset()
     components = excitation(assembly, motion, settle=not drift_only)
-    shaking = Shaking(assembly, components)
+    analysis = TimeHistory(assembly, components)
     if not drift_only:
         peaks = Peaks(np.zeros(len(assembly.model.drifts)))
-        return _measured(shaking, components[assembly.model.directions[0]], 0, peaks, "opensees")
-    for _ in shaking:
+        return _measured(analysis, components[assembly.model.directions[0]], 0, peaks, "opensees")
+    for _ in analysis:
         pass
-    return _outcome(shaking, "opensees")
+    return _outcome(analysis, "opensees")
 
 
 def run_screened(modes: Modes, motion: GroundMotion, *, drift_only: bool = True) -> Outcome:
@@ -51,11 +51,11 @@ def run_screened(modes: Modes, motion: GroundMotion, *, drift_only: bool = True)
     elastic = modes.respond(ground)
     peak = float(np.abs(elastic.drifts).max())
     if elastic.stress_ratio.max() >= ELASTIC_LIMIT:
-        shaking, start = _hand_over(modes, elastic)
+        analysis, start = _hand_over(modes, elastic)
         if drift_only:
-            return _until_out_of_reach(shaking, elastic, start)
+            return _until_out_of_reach(analysis, elastic, start)
         peaks = _elastic_peaks(modes, elastic, start + 1)
-        return _measured(shaking, ground, start, peaks, "modal+opensees")
+        return _measured(analysis, ground, start, peaks, "modal+opensees")
     if peak >= assembly.model.collapse_drift:
         return run_in_full(assembly, motion, drift_only=drift_only)
     if drift_only:
@@ -84,14 +84,14 @@ def _elastic_peaks(modes: Modes, elastic: ElasticResponse, samples: int) -> Peak
 
 
 def _measured(
-    shaking: Shaking, ground: Accelerogram, start: int, peaks: Peaks, solver: str
+    analysis: TimeHistory, ground: Accelerogram, start: int, peaks: Peaks, solver: str
 ) -> Outcome:
     """Run from the sample ``start`` to the end, and add to the ``peaks`` on the way."""
-    assembly = shaking.assembly
+    assembly = analysis.assembly
     model, acceleration = assembly.model, assembly.ops.nodeAccel
-    own = peaks.own = dict.fromkeys(model.demands, 0.0)
+    custom = peaks.custom = dict.fromkeys(model.demands, 0.0)
     last: deque[Floats] = deque(maxlen=_samples(SETTLING_PERIODS * assembly.periods[0], ground))
-    for drifts, base in zip(shaking, ground.acceleration[start + 1 :].tolist(), strict=False):
+    for drifts, base in zip(analysis, ground.acceleration[start + 1 :].tolist(), strict=False):
         last.append(drifts)
         np.maximum(peaks.drifts, np.abs(drifts), out=peaks.drifts)
         for node in assembly.floor_nodes:
@@ -100,15 +100,15 @@ def _measured(
         if assembly.has_two_directions:
             across = float(np.abs(assembly.cross_drifts()).max())
             peaks.cross_drift = max(peaks.cross_drift or 0.0, across)
-        if own:
-            with assembly.script.blame():
+        if custom:
+            with assembly.script.locating_errors():
                 for name, measure in model.demands.items():
-                    own[name] = max(own[name], abs(float(measure())))
-    residual = residual_drift(last) if shaking.status == "finished" else None
-    return replace(_outcome(shaking, solver), demands=peaks.columns(assembly.storeys, residual))
+                    custom[name] = max(custom[name], abs(float(measure())))
+    residual = residual_drift(last) if analysis.status == "finished" else None
+    return replace(_outcome(analysis, solver), demands=peaks.columns(assembly.storeys, residual))
 
 
-def _hand_over(modes: Modes, elastic: ElasticResponse) -> tuple[Shaking, int]:
+def _hand_over(modes: Modes, elastic: ElasticResponse) -> tuple[TimeHistory, int]:
     """OpenSees, ready to go on from just before the first yield; and that sample."""
     assembly, ground = modes.assembly, elastic.ground
     period = _samples(assembly.periods[0], ground)
@@ -120,34 +120,36 @@ def _hand_over(modes: Modes, elastic: ElasticResponse) -> tuple[Shaking, int]:
         modes.impose(elastic, start)
     else:
         assembly.reset()
-    shaking = Shaking(assembly, {assembly.model.directions[0]: ground}, start)
-    shaking.peak = float(sizes[:, : start + 1].max())
-    return shaking, start
+    analysis = TimeHistory(assembly, {assembly.model.directions[0]: ground}, start)
+    analysis.peak = float(sizes[:, : start + 1].max())
+    return analysis, start
 
 
-def _until_out_of_reach(shaking: Shaking, elastic: ElasticResponse, start: int) -> Outcome:
+def _until_out_of_reach(analysis: TimeHistory, elastic: ElasticResponse, start: int) -> Outcome:
     """Run until the peak drift can no longer be passed. That bounds no other demand.
 
     Once yielding is over, the true drift differs from the elastic one by a permanent set and a
     free vibration that dies away. So no later drift exceeds the largest elastic drift still to
     come plus the largest difference over the last two periods.
     """
-    period = _samples(shaking.assembly.periods[0], elastic.ground)
+    period = _samples(analysis.assembly.periods[0], elastic.ground)
     last_yield = int(np.flatnonzero(elastic.stress_ratio >= ELASTIC_LIMIT)[-1])
     to_come = np.maximum.accumulate(np.abs(elastic.drifts)[:, ::-1], axis=1)[:, ::-1]
     history = elastic.drifts.T.copy()
-    for sample, drifts in enumerate(shaking, start + 1):
+    for sample, drifts in enumerate(analysis, start + 1):
         history[sample] = drifts
         if sample >= last_yield + 2 * period and sample % 20 == 0:
             recent = slice(sample - 2 * period, sample + 1)
             difference = np.abs(history[recent].T - elastic.drifts[:, recent]).max(axis=1)
-            if (to_come[:, sample] + difference).max() < _OUT_OF_REACH * shaking.peak:
+            if (to_come[:, sample] + difference).max() < _OUT_OF_REACH * analysis.peak:
                 break
-    return _outcome(shaking, "modal+opensees")
+    return _outcome(analysis, "modal+opensees")
 
 
-def _outcome(shaking: Shaking, solver: str) -> Outcome:
-    return Outcome(shaking.peak, shaking.status, solver, shaking.stepper.retries, shaking.message)
+def _outcome(analysis: TimeHistory, solver: str) -> Outcome:
+    return Outcome(
+        analysis.peak, analysis.status, solver, analysis.stepper.retries, analysis.message
+    )
 
 
 def _samples(seconds: float, ground: Accelerogram) -> int:

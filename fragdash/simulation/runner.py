@@ -1,7 +1,6 @@
 """Runs a campaign to its table, from wherever an earlier attempt stopped."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
@@ -34,6 +33,7 @@ from fragdash.simulation.checkpoint import Checkpoint
 from fragdash.simulation.columns import cell, in_order
 from fragdash.simulation.header import make_header
 from fragdash.simulation.plan import orders_of
+from fragdash.simulation.progress import Meter, Progress
 from fragdash.simulation.resuming import resume
 from fragdash.simulation.solver import Setup
 from fragdash.simulation.spread import spread_evenly
@@ -44,18 +44,6 @@ if TYPE_CHECKING:
 DEFAULT_TIMEOUT = 1800.0  # s
 MAX_JOBS = 1024
 _POOL_BATCH = 100
-_REPORT_INTERVAL = 0.5  # s
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far a campaign is. ``stage`` is "pool" while motions are chosen, and then "runs"."""
-
-    stage: str
-    done: int
-    total: int
-    seconds_left: float | None  # in this stage; None until there is a pace to go by
-    table: CampaignTable  # the rows so far
 
 
 def run_campaign(
@@ -158,7 +146,7 @@ class _Run:
             plan, values[:, :-1], values[:, -1], getattr(self.campaign.motions, "seed", 0)
         )
         results: dict[int, float] = {}
-        meter = _Meter(self, "runs", min(self.table().runs, plan.runs), plan.runs)
+        meter = self._meter("runs", min(self.table().runs, plan.runs), plan.runs)
         while batch := chooser.next_batch(results):
             self._run_missing(setup, [names[place] for place in batch], meter)
             if any(self._is_missing(names[place]) for place in batch):
@@ -174,7 +162,7 @@ class _Run:
         missing = [own[0] for name, own in self._orders.items() if name not in self.saved.rows]
         if not missing:
             return True
-        meter = _Meter(self, "pool", len(self._orders) - len(missing), len(self._orders))
+        meter = self._meter("pool", len(self._orders) - len(missing), len(self._orders))
         batches = [
             missing[start : start + _POOL_BATCH] for start in range(0, len(missing), _POOL_BATCH)
         ]
@@ -186,7 +174,7 @@ class _Run:
                 meter.advance(len(rows))
         return meter.done == len(self._orders)
 
-    def _run_missing(self, setup: Setup, names: list[str], meter: "_Meter | None" = None) -> None:
+    def _run_missing(self, setup: Setup, names: list[str], meter: Meter | None = None) -> None:
         """Each result may call for its motion's next run, which then joins the queue."""
         queued: set[str] = set()
         waiting: deque[tasks.Order] = deque()
@@ -202,7 +190,7 @@ class _Run:
         for name in names:
             plan(name)
         planned = sum(map(len, self._orders.values()))
-        meter = meter or _Meter(self, "runs", planned - len(waiting), self.campaign.runs)
+        meter = meter or self._meter("runs", planned - len(waiting), self.campaign.runs)
         with closing(self._run(setup, waiting)) as rows:
             for row in rows:
                 name = row.get(RECORD, row[MOTION])
@@ -266,7 +254,7 @@ class _Run:
         numbers, pool = range(1, size + 1), self.saved.pool
         batches = [numbers[start : start + _POOL_BATCH] for start in range(0, size, _POOL_BATCH)]
         missing = [batch for batch in batches if batch.start not in pool]
-        meter = _Meter(self, "pool", size - sum(map(len, missing)), size)
+        meter = self._meter("pool", size - sum(map(len, missing)), size)
         task = partial(tasks.measure_pool, self.job, setup, motions)
         with closing(self.cluster.results(task, missing)) as results:
             for batch, intensities in results:
@@ -274,28 +262,9 @@ class _Run:
                 meter.advance(len(batch))
         return [] if meter.done < size else [x for batch in batches for x in pool[batch.start]]
 
+    def _meter(self, stage: str, done: int, total: int) -> Meter:
+        return Meter(stage, done, total, self.table, self.progress)
+
     def table(self) -> CampaignTable:
         rows, names = self.saved.rows, (o.name for own in self._orders.values() for o in own)
         return CampaignTable(self.saved.header, tuple(rows[n] for n in names if n in rows))
-
-
-class _Meter:
-    """Reports a stage's progress, with the time left at the pace since it began."""
-
-    def __init__(self, run: _Run, stage: str, done: int, total: int) -> None:
-        self.done = self._done_before = done
-        self._run, self._stage, self._total = run, stage, total
-        self._began = self._reported = time.monotonic()
-        self._report(None)
-
-    def advance(self, count: int) -> None:
-        self.done += count
-        now = time.monotonic()
-        if now - self._reported >= _REPORT_INTERVAL or self.done == self._total:
-            self._reported = now
-            pace = (now - self._began) / (self.done - self._done_before)
-            self._report(pace * (self._total - self.done))
-
-    def _report(self, seconds_left: float | None) -> None:
-        if report := self._run.progress:
-            report(Progress(self._stage, self.done, self._total, seconds_left, self._run.table()))

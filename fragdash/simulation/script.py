@@ -66,7 +66,7 @@ class Script:
         return hashlib.sha256(b"".join(sources)).hexdigest() if sources else ""
 
     @contextmanager
-    def blame(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Turn an error into one that names the line of the structure's file."""
         try:
             yield
@@ -98,7 +98,11 @@ class Script:
             sys.path.append(folder)  # for the modules beside it
         _forget(_imported_by_build)
         self.ops.wipe()
-        with self.blame(), _importing_afresh(_imported_by_file), recording(self.ops) as commands:
+        with (
+            self.locating_errors(),
+            _importing_afresh(_imported_by_file),
+            recording(self.ops) as commands,
+        ):
             exec(compile(structure.source, structure.path, "exec"), module.__dict__)
         self.wiped = [command for command in commands if command.name != "model"]
         self._build = module.build
@@ -106,7 +110,11 @@ class Script:
     def _run(self) -> tuple[Model, list[Command]]:
         self.ops.wipe()
         try:
-            with self.blame(), _importing_afresh(_imported_by_build), recording(self.ops) as given:
+            with (
+                self.locating_errors(),
+                _importing_afresh(_imported_by_build),
+                recording(self.ops) as given,
+            ):
                 model = self._build(self.ops, **self.structure.values)
         except ModelError as error:
             raise ModelError(f"{error}\n{self.wiped_advice}".strip()) from None

@@ -48,7 +48,7 @@ class Job:
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
-    def patience(self) -> float:
+    def setup_timeout(self) -> float:
         return max(self.timeout, _LEAST_TO_START)
 
 
@@ -93,10 +93,11 @@ def run_order(job: Job, setup: Setup, series: Synthetic | None, im: str, order: 
     if order.level is not None:
         motion, factor = solver.scale(motion, im, order.level, setup)
         cells |= {RECORD: order.record, SCALE: cell(factor), im: cell(order.level)}
-    return cells | run_motion(job, setup, motion) | cells
+    # The cells come first in the row, and their level stands in place of the measured one.
+    return cells | _run_motion(job, setup, motion) | cells
 
 
-def run_motion(job: Job, setup: Setup, motion: GroundMotion) -> Row:
+def _run_motion(job: Job, setup: Setup, motion: GroundMotion) -> Row:
     measures = _call(job, setup, solver.measure, motion, setup)
     arguments = job.structure, job.screen, motion, job.drift_only
     try:
@@ -172,7 +173,7 @@ def _call(
     def attempt() -> Result:
         worker = _ready_worker(job, setup)
         try:
-            return worker.call(function, *arguments, timeout=timeout or job.patience)
+            return worker.call(function, *arguments, timeout=timeout or job.setup_timeout)
         except InputError:
             worker.kill()
             raise
@@ -190,7 +191,7 @@ def _despite_kills(attempt: Callable[[], Result]) -> Result:
 def _build(job: Job, worker: Worker, function: Callable[[Structure, bool], Result]) -> Result:
     """A failure here is the structure's and stops the campaign, where a run's costs one row."""
     try:
-        return worker.call(function, job.structure, job.screen, timeout=job.patience)
+        return worker.call(function, job.structure, job.screen, timeout=job.setup_timeout)
     except WorkerKilled:
         raise
     except InputError as error:

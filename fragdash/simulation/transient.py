@@ -30,7 +30,7 @@ def excitation(
     }
 
 
-class Shaking:
+class TimeHistory:
     """Iterating gives the drifts after each step, until the motion ends or the run fails.
 
     The assembly must be as ``reset`` leaves it, or hold its state at sample ``start``.

@@ -14,7 +14,7 @@ from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.checkup import Checkup
 from fragdash.simulation.pushover import Pushover, push
 from fragdash.simulation.structure import Structure
-from fragdash.simulation.transient import Shaking, excitation
+from fragdash.simulation.transient import TimeHistory, excitation
 from fragdash.simulation.worker import Result, Worker, WorkerLost
 
 _TIMEOUT = 300.0  # s
@@ -114,8 +114,8 @@ def _shake(structure: Structure, motion: GroundMotion) -> History:
     components = excitation(assembly, motion)
     ground = components[assembly.model.directions[0]]
     steps = [(assembly.drifts(), assembly.base_shear())]
-    shaking = Shaking(assembly, components)
-    steps += [(drifts, assembly.base_shear()) for drifts in shaking]
+    analysis = TimeHistory(assembly, components)
+    steps += [(drifts, assembly.base_shear()) for drifts in analysis]
     drifts, shear = (np.array(column) for column in zip(*steps, strict=True))
     return History(
         time=ground.time[: len(steps)],
@@ -123,5 +123,5 @@ def _shake(structure: Structure, motion: GroundMotion) -> History:
         drift=drifts[:, np.abs(drifts).max(axis=0).argmax()],
         base_drift=drifts[:, 0],
         base_shear=shear,
-        status=shaking.status,
+        status=analysis.status,
     )

@@ -12,7 +12,7 @@ from fragdash.motions import Accelerogram
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.inertia import NodalValues, damping_forces, inertial_forces, unit_movement
 from fragdash.simulation.model import Model
-from fragdash.simulation.transient import Shaking
+from fragdash.simulation.transient import TimeHistory
 
 _PGA, _LARGEST_DRIFT = 5e-4, 0.02  # g, percent
 _CYCLES, _STEPS_PER_CYCLE = 4, 30
@@ -82,12 +82,12 @@ def weak_motion(modes: ModalProperties, model: Model) -> Accelerogram:
     return Accelerogram(ground.acceleration / excess, dt)
 
 
-def shake_weakly(assembly: Assembly, ground: Accelerogram) -> Shaking:
+def shake_weakly(assembly: Assembly, ground: Accelerogram) -> TimeHistory:
     assembly.reset()
-    shaking = Shaking(assembly, {assembly.model.directions[0]: ground})
-    for _ in shaking:
+    analysis = TimeHistory(assembly, {assembly.model.directions[0]: ground})
+    for _ in analysis:
         pass
-    return shaking
+    return analysis
 
 
 def modal_drift(modes: ModalProperties, ground: Accelerogram, gravity: float) -> float:

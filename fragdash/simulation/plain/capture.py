@@ -27,7 +27,7 @@ from fragdash.simulation.model import Drift, Model, OpenSees
 from fragdash.simulation.opensees import load_opensees
 from fragdash.simulation.plain.mirror import mirror_folder, mirrored
 from fragdash.simulation.plain.tcl import run_tcl
-from fragdash.simulation.plain.trace import Stop, Trace, upward_axis
+from fragdash.simulation.plain.trace import StopScript, Trace, upward_axis
 from fragdash.simulation.structure import Structure
 from fragdash.simulation.weak_motion import modal_properties
 from fragdash.simulation.worker import ModelError, Worker, WorkerLost
@@ -159,7 +159,7 @@ def _run_python(
     os.chdir = lambda folder: change_folder(redirected(str(folder)))  # type: ignore[assignment]
     try:
         runpy.run_path(str(path), run_name="__main__")
-    except Stop:
+    except StopScript:
         return
     except (Exception, SystemExit) as error:
         if isinstance(error, SystemExit) and not error.code:

@@ -7,7 +7,7 @@ from typing import Any
 
 from fragdash.errors import InputError
 from fragdash.simulation.plain.tcl_words import Translator
-from fragdash.simulation.plain.trace import Stop, Trace
+from fragdash.simulation.plain.trace import StopScript, Trace
 from fragdash.simulation.worker import ModelError
 
 _NO_TCL = (
@@ -38,9 +38,9 @@ def run_tcl(
         nonlocal ended
         try:
             if name == "exit":
-                raise Stop
+                raise StopScript
             result = translator.call(name, *words)
-        except Stop:
+        except StopScript:
             ended = True
             return False, "stopped"
         except Exception as error:

@@ -30,11 +30,11 @@ _LOADS = ("load", "eleLoad", "sp", "groundMotion", "imposedMotion", "imposedSupp
 _PUSHING = ("DisplacementControl", "ArcLength", "ArcLength1", "MinUnbalDispNorm")
 
 
-class Stop(BaseException):
+class StopScript(BaseException):
     """The script has begun an analysis of its own. Its ``except Exception`` lets this pass."""
 
 
-class Given(NamedTuple):
+class TracedCommand(NamedTuple):
     name: str
     arguments: tuple[Any, ...]
     pattern: int | None  # the load pattern that it belongs to
@@ -46,7 +46,7 @@ class Trace:
     def __init__(self, ops: OpenSees, floors: Sequence[int]) -> None:
         self.ops, self._floors = ops, floors
         self.stopped_at = ""  # "pushover" or "ground motion"
-        self._wiped: list[Given] = []  # a whole model that the script has wiped since
+        self._wiped: list[TracedCommand] = []  # a whole model that the script has wiped since
         self._begin()
         self._real = {
             name: function
@@ -61,7 +61,7 @@ class Trace:
     def command_names(self) -> list[str]:
         return list(self._real)
 
-    def finish(self) -> list[Given]:
+    def finish(self) -> list[TracedCommand]:
         """The commands to replay. OpenSees is left with their model, and with its own commands."""
         kept = self._kept() if self._has_floors() else self._wiped or self._kept()
         for name, function in self._real.items():
@@ -72,7 +72,7 @@ class Trace:
         return kept
 
     def _begin(self) -> None:
-        self._given: list[Given] = []
+        self._given: list[TracedCommand] = []
         self._series: dict[int, tuple[Any, ...]] = {}  # held back until a load pattern needs one
         self._shaking: set[int] = set()  # the patterns that are ground motions
         self._pattern: int | None = None
@@ -83,7 +83,7 @@ class Trace:
             np.asarray(x).tolist() if isinstance(x, np.generic | np.ndarray) else x for x in given
         )
         if self.stopped_at:
-            raise Stop
+            raise StopScript
         if name in OUTPUT or (name == "remove" and str(arguments[0]).startswith("recorder")):
             return 0
         if name == "wipe":
@@ -102,9 +102,9 @@ class Trace:
             self._options[name] = arguments[0]
         if name == "analyze" and (own := self._own_analysis()):
             self.stopped_at = own
-            raise Stop
+            raise StopScript
         result = self._real[name](*arguments)
-        self._given.append(Given(name, arguments, pattern))
+        self._given.append(TracedCommand(name, arguments, pattern))
         return result
 
     def _open_pattern(self, kind: str, tag: int, series: Any = None) -> None:
@@ -113,14 +113,14 @@ class Trace:
             self._shaking.add(tag)
         elif held := self._series.pop(series, None):
             self._real["timeSeries"](*held)
-            self._given.append(Given("timeSeries", held, None))
+            self._given.append(TracedCommand("timeSeries", held, None))
 
     def _own_analysis(self) -> str:
         if "Transient" in self._options.get("analysis", ""):
             return "ground motion"
         return "pushover" if self._options.get("integrator") in _PUSHING or self._sideways() else ""
 
-    def _kept(self) -> list[Given]:
+    def _kept(self) -> list[TracedCommand]:
         sideways = self._sideways()
         return [given for given in self._given if given.pattern not in sideways]
 
