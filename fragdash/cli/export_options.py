@@ -44,8 +44,7 @@ def check(study: Study, arguments: argparse.Namespace) -> None:
 
 
 def write_exports(study: Study, arguments: argparse.Namespace) -> list[str]:
-    """Write each file, and return the notes made on the way. If one is refused, none is written."""
-    check(study, arguments)
+    """After `check`: write each file, or none if one is refused. Gives the notes on them."""
     options = options_from(arguments)
     endings = {path: ending_of(path) for path in arguments.export}
     wanted = dict.fromkeys(endings.values())

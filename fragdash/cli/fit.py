@@ -8,7 +8,8 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from fragdash.cli import data_options, export_options
-from fragdash.cli.fit_output import as_json, as_text
+from fragdash.cli.fit_output import as_json
+from fragdash.cli.fit_text import as_text
 from fragdash.cli.flags import add_flag, texts_of
 from fragdash.errors import InputError
 from fragdash.exports import ModelOptions
@@ -46,8 +47,7 @@ def add_study_arguments(parser: argparse.ArgumentParser, default: str | None = N
     data_options.add_arguments(parser)
     group = parser.add_argument_group("settings")
     for option in OPTIONS:
-        default = " ".join(option.texts_in(Settings()))
-        add_flag(group, option.name, option.declared, default)
+        add_flag(group, option.name, option.declared, " ".join(option.texts_in(Settings())))
     group.add_argument("--hazard", metavar="FILE", help="add annual rates under this hazard curve")
     group.add_argument("--site", help="in the hazard file, by name or by position from 1")
     group.add_argument("--hazard-im", metavar="IM", help="in the hazard file, such as SA(0.2)")
@@ -65,9 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
     with threadpool_limits(1):  # the matrices are small: more threads only wait for each other
         study = study_from(arguments, export_options.options_from(arguments))
         export_options.check(study, arguments)
-        decisions = decide(
-            study, at=arguments.at, methods=study.settings.methods * bool(arguments.method)
-        )
+        methods = study.settings.methods if arguments.method else ()
+        decisions = decide(study, at=arguments.at, methods=methods)
         results = results_by_case(study, at=arguments.at)
         notes = export_options.write_exports(study, arguments)
     if arguments.json:

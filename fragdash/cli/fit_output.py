@@ -1,6 +1,5 @@
-"""What ``fragdash fit`` prints. The JSON's keys are a contract: add to them, never change them."""
+"""What ``fragdash fit --json`` prints. Its keys are a contract: add to them, never change them."""
 
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -8,27 +7,14 @@ from typing import Any
 import numpy as np
 
 from fragdash.cli.decision_output import decisions_as_json
+from fragdash.cli.fit_notes import data_notes, risk_notes
 from fragdash.cli.flags import with_flags
-from fragdash.diagnostics.surface import NAMES, Surface
-from fragdash.notes import Note, notes_of_cases
-from fragdash.plots.decision_tables import (
-    comparison_table,
-    consequence_tables,
-    efficiency_table,
-    losses_by_case,
-)
+from fragdash.diagnostics.surface import Surface
 from fragdash.plots.reading import reading_of
-from fragdash.plots.tables import (
-    curve_table,
-    probability_table,
-    recommended_table,
-    risk_table,
-)
 from fragdash.risk.rates import Risk
 from fragdash.studies.analysis import Analysis
 from fragdash.studies.case import Case
-from fragdash.studies.case_files import unlike_cases
-from fragdash.studies.decisions import Consequences, Decisions
+from fragdash.studies.decisions import Decisions
 from fragdash.studies.results import Results
 
 
@@ -36,8 +22,7 @@ def as_json(
     cases: Sequence[Results], decisions: Decisions, export_notes: list[str]
 ) -> dict[str, Any]:
     first, sizes = cases[0], [_size(results.case) for results in cases]
-    notes = _data_notes(cases) + _notes_of(cases, lambda results: results.risk_notes)
-    notes += decisions.notes
+    notes = data_notes(cases) + risk_notes(cases, decisions)
 
     def each(items: Callable[[Results], Iterable[dict[str, Any]]]) -> list[dict[str, Any]]:
         return [{"case": results.case.name} | item for results in cases for item in items(results)]
@@ -88,15 +73,6 @@ def _im_heading(case: Case) -> str:
     )
 
 
-def _notes_of(cases: Sequence[Results], notes: Callable[[Results], Iterable[Note]]) -> list[Note]:
-    return notes_of_cases({results.case.name: notes(results) for results in cases})
-
-
-def _data_notes(cases: Sequence[Results]) -> list[Note]:
-    unlike = unlike_cases([results.case for results in cases])
-    return unlike + _notes_of(cases, lambda results: results.analysis.notes)
-
-
 def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[dict[str, Any]]:
     curves = [
         curve.to_dict() | {"threshold_name": threshold.name or None, "gap": with_kde.gap(curve)}
@@ -106,63 +82,6 @@ def _curves(analysis: Analysis, risks: list[Risk], with_kde: Analysis) -> list[d
     for curve, risk in zip(curves, risks, strict=False):
         curve |= _rates(risk)
     return curves
-
-
-def as_text(
-    cases: Sequence[Results], decisions: Decisions, export_notes: list[str], at: list[float] | None
-) -> str:
-    notes = _data_notes(cases)
-    warnings = [note for note in notes if note.is_warning]
-    later = [*_notes_of(cases, lambda results: results.risk_notes), *decisions.notes]
-    warnings += [note for note in later if note.is_warning]
-    parts = [*_notes(warnings), *[""] * bool(warnings)]
-    parts.append(textwrap.fill(reading_of([results.case for results in cases]), 100))
-    parts += _notes(note for note in notes if not note.is_warning)
-    if losses := losses_by_case(decisions):
-        parts.append(losses.to_text())
-    if decisions.comparisons:
-        parts.append(comparison_table(decisions.comparisons).to_text())
-    for results in cases:
-        if len(cases) > 1:
-            parts += ["", f"Case: {results.case.name}", "=" * min(len(results.case.name) + 6, 100)]
-        own = [found for found in decisions.consequences if found.case is results.case]
-        parts += _case_text(results, own, at)
-    parts += _notes(note for note in later if not note.is_warning)
-    return "\n".join([*parts, *_notes(export_notes)])
-
-
-def _case_text(results: Results, own: list[Consequences], at: list[float] | None) -> list[str]:
-    analysis, dataset = results.analysis, results.analysis.dataset
-    parts = ["", textwrap.fill(results.advice.text, 100, break_on_hyphens=False)]
-    parts += [recommended_table(results.recommended, results.recommended_risks).to_text()]
-    parts += [table.to_text() for found in own for table in consequence_tables(found)]
-    parts.append(curve_table(analysis, results.verdicts).to_text())
-    if at:
-        parts.append(probability_table(analysis, at).to_text())
-    if results.risks:
-        parts += [risk_table(dataset, analysis.settings, results.risks).to_text(), ""]
-    if results.ranking:
-        parts.append(efficiency_table(results.ranking).to_text())
-    if (surface := results.surface) is not None:
-        if surface.coefficients:
-            c0, c1, c2 = surface.coefficients
-            terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"
-            parts.append(f"\n{NAMES['mle']} at {surface.threshold:g}: P = Phi({terms})")
-        parts += _notes(surface.notes)
-    return parts
-
-
-def _notes(notes: Any) -> list[str]:
-    return [
-        textwrap.fill(
-            with_flags(note),
-            100,
-            break_on_hyphens=False,
-            initial_indent="- ",
-            subsequent_indent="  ",
-        )
-        for note in notes
-    ]
 
 
 def _rates(risk: Risk) -> dict[str, Any]:

@@ -2,13 +2,10 @@
 
 import argparse
 import sys
-from collections import Counter
-from collections.abc import Mapping
 from contextlib import closing
 
-from tqdm import tqdm
-
 from fragdash.cli.flags import with_flags
+from fragdash.cli.simulate_output import ProgressBar, print_summary
 from fragdash.cli.structure_options import (
     add_pairs,
     add_structure_arguments,
@@ -18,31 +15,17 @@ from fragdash.cli.structure_options import (
 from fragdash.errors import InputError
 from fragdash.motions import Scenario
 from fragdash.motions.parameters import LIMITS
-from fragdash.readers.campaign_table import (
-    LOST,
-    MESSAGE,
-    MOTION,
-    NOTE,
-    SCALE,
-    STATUS,
-    WARNING,
-    CampaignTable,
-    remarks,
-    scale_notes,
-)
 from fragdash.readers.records import FEMA_SETS, read_records
 from fragdash.simulation import (
     Adaptive,
     Campaign,
     HuntAndFill,
-    Progress,
     Recorded,
     Spread,
     Stripes,
     Synthetic,
     run_campaign,
 )
-from fragdash.simulation.header import EARLIER_VERSIONS
 from fragdash.simulation.runner import DEFAULT_TIMEOUT
 
 
@@ -134,7 +117,7 @@ def run(arguments: argparse.Namespace) -> None:
         drift_only=arguments.drift_only,
     )
     try:
-        with closing(_Bar()) as bar:
+        with closing(ProgressBar()) as bar:
             table = run_campaign(
                 campaign,
                 arguments.out,
@@ -147,29 +130,7 @@ def run(arguments: argparse.Namespace) -> None:
     except KeyboardInterrupt:
         print("Stopped. The finished runs are saved: the same command resumes.", file=sys.stderr)
         raise
-    _print_summary(arguments.out, table)
-
-
-def _print_summary(name: str, table: CampaignTable) -> None:
-    statuses = Counter(row[STATUS] for row in table.rows)
-    print(f"{name}: " + ", ".join(f"{n:,} {status}" for status, n in statuses.most_common()))
-    for status in statuses:
-        first = next((r for r in table.rows if r[STATUS] == status and r.get(MESSAGE)), None)
-        if first:
-            print(f"First {status}: motion {first[MOTION]}. {first[MESSAGE]}")
-    for note in scale_notes([float(row[SCALE]) for row in table.rows if row.get(SCALE)]):
-        print(note)
-    if statuses.keys() & LOST:
-        print("To try the crashed and timed-out runs again, repeat the command with --retry.")
-
-
-def _print_remarks(header: Mapping[str, str]) -> None:
-    lines = [f"Warning: {text}" for text in remarks(header, WARNING)]
-    lines += [f"Note: {text}" for text in remarks(header, NOTE)]
-    if earlier := header.get(EARLIER_VERSIONS):
-        lines.append(f"Note: runs that were saved with {earlier} came out the same, and are kept.")
-    for line in lines:
-        print(line, file=sys.stderr)
+    print_summary(arguments.out, table)
 
 
 def _synthetic(arguments: argparse.Namespace) -> Synthetic:
@@ -196,8 +157,9 @@ def _adaptive(arguments: argparse.Namespace) -> Adaptive | None:
         if arguments.threshold or arguments.runs:
             raise InputError("--threshold and --runs go with --adaptive IM. Give that too.")
         return None
-    runs = arguments.pool and arguments.synthetic if arguments.records is None else arguments.runs
-    if not (runs and arguments.threshold):
+    is_synthetic = arguments.records is None
+    runs = arguments.synthetic if is_synthetic else arguments.runs
+    if not (runs and arguments.threshold) or (is_synthetic and not arguments.pool):
         raise InputError(
             "--adaptive needs a --threshold, and either --synthetic N with --pool M, or --records "
             "with --runs N."
@@ -220,32 +182,3 @@ def _refuse(arguments: argparse.Namespace, options: list[str], chosen: str) -> N
     for option in options:
         if getattr(arguments, option) is not None:
             raise InputError(f"--{option} does not apply with {chosen}. Leave one of them out.")
-
-
-class _Bar:
-    """The table's remarks, then a bar for each stage. In a log it is redrawn twice a minute."""
-
-    def __init__(self) -> None:
-        self._stage = ""
-        self._bar: tqdm | None = None
-
-    def show(self, progress: Progress) -> None:
-        if self._bar is None:
-            _print_remarks(progress.table.header)
-        if self._bar is None or progress.stage != self._stage:
-            self.close()
-            self._stage = progress.stage
-            self._bar = tqdm(
-                desc=progress.stage,
-                total=progress.total,
-                initial=progress.done,
-                unit=" runs" if progress.stage == "runs" else " motions",
-                smoothing=0,  # runs differ a thousandfold in cost, so only the mean pace tells
-                mininterval=0.1 if sys.stderr.isatty() else 30,
-                maxinterval=60,
-            )
-        self._bar.update(progress.done - self._bar.n)
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragdash.diagnostics.matches import Match, lognormal_matches, misfit
-from fragdash.diagnostics.verdict import rounded
+from fragdash.diagnostics.matches import Match, lognormal_matches, mismatch
+from fragdash.diagnostics.wording import rounded
 from fragdash.estimators import METHODS, Curve, FragilityModel
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.notes import Code
@@ -44,22 +44,22 @@ def advise(model: FragilityModel, hazard: Hazard | None) -> Advice:
     dataset, unit = model.dataset, f" {model.dataset.im_unit}".rstrip()
     added, model = model.added_beta, to_be_judged(model)
     fitted = {t: fit for t, fit in zip(model.thresholds, model.fits, strict=True) if fit.estimate}
-    gaps = [
+    without_curve = [
         f"The data give no curve at {threshold.label(dataset)}. {fit.refusal}"
         for threshold, fit in zip(model.thresholds, model.fits, strict=True)
         if not fit.estimate
     ]
     if not fitted:
-        return Advice(" ".join(dict.fromkeys(gaps)), None, False)
+        return Advice(" ".join(dict.fromkeys(without_curve)), None, False)
 
     curves = {threshold: fit.curve() for threshold, fit in fitted.items()}
     has_bands = all(curve.lower.count() for curve in curves.values())
     if missed := [n for curve in curves.values() for n in curve.notes if n.code is Code.DEPARTS]:
         text = f"Use the steps (bmcs), and neither the spline nor a lognormal. {missed[0]}"
-        return Advice(" ".join([text, *gaps]), None, False)
-    sentences = ["Use the spline." if has_bands else _TOO_FEW_RECORDS, *gaps]
+        return Advice(" ".join([text, *without_curve]), None, False)
+    sentences = ["Use the spline." if has_bands else _TOO_FEW_RECORDS, *without_curve]
     candidates = lognormal_matches(model, fitted, curves, Shaking.of(dataset, hazard))
-    nearest = min(candidates, key=lambda key: misfit(candidates[key]), default=None)
+    nearest = min(candidates, key=lambda key: mismatch(candidates[key]), default=None)
     will_do = bool(nearest and has_bands and all(match.will_do for match in candidates[nearest]))
     if will_do and dataset.pool is not None:
         will_do = False
@@ -102,8 +102,8 @@ def _about_lognormal(
     faults = []
     for match in (match for match in matches if not match.will_do):
         said = []
-        if match.stray:
-            im, theirs, own = match.stray
+        if match.departure:
+            im, theirs, own = match.departure
             said.append(
                 f"gives {theirs:.0%} near {rounded(im)}{unit}, where the spline gives {own:.0%}"
             )

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.advice import SETTLED, to_be_judged
-from fragdash.diagnostics.matches import Match, lognormal_matches, misfit
-from fragdash.diagnostics.verdict import Verdict, rounded
+from fragdash.diagnostics.matches import Match, lognormal_matches, mismatch
+from fragdash.diagnostics.verdict import Verdict
+from fragdash.diagnostics.wording import rounded
 from fragdash.estimators import METHODS, Curve, FragilityModel
 from fragdash.notes import Code
 from fragdash.risk.comparison import Shaking
@@ -44,11 +45,11 @@ def brief_advice(
     found = lognormal_matches(model, fitted, curves, Shaking.of(data, hazard))
     if not found:
         return Brief("Use the spline.", f"No lognormal fits at all of these thresholds. {limits}")
-    nearest = min(found, key=lambda key: misfit(found[key]))
+    nearest = min(found, key=lambda key: mismatch(found[key]))
     key = shown if shown in found else nearest
     name = "the dashed lognormal" if key == shown else f'"{METHODS[key].label}"'
     if faults := [match for match in found[key] if not match.will_do]:
-        rival = f' ("{METHODS[nearest].label}" would do)' * (not misfit(found[nearest])[0])
+        rival = f' ("{METHODS[nearest].label}" would do)' * (not mismatch(found[nearest])[0])
         said = f"{name[0].upper()}{name[1:]} {_worst(faults, data)}{rival}."
         return Brief("Use the spline.", f"{said} {limits}".rstrip())
     outcomes = {t: v.outcome for t, v in zip(model.thresholds, verdicts_on(key), strict=True)}
@@ -67,8 +68,8 @@ def brief_advice(
 
 def _worst(faults: list[Match], data: Dataset) -> str:
     """An understatement comes before an overstatement, and a larger one before a smaller."""
-    if strays := [(match.threshold, *match.stray) for match in faults if match.stray]:
-        threshold, im, theirs, own = max(strays, key=lambda s: (s[3] > s[2], abs(s[3] - s[2])))
+    if departures := [(match.threshold, *match.departure) for match in faults if match.departure]:
+        threshold, im, theirs, own = max(departures, key=lambda s: (s[3] > s[2], abs(s[3] - s[2])))
         return (
             f"{'understates' if theirs < own else 'overstates'} the chance of reaching "
             f"{_name(threshold, data)} near "

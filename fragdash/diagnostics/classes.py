@@ -43,7 +43,7 @@ class Unexplained:
             self._design = np.vander(u - u.mean(), 3 if self._count.sum() > 200 else 2)
             state = np.unique(result, return_inverse=True)[1]
             self._fit_logistic(state / max(state.max(), 1))
-        self._residual = _less(self._residual, self._design, self._weight)
+        self._residual = _residuals(self._residual, self._design, self._weight)
 
     def between(self, labels: Integers) -> Difference:
         design, residual, weight = self._design, self._residual, self._weight
@@ -58,7 +58,7 @@ class Unexplained:
         both = np.hstack([design, classes])
         rank = np.linalg.matrix_rank(both)
         added, freedom = rank - np.linalg.matrix_rank(design), runs - rank
-        left = weight @ _less(residual, both, weight) ** 2
+        left = weight @ _residuals(residual, both, weight) ** 2
         explained = max(weight @ residual**2 - left, 0)
         if not added or freedom < 3 or left < 1e-12:
             return Difference(1, 0)
@@ -76,7 +76,7 @@ class Unexplained:
             chance = expit(logit).clip(0.02, 0.98)  # so that no single surprise outweighs the rest
             self._weight = self._count * chance * (1 - chance)
             self._residual = (share - expit(logit)) / (chance * (1 - chance))
-            logit = logit + self._residual - _less(self._residual, self._design, self._weight)
+            logit = logit + self._residual - _residuals(self._residual, self._design, self._weight)
 
 
 def lies_at_strong_shaking(intensity: Any, marked: Any) -> float:
@@ -111,7 +111,7 @@ def _belongs_to(labels: Integers, records: Any) -> bool:
     return bool(np.median(np.unique(pairs, return_counts=True)[1]) == 1)
 
 
-def _less(values: Floats, design: Floats, weight: Any) -> Floats:
+def _residuals(values: Floats, design: Floats, weight: Any) -> Floats:
     """The residuals of weighted least squares."""
     root = np.sqrt(weight)
     return values - design @ np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-9)[0]

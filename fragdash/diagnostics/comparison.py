@@ -17,6 +17,7 @@ from fragdash.dataset import Dataset
 from fragdash.diagnostics import scores
 from fragdash.diagnostics.pairing import Pairing, pair
 from fragdash.diagnostics.verdict import SIGNIFICANCE
+from fragdash.diagnostics.wording import listed, rounded
 from fragdash.errors import InputError
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.quantities import conversion
@@ -185,40 +186,9 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
             "The models differ in method, thresholds or added beta. Fit both in the same way."
         )
     pairing, differences, on_rates = pair(*datasets), [], []
-    for index, threshold in enumerate(case.model.thresholds):
-        curves = [model.fits[index].curve() for model in models]
-        medians = [(curve.median, curve.median_lower, curve.median_upper) for curve in curves]
-        rates = [_rate(each.risks, index) for each in (case, against)]
-        p_value, on_median, on_rate = None, np.zeros((2, pairing.size)), np.zeros((2, pairing.size))
-        if _can_be_tested(datasets, curves):
-            samples = scores.samples_at(
-                datasets, pairing, threshold.value, with_demands=key not in _FROM_OUTCOMES
-            )
-            fits = list(map(scores.fit_line, samples))
-            p_value = scores.same_curve(samples, fits, pairing)
-            for side, (sample, fit) in enumerate(zip(samples, fits, strict=True)):
-                if not curves[side].exists:
-                    continue
-                if fit.b > 0:
-                    on_median[side] = fit.influence(fit.median_gradient, sample, pairing.size)
-                    on_rate[side] = fit.influence(
-                        fit.rate_gradient(USUAL_SLOPE), sample, pairing.size
-                    )
-                if (
-                    key == "mle"
-                    and sample.bounds is None
-                    and scores.is_plain(sample)
-                    and not pairing.shared
-                ):
-                    medians[side] = _by_delta_method(
-                        medians[side][0], fit, case.model.bootstrap.tail
-                    )
-        median, rate = (
-            _ratio(medians[0], medians[1], on_median),
-            _ratio(rates[0], rates[1], on_rate),
-        )
-        text = _about_threshold(threshold, datasets[0], median, rate, p_value)
-        differences.append(Difference(threshold.value, median, rate, p_value, text))
+    for index in range(len(case.model.thresholds)):
+        difference, on_rate = _at_threshold(case, against, index, pairing)
+        differences.append(difference)
         on_rates.append(on_rate)
     loss, saving = _change_in_loss(case, against, on_rates)
     return Comparison(
@@ -229,6 +199,35 @@ def compare_assessed(case: Assessed, against: Assessed) -> Comparison:
         pairing.shared,
         _summary(models, differences, loss, pairing),
     )
+
+
+def _at_threshold(
+    case: Assessed, against: Assessed, index: int, pairing: Pairing
+) -> tuple[Difference, Floats]:
+    """The difference, and each record's influence on the two ln rates, as (case, record)."""
+    key, threshold = case.model.estimator.key, case.model.thresholds[index]
+    datasets = case.model.dataset, against.model.dataset
+    curves = [each.model.fits[index].curve() for each in (case, against)]
+    medians = [(curve.median, curve.median_lower, curve.median_upper) for curve in curves]
+    p_value, on_median, on_rate = None, np.zeros((2, pairing.size)), np.zeros((2, pairing.size))
+    if _can_be_tested(datasets, curves):
+        with_demands = key not in _FROM_OUTCOMES
+        samples = scores.samples_at(datasets, pairing, threshold.value, with_demands=with_demands)
+        fits = list(map(scores.fit_line, samples))
+        p_value = scores.same_curve(samples, fits, pairing)
+        for side, (sample, fit) in enumerate(zip(samples, fits, strict=True)):
+            if not curves[side].exists:
+                continue
+            if fit.b > 0:
+                on_median[side] = fit.influence(fit.median_gradient, sample, pairing.size)
+                on_rate[side] = fit.influence(fit.rate_gradient(USUAL_SLOPE), sample, pairing.size)
+            is_independent = scores.is_plain(sample) and not pairing.shared
+            if key == "mle" and sample.bounds is None and is_independent:
+                medians[side] = _by_delta_method(medians[side][0], fit, case.model.bootstrap.tail)
+    median = _ratio(medians[0], medians[1], on_median)
+    rate = _ratio(_rate(case.risks, index), _rate(against.risks, index), on_rate)
+    text = _about_threshold(threshold, datasets[0], median, rate, p_value)
+    return Difference(threshold.value, median, rate, p_value, text), on_rate
 
 
 def _can_be_tested(datasets: tuple[Dataset, Dataset], curves: list[Curve]) -> bool:
@@ -325,10 +324,8 @@ def _summary(
     models: Sequence[FragilityModel], differences: list[Difference], loss: Ratio, pairing: Pairing
 ) -> str:
     model = models[0]
-    tested, apart = (
-        [d.p_value for d in differences if d.p_value is not None],
-        _told_apart(differences),
-    )
+    tested = [d.p_value for d in differences if d.p_value is not None]
+    apart = _told_apart(differences)
     pairs = f", with {pairing.shared:,} records paired" if pairing.shared else ""
     if any(each.dataset.pool for each in models):
         text = "Predicted outcomes cannot test whether the cases differ, so compare their bands"
@@ -338,15 +335,9 @@ def _summary(
         hint = ", though there is a hint of a difference" if min(tested) <= SIGNIFICANCE else ""
         text = f"The data cannot tell the two cases apart{pairs}{hint}"
     else:
-        *others, last = (model.thresholds[index].label(model.dataset) for index in apart)
-        names = " and ".join(filter(None, [", ".join(others), last]))
-        where = (
-            ""
-            if len(differences) == 1
-            else " at every threshold"
-            if len(apart) == len(differences)
-            else f" at {names}"
-        )
+        where = " at every threshold" if len(differences) > 1 else ""
+        if len(apart) < len(differences):
+            where = f" at {listed([model.thresholds[i].label(model.dataset) for i in apart])}"
         text = f"The data tell the two cases apart{where}{pairs}"
     return text + (f"; the annual loss is {loss.in_words()}." if loss.value else ".")
 
@@ -357,7 +348,7 @@ def p_in_words(p_value: float) -> str:
 
 def _change(ratio: float) -> str:
     if ratio >= 3:
-        return f"{float(f'{ratio:.2g}'):g} times as high"
+        return f"{rounded(ratio)} times as high"
     return f"{abs(ratio - 1):.0%} {'higher' if ratio >= 1 else 'lower'}"
 
 

@@ -11,7 +11,15 @@ from fragdash.estimators.threshold_fit import ThresholdFit
 from fragdash.risk.comparison import RateRatio, ReferenceRate, Shaking
 from fragdash.thresholds import Threshold
 
-_LOGNORMALS = ("mle", "lr", "ordinal")  # those that are one lognormal at each threshold
+LOGNORMALS = ("mle", "lr", "ordinal")  # those that are one lognormal at each threshold
+
+
+class Departure(NamedTuple):
+    """Where a lognormal lies farthest outside the recommended curve's band."""
+
+    im: float
+    lognormal: float  # the probabilities there
+    recommended: float
 
 
 class Match(NamedTuple):
@@ -20,12 +28,12 @@ class Match(NamedTuple):
     threshold: Threshold
     lognormal: Lognormal
     distance: float  # the mean squared gap in probability, where the curve rises
-    stray: tuple[float, float, float] | None  # the IM where it is worst out, and both values there
+    departure: Departure | None
     rate: RateRatio | None
 
     @property
     def will_do(self) -> bool:
-        return self.stray is None and not (self.rate and self.rate.matters)
+        return self.departure is None and not (self.rate and self.rate.matters)
 
 
 def lognormal_matches(
@@ -35,7 +43,7 @@ def lognormal_matches(
     shaking: Shaking,
 ) -> dict[str, list[Match]]:
     found, rates = {}, {t: shaking.reference_rate(fit) for t, fit in fitted.items()}
-    for key in _LOGNORMALS[: None if len(fitted) > 1 else -1]:  # for one, ordinal is MLE
+    for key in LOGNORMALS[: None if len(fitted) > 1 else -1]:  # for one, ordinal is MLE
         rivals = METHODS[key]().fit(model.dataset, model.thresholds, Bootstrap(0)).curves
         own = {t: rival for t, rival in zip(model.thresholds, rivals, strict=True) if t in fitted}
         shapes = {t: Lognormal(c.median, c.beta) for t, c in own.items() if c.median and c.beta}
@@ -54,11 +62,14 @@ def _match(
     own, theirs = curve.probability.filled(), lognormal.probability(np.log(curve.im))
     outside = (theirs < curve.lower.filled()) | (theirs > curve.upper.filled())
     worst = int(np.argmax(gap := np.abs(theirs - own) * outside))
-    stray = (curve.im[worst], theirs[worst], own[worst]) if gap[worst] > TOLERANCE else None
+    departure = None
+    if gap[worst] > TOLERANCE:
+        departure = Departure(curve.im[worst], theirs[worst], own[worst])
     distance = np.average((theirs - own) ** 2, weights=np.gradient(own + theirs) + 1e-12)
     rate = shaking.ratio(lognormal.probability(shaking.u), reference)
-    return Match(threshold, lognormal, float(distance), stray, rate)
+    return Match(threshold, lognormal, float(distance), departure, rate)
 
 
-def misfit(matches: list[Match]) -> tuple[int, float]:
+def mismatch(matches: list[Match]) -> tuple[int, float]:
+    """To rank lognormals by: the thresholds at which one will not do, then its distance."""
     return sum(not match.will_do for match in matches), sum(match.distance for match in matches)

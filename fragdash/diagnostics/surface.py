@@ -47,6 +47,13 @@ class Surface:
     slices: tuple[Curve, ...]  # the lognormal, if it fits, and the KDE, along the first IM
     notes: tuple[Note, ...]
 
+    def probit_in_words(self, im_name: str) -> str:
+        """What Φ is taken of in the lognormal, or nothing if none fits."""
+        if not self.coefficients:
+            return ""
+        c0, c1, c2 = self.coefficients
+        return f"{c0:.4g} {c1:+.4g} ln {im_name} {c2:+.4g} ln {self.second_name}"
+
     def __repr__(self) -> str:
         return f"<Surface over {self.second_name} at {self.threshold:g}>"
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragdash.arrays import Floats
 from fragdash.diagnostics.misfit import Misfit, measure_misfit
+from fragdash.diagnostics.wording import rounded
 from fragdash.estimators.band import FEW_FAILURES
 from fragdash.estimators.estimate import NoEstimate
 from fragdash.estimators.threshold_fit import ThresholdFit
@@ -171,7 +172,3 @@ def _miss(misfit: Misfit, point: int, unit: str, plural: str) -> str:
         f"near {rounded(misfit.im[point])}{unit} it gives {fitted:.0%} where {observed:.0%} of "
         f"the {plural} fail, an error on the {_side(fitted - observed)} side"
     )
-
-
-def rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):g}"

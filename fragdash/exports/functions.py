@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from fragdash.arrays import Floats
+from fragdash.diagnostics.matches import LOGNORMALS
 from fragdash.estimators import Curve, FragilityModel
 from fragdash.estimators.collapses import collapses_without_shaking
 from fragdash.estimators.completion import LARGEST_BETA, TAIL, Lognormal, complete, tail_shape
@@ -45,7 +46,7 @@ class Function:
 
 def _is_lognormal(curve: Curve) -> bool:
     return (
-        curve.method in ("mle", "lr", "ordinal")
+        curve.method in LOGNORMALS
         and curve.median is not None
         and 0 < (curve.beta or 0) <= LARGEST_BETA
         and _distance_from_lognormal(curve) <= LARGE_CHANGE

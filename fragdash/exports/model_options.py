@@ -15,7 +15,7 @@ from fragdash.risk.matching import damping_warnings
 from fragdash.studies.case import Case
 
 _IM_TYPES = ("PGA", "PGV", "SA", "AVGSA")
-DRIFT = "PID"  # peak interstorey drift, against which pelicun's components are fragile
+STOREY_DRIFT = "PID"  # peak interstorey drift, against which pelicun's components are fragile
 _DRIFT_FACTORS = {"%": 0.01, "percent": 0.01} | dict.fromkeys(("", "-", "ratio", "rad"), 1.0)
 _LARGEST_DRIFT_RATIO = 0.2  # a median past this is in percent
 _PERIODS = (0.001, 100)  # s
@@ -51,7 +51,7 @@ class ModelOptions(Declared):
 
     im_type: str | None = setting(None, _ImType(
         "IM type", "Which measure the IM column holds, for OpenQuake and pelicun.",
-        {kind: kind for kind in (*_IM_TYPES, DRIFT)}, key="im-type", unset="as named",
+        {kind: kind for kind in (*_IM_TYPES, STOREY_DRIFT)}, key="im-type", unset="as named",
     ))  # fmt: skip
     period: float | None = setting(None, Number(
         "Period (s)", "Of the spectral acceleration.", _PERIODS,
@@ -94,11 +94,12 @@ def model_intensity(dataset: Dataset, options: ModelOptions) -> ModelIntensity:
     """Join the options to what the data say, or raise `InputError` for all that is missing."""
     stated = dataset.im_quantity
     im = options.applied_to(stated)
-    if options.im_type == DRIFT:
+    if options.im_type == STOREY_DRIFT:
         return _storey_drift(dataset)
     missing = {}
     if not im.kind:
-        missing["im-type"] = f"the IM type ({', '.join(_IM_TYPES)}; {DRIFT} for a storey drift)"
+        kinds = f"{', '.join(_IM_TYPES)}; {STOREY_DRIFT} for a storey drift"
+        missing["im-type"] = f"the IM type ({kinds})"
     if im.kind == "SA" and not (im.period and _PERIODS[0] <= im.period <= _PERIODS[1]):
         missing["period"] = "the period in seconds"
     if not _is_unit(im.unit):
@@ -147,7 +148,7 @@ def _storey_drift(dataset: Dataset) -> ModelIntensity:
         )
     converted = "" if factor == 1 else ", converted from percent"
     text = f'The demand is the peak storey drift as a ratio, from "{stated.name}"{converted}.'
-    return ModelIntensity(DRIFT, None, "rad", factor, (Note(text, Code.EXPORT_IM),))
+    return ModelIntensity(STOREY_DRIFT, None, "rad", factor, (Note(text, Code.EXPORT_IM),))
 
 
 def _is_unit(unit: object) -> bool:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from fragdash.errors import InputError
 from fragdash.exports.model_file import ModelFiles
-from fragdash.exports.model_options import DRIFT, ModelIntensity
+from fragdash.exports.model_options import STOREY_DRIFT, ModelIntensity
 from fragdash.exports.text import identifier, writable
 from fragdash.notes import Note
 
@@ -34,7 +34,7 @@ def document(body: Element, files: ModelFiles, notes: Sequence[Note]) -> bytes:
 
 
 def imt(im: ModelIntensity) -> str:
-    if im.kind == DRIFT:
+    if im.kind == STOREY_DRIFT:
         raise InputError("OpenQuake takes shaking as its IM, and not a drift. Export for pelicun.")
     return im.kind.replace("AVGSA", "AvgSA") + (f"({float(im.period)})" if im.period else "")
 

@@ -25,11 +25,8 @@ _SAMPLED_LEVELS = 20  # OpenQuake's default continuous_fragility_discretization
 
 def openquake_model(study: Study, options: ModelOptions) -> Exported:
     files = model_files(study, options, nrml.IN_TAXONOMY)
-    states, body, sampling = (
-        _limit_state_names(files.cases[0].limit_states),
-        nrml.model("fragilityModel", files),
-        [],
-    )
+    states = _limit_state_names(files.cases[0].limit_states)
+    body, sampling = nrml.model("fragilityModel", files), []
     SubElement(body, "limitStates").text = " ".join(states)
     for file, function, function_id in files.functions():
         element = SubElement(body, "fragilityFunction", id=function_id)

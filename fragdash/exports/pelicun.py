@@ -8,7 +8,7 @@ from fragdash.estimators.completion import TAIL
 from fragdash.exports.exported import Exported
 from fragdash.exports.functions import Function, Tabulated
 from fragdash.exports.model_file import model_files
-from fragdash.exports.model_options import DRIFT, ModelOptions, model_intensity
+from fragdash.exports.model_options import STOREY_DRIFT, ModelOptions, model_intensity
 from fragdash.exports.text import csv_file, spreadsheet_text
 from fragdash.notes import Code, Note
 from fragdash.studies.study import Study
@@ -17,7 +17,7 @@ _DEMAND_TYPES = {
     "PGA": "Peak Ground Acceleration",
     "PGV": "Peak Ground Velocity",
     "SA": "Spectral Acceleration",
-    DRIFT: "Peak Interstory Drift Ratio",
+    STOREY_DRIFT: "Peak Interstory Drift Ratio",
 }
 _UNITS = {"g": "g", "cm/s": "cmps", "rad": "unitless"}
 _SIXTH_DIGIT = 2e-5  # a relative step that rounding to six digits cannot undo

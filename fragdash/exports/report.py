@@ -181,18 +181,10 @@ def _assumptions(results: Results) -> dict[str, Any] | None:
 
 
 def _surface(results: Results) -> dict[str, Any] | None:
-    dataset, settings, surface = (
-        results.analysis.dataset,
-        results.analysis.settings,
-        results.surface,
-    )
-    if surface is None:
+    dataset, settings = results.analysis.dataset, results.analysis.settings
+    if (surface := results.surface) is None:
         return None
-    formula = ""
-    if surface.coefficients:
-        c0, c1, c2 = surface.coefficients
-        terms = f"{c0:.4g} {c1:+.4g} ln {dataset.im_name} {c2:+.4g} ln {surface.second_name}"
-        formula = f"P = Φ({terms})"
+    terms = surface.probit_in_words(dataset.im_name)
     return {
         "maps": _Figure(
             surface_figure(dataset, surface),
@@ -202,6 +194,6 @@ def _surface(results: Results) -> dict[str, Any] | None:
         "slice": _Figure(
             chart_figure([slice_chart(dataset, surface)]), "Along the maps' dashed line."
         ),
-        "formula": formula,
+        "formula": terms and f"P = Φ({terms})",
         "notes": surface.notes,
     }

@@ -11,7 +11,7 @@ from fragdash.studies.settings import Settings
 
 
 def data_facts(source: Case) -> dict[str, str]:
-    dataset = source.dataset
+    dataset, period = source.dataset, source.dataset.im_quantity.period
     example = EXAMPLES.get(source.example or "")
     facts = {
         "Source": " ".join(source.words) or "Not a file",
@@ -20,9 +20,7 @@ def data_facts(source: Case) -> dict[str, str]:
         "Records": "" if dataset.record is None else f"{dataset.record.max() + 1:,}",
         "Sampling weights": _span(dataset.weight) if np.ptp(dataset.weight) else "",
         "Intensity measure": f"{dataset.im_name}, {_span(dataset.intensity)}",
-        "Period": f"{source.dataset.im_quantity.period:g} s"
-        if source.dataset.im_quantity.period
-        else "",
+        "Period": f"{period:g} s" if period else "",
         "Demand" if dataset.has_demands else "Outcome": (
             dataset.demand_name
             if dataset.kind == "capacities" and dataset.has_one_limit

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from fragdash.diagnostics.wording import listed
 from fragdash.estimators import METHODS
 from fragdash.estimators.registry import RECOMMENDED
 from fragdash.plots.decision_tables import annual_loss_in_words
@@ -51,7 +52,7 @@ def _thresholds_in_words(found: Consequences) -> list[str]:
     ]
     if medians:
         sentences.append(
-            f"The chance of exceedance reaches one half where {data.im_name} is {_listed(medians)}."
+            f"The chance of exceedance reaches one half where {data.im_name} is {listed(medians)}."
         )
     chances = [
         f"{number(100 * risk.probability_in_50_years, 2)}% for {threshold.label(data)}"
@@ -60,7 +61,7 @@ def _thresholds_in_words(found: Consequences) -> list[str]:
     ]
     if chances:
         sentences.append(
-            f"Under the hazard, the chance of exceedance in {YEARS} years is {_listed(chances)}."
+            f"Under the hazard, the chance of exceedance in {YEARS} years is {listed(chances)}."
         )
     return sentences
 
@@ -106,7 +107,7 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
             if tuple(sorted(settings.loss_ratios)) in PRESETS.values()
             else ""
         )
-        ratios = _listed([f"{100 * ratio:g}%" for ratio in settings.loss_ratios])
+        ratios = listed([f"{100 * ratio:g}%" for ratio in settings.loss_ratios])
         paragraphs.append(
             f"The damage states are taken to cost {ratios} of the replacement value.{source} The "
             "annual loss weighs each cost by its state's annual rate."
@@ -118,7 +119,3 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
             f"a ratio is recovered from those of its parts {cite('comparison')}."
         )
     return Methods(paragraphs, cited)
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
