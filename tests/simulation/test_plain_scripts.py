@@ -1,4 +1,5 @@
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,17 @@ def test_one_frame_gives_one_drift_from_tcl_and_from_python_and_nothing_is_writt
     assert solve(tcl, MOTION).drift == pytest.approx(solve(python, MOTION).drift, rel=1e-5)
     assert solve(tcl, MOTION).drift > 1
     assert {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")} == before
+
+
+def test_a_file_that_a_command_names_outlives_the_copy_of_the_folder(folder, call, monkeypatch):
+    scratch = folder.with_name("José")  # JSON escapes it, as it does every path on Windows
+    scratch.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    (folder / "ramp.txt").write_text("0\n1\n1\n")
+    edit(folder / "portal.py", '"Linear", 1', '"Path", 1, "-dt", 1.0, "-filePath", "ramp.txt"')
+    first, again = (read_script(folder / "portal.py", [1, 3], 9.81) for _ in range(2))
+    assert first.fingerprint == again.fingerprint
+    assert call(solver.check, first, True).gravity_load == pytest.approx(2 * 15 * 9.81)
 
 
 def test_a_sourced_file_is_in_the_hash_and_workers_do_not_need_it(folder, solve):

@@ -25,7 +25,7 @@ from fragdash.ranges import require_positive
 from fragdash.simulation.assembly import Assembly
 from fragdash.simulation.model import Drift, Model, OpenSees
 from fragdash.simulation.opensees import load_opensees
-from fragdash.simulation.plain.mirror import mirror_folder, mirrored
+from fragdash.simulation.plain.mirror import mirror_folder, mirrored, original
 from fragdash.simulation.plain.tcl import run_tcl
 from fragdash.simulation.plain.trace import StopScript, Trace, upward_axis
 from fragdash.simulation.structure import Structure
@@ -108,9 +108,14 @@ def _capture(request: _Request, root: Path) -> Structure:
             else folder
         )
 
+    def lasting(word: Any) -> Any:
+        """A command must not name a file in the copy, which is about to go."""
+        is_in_copy = isinstance(word, str) and Path(word).is_relative_to(root)
+        return str(original(Path(word), root, path.anchor)) if is_in_copy else word
+
     (run_tcl if path.suffix.lower() == ".tcl" else _run_python)(copy, trace, opened.add, redirected)
     read = sorted(
-        Path(path.anchor, file.relative_to(root))
+        original(file, root, path.anchor)
         for file in map(Path, set(opened))
         if file.is_relative_to(root)
     )
@@ -121,18 +126,16 @@ def _capture(request: _Request, root: Path) -> Structure:
         **{f"script.{k}": f"{x:g}" for k, x in options.items()},
     }
     stop = f"{path.name} was stopped at the first analyze of its own {trace.stopped_at}."
-    listed = json.dumps([(name, arguments) for name, arguments, _ in commands]).replace(
-        str(root), ""
-    )
+    listed = json.dumps([(name, list(map(lasting, words))) for name, words, _ in commands])
     structure = Structure(
-        path.name,
-        "A plain script.",
-        (),
-        str(path),
-        "",
-        _digest(read, listed),
-        tuple(stated.items()),
-        (stop,) * bool(trace.stopped_at),
+        name=path.name,
+        summary="A plain script.",
+        settings=(),
+        path=str(path),
+        source="",
+        digest=_digest(read, listed),
+        options=tuple(stated.items()),
+        notes=(stop,) if trace.stopped_at else (),
     )
 
     def with_mode(mode: int) -> Structure:

@@ -13,6 +13,11 @@ def mirrored(path: Path, root: Path) -> Path:
     return root.joinpath(*path.parts[1:])
 
 
+def original(path: Path, root: Path, anchor: str) -> Path:
+    """What ``path`` under ``root`` stands for, on the drive ``anchor``."""
+    return Path(anchor, path.relative_to(root))
+
+
 def mirror_folder(folder: Path, root: Path) -> None:
     """Copy a folder under ``root``, with links to what lies around it, for paths with ``..``."""
     mirrored(folder, root).mkdir(parents=True)
