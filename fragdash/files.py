@@ -28,9 +28,11 @@ def write_atomically(path: str | Path, content: bytes) -> None:
     try:
         replace_file(Path(path), content)
     except OSError as error:
+        remedy = "Check that its folder exists and that the disk has room."
+        if isinstance(error, PermissionError):  # as on Windows, while a spreadsheet has it open
+            remedy = "Close it in any other program, and check that you may write to its folder."
         raise InputError(
-            f"{Path(path).name} cannot be written: {error.strerror}. "
-            "Check that its folder exists and that the disk has room."
+            f"{Path(path).name} cannot be written: {error.strerror}. {remedy}"
         ) from None
 
 

@@ -85,12 +85,16 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
         f"{cite('paper')}. The conclusion rests on the spline. A collapse reaches every "
         "threshold.",
         " ".join(f"{name.label} {cite(key)}: {name.summary}" for key, name in names.items()),
-        f"Intervals are at {bootstrap.level * 100:g}%. The spline's come from "
-        f"{bootstrap.replicates:,} draws of its coefficients, and the other methods' from as "
-        f"many resamples of the {unit} {cite('bootstrap')}. They hold the error of sampling "
-        "alone, and not errors of the structural model, the motions or the hazard. No curve is "
-        "tested beyond the range of the data.",
     ]
+    intervals = "No resamples were drawn, so the curves have no bands."
+    if bootstrap.replicates:
+        intervals = (
+            f"Intervals are at {bootstrap.level * 100:g}%. The spline's come from "
+            f"{bootstrap.replicates:,} draws of its coefficients, and the other methods' from as "
+            f"many resamples of the {unit} {cite('bootstrap')}. They hold the error of sampling "
+            "alone, and not errors of the structural model, the motions or the hazard."
+        )
+    paragraphs.append(f"{intervals} No curve is tested beyond the range of the data.")
     if settings.added_beta:
         paragraphs.append(
             f"A modelling dispersion of {settings.added_beta:g} widens every curve "

@@ -86,3 +86,15 @@ def test_the_library_refuses_what_it_cannot_write():
         export(study, "nowhere/out.csv")
     with pytest.raises(InputError, match="Choose one of"):
         render(study, ".pdf")
+
+
+def test_a_file_that_another_program_holds_is_kept_and_the_remedy_named(monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    study = study_of(*FIT[1:])
+    Path("open.csv").write_text("as it was")
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match=r"Access is denied\. Close it in any other program"):
+        export(study, "open.csv")
+    assert Path("open.csv").read_text() == "as it was"

@@ -123,3 +123,9 @@ def test_a_report_has_its_title_and_leads_with_what_a_retrofit_saves():
         "Zou, G.",
     ]
     assert sorted(order, key=text.index) == order
+
+
+def test_a_report_without_resamples_claims_no_intervals():
+    study = study_of("known-truth", "--runs", 200, "--threshold", 1, "--bootstrap", 0)
+    page = render(study, ".html").content.decode()
+    assert "the curves have no bands" in page and "draws of its coefficients" not in page
