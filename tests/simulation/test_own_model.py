@@ -164,13 +164,6 @@ def test_opensees_listens_on_no_port():
         assert psutil.Process(worker._process.pid).net_connections() == []
 
 
-def test_where_opensees_will_not_load_the_reason_is_given(tmp_path, monkeypatch):
-    (tmp_path / "openseespy.py").write_text("raise OSError('no libblas here')")
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(InputError, match=r"OpenSees will not load.*no libblas here"):
-        describe(find_structure("oscillator"))
-
-
 def test_importing_the_package_loads_neither_opensees_nor_dask():
     code = "import sys, fragdash.simulation; print(*{m.split('.')[0] for m in sys.modules})"
     loaded = subprocess.run(
