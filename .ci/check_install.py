@@ -1,5 +1,7 @@
 """Install the package in a new environment outside the checkout, and use it there.
 
+It simulates first. The rest is done without OpenSees, as on a platform that has none.
+
 Usage: python .ci/check_install.py WHEEL_OR_GIT_URL [PYTHON]
 """
 
@@ -13,6 +15,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+ABSENT = "OpenSees is not installed"
+
 
 def main(package, python=sys.executable):
     with tempfile.TemporaryDirectory() as folder:
@@ -25,17 +29,23 @@ def main(package, python=sys.executable):
         def fragdash(*words):
             return subprocess.check_output([programs / "fragdash", *words], text=True)
 
-        fitted = json.loads(fragdash("fit", "steel-frame", "--json", "--export", "report.html"))
-        assert fitted["rows"] == 20_000, fitted["rows"]
-        assert all(curve["median"] for curve in fitted["curves"][:10])
-        assert "data:image" in Path("report.html").read_text(encoding="utf-8")
         printed = fragdash(
             "simulate", "steel-frame", "--synthetic", "2", "--no-screen", "--out", "two.csv"
         )
         assert "2 finished" in printed, printed
+
+        subprocess.run([programs / "pip", "uninstall", "--yes", "openseespy"], check=True)
+        refused = subprocess.run(
+            [programs / "fragdash", "check", "oscillator"], capture_output=True
+        )
+        assert (refused.returncode, ABSENT.encode() in refused.stderr) == (2, True), refused
+        fitted = json.loads(fragdash("fit", "steel-frame", "--json", "--export", "report.html"))
+        assert fitted["rows"] == 20_000, fitted["rows"]
+        assert all(curve["median"] for curve in fitted["curves"][:10])
+        assert "data:image" in Path("report.html").read_text(encoding="utf-8")
         check_server(programs / "fragdash")
         os.chdir(Path(folder).parent)
-    print("The installed package fits, simulates and serves.")
+    print("The installed package simulates, and fits and serves even without OpenSees.")
 
 
 def check_server(program):
@@ -66,6 +76,9 @@ def check_pages(address):
         ):
             page.goto(address + query)
             page.get_by_text(text).first.wait_for(timeout=120_000)
+        page.goto(address + "?example=known-truth&tab=simulate")
+        page.get_by_role("button", name="Start", exact=True).click(timeout=120_000)
+        page.get_by_text(ABSENT).first.wait_for(timeout=120_000)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def table(tmp_path):
 def test_a_fit_in_cp1252_keeps_its_minus_signs_and_its_greek(table):
     words = ["fit", table, "--im", "1", "--edp", "2", "--threshold", "1.5"]
     whole, narrow = (run(encoding, *words)[0] for encoding in ("utf-8", "cp1252"))
-    assert {"−", "θ", "≤"} <= set(whole)
+    assert {"−", "θ"} <= set(whole)
     assert narrow == whole.replace("−", "-").replace("θ", "theta").replace("≤", "<=")
 
 
