@@ -117,16 +117,16 @@ def test_a_threshold_far_from_the_guides_gets_a_warning(table):
 def test_every_file_of_curves_says_what_was_predicted_and_where_that_is_unsafe(
     table, tmp_path, ending
 ):
-    def written(im, threshold):
-        data, path = open_study(table, Roles(im=im)).dataset, tmp_path / f"a{ending}"
+    def written(source, im, threshold):
+        data, path = open_study(source, Roles(im=im)).dataset, tmp_path / f"a{ending}"
         export(fit(data, threshold, "spline"), path)
         return path.read_text("utf-8")
 
-    unguided = written("PGA", 1.5)
+    unguided = written(table, "PGA", 1.5)
     assert "80 of the 600 motions were run" in unguided
     assert "Few tell of 1.5" in unguided
     assert "600 runs" not in unguided
-    assert "nearly a step" in written("PSa", 0.15)  # an elastic drift follows from PSa
+    assert "nearly a step" in written(replay.DATA / "steel-frame-adaptive.csv", "Sa", 0.7)
 
 
 def test_a_pelicun_export_returns_the_surrogates_notes_and_a_plain_one_has_no_such_column(
