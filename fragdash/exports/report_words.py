@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from fragdash.diagnostics.wording import listed
 from fragdash.estimators import METHODS
 from fragdash.estimators.registry import RECOMMENDED
 from fragdash.plots.decision_tables import annual_loss_in_words
@@ -51,7 +52,7 @@ def _thresholds_in_words(found: Consequences) -> list[str]:
     ]
     if medians:
         sentences.append(
-            f"The chance of exceedance reaches one half where {data.im_name} is {_listed(medians)}."
+            f"The chance of exceedance reaches one half where {data.im_name} is {listed(medians)}."
         )
     chances = [
         f"{number(100 * risk.probability_in_50_years, 2)}% for {threshold.label(data)}"
@@ -60,7 +61,7 @@ def _thresholds_in_words(found: Consequences) -> list[str]:
     ]
     if chances:
         sentences.append(
-            f"Under the hazard, the chance of exceedance in {YEARS} years is {_listed(chances)}."
+            f"Under the hazard, the chance of exceedance in {YEARS} years is {listed(chances)}."
         )
     return sentences
 
@@ -84,12 +85,16 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
         f"{cite('paper')}. The conclusion rests on the spline. A collapse reaches every "
         "threshold.",
         " ".join(f"{name.label} {cite(key)}: {name.summary}" for key, name in names.items()),
-        f"Intervals are at {bootstrap.level * 100:g}%. The spline's come from "
-        f"{bootstrap.replicates:,} draws of its coefficients, and the other methods' from as "
-        f"many resamples of the {unit} {cite('bootstrap')}. They hold the error of sampling "
-        "alone, and not errors of the structural model, the motions or the hazard. No curve is "
-        "tested beyond the range of the data.",
     ]
+    intervals = "No resamples were drawn, so the curves have no bands."
+    if bootstrap.replicates:
+        intervals = (
+            f"Intervals are at {bootstrap.level * 100:g}%. The spline's come from "
+            f"{bootstrap.replicates:,} draws of its coefficients, and the other methods' from as "
+            f"many resamples of the {unit} {cite('bootstrap')}. They hold the error of sampling "
+            "alone, and not errors of the structural model, the motions or the hazard."
+        )
+    paragraphs.append(f"{intervals} No curve is tested beyond the range of the data.")
     if settings.added_beta:
         paragraphs.append(
             f"A modelling dispersion of {settings.added_beta:g} widens every curve "
@@ -106,7 +111,7 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
             if tuple(sorted(settings.loss_ratios)) in PRESETS.values()
             else ""
         )
-        ratios = _listed([f"{100 * ratio:g}%" for ratio in settings.loss_ratios])
+        ratios = listed([f"{100 * ratio:g}%" for ratio in settings.loss_ratios])
         paragraphs.append(
             f"The damage states are taken to cost {ratios} of the replacement value.{source} The "
             "annual loss weighs each cost by its state's annual rate."
@@ -118,7 +123,3 @@ def methods_in_words(study: Study, compared: Sequence[str]) -> Methods:
             f"a ratio is recovered from those of its parts {cite('comparison')}."
         )
     return Methods(paragraphs, cited)
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
