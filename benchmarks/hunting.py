@@ -70,7 +70,11 @@ def as_case(hunts):
     """Through a campaign's table, as ``fragdash fit`` would read it."""
     rows = tuple(
         {"Motion": f"{record}@{run.level}", "PGA (g)": "1", "PSa (g)": str(run.level)}
-        | {"Drift (%)": str(run.nearness * COLLAPSE), "Status": run.status, "Record": str(record)}
+        | {
+            "Drift (%)": str(run.share_of_collapse * COLLAPSE),
+            "Status": run.status,
+            "Record": str(record),
+        }
         for record, tried in enumerate(hunts)
         for run in tried
     )

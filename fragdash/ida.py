@@ -108,8 +108,9 @@ def complete_hunted(runs: TableRuns, collapse: float, notes: list[Note]) -> Tabl
     notes.append(Note(text, Code.INTERPOLATED))
     if short := [end for end in ends if end < top * (1 - 1e-9)]:
         text = (
-            f"{len(short):,} of the {len(curves):,} records end without a collapse, from the level "
-            f"{min(short):.3g} on. Each is left out above its last run, which may distort the "
+            f"{len(short):,} of the {len(curves):,} records {'ends' if len(short) == 1 else 'end'} "
+            f"without a collapse, from the level {min(short):.3g} on. "
+            "Each is left out above its last run, which may distort the "
             "curves there. Finish the campaign, give it more runs, or say what those that did "
             "not converge mean."
         )

@@ -13,7 +13,7 @@ _LOGITS_PER_PROBIT = 1.7
 _STEPS = 8
 
 
-class Difference(NamedTuple):
+class LabelEffect(NamedTuple):
     p_value: float
     size: float  # the standard deviation of the classes' effects, over the scatter between runs
 
@@ -45,7 +45,7 @@ class Unexplained:
             self._fit_logistic(state / max(state.max(), 1))
         self._residual = _residuals(self._residual, self._design, self._weight)
 
-    def between(self, labels: Integers) -> Difference:
+    def between(self, labels: Integers) -> LabelEffect:
         design, residual, weight = self._design, self._residual, self._weight
         runs, classes = self._count.sum(), _dummies(labels)
         by_record = self._record is not None and _belongs_to(labels, self._record)
@@ -61,14 +61,14 @@ class Unexplained:
         left = weight @ _residuals(residual, both, weight) ** 2
         explained = max(weight @ residual**2 - left, 0)
         if not added or freedom < 3 or left < 1e-12:
-            return Difference(1, 0)
+            return LabelEffect(1, 0)
         scatter = self._weight @ self._residual**2 / self._weight.sum()
         size = np.sqrt(
             explained / weight.sum() / (_LOGITS_PER_PROBIT**2 if self._is_logistic else scatter)
         )
         if self._is_binary and not by_record:
-            return Difference(chdtrc(added, explained), size)
-        return Difference(fdtrc(added, freedom, explained / added / (left / freedom)), size)
+            return LabelEffect(chdtrc(added, explained), size)
+        return LabelEffect(fdtrc(added, freedom, explained / added / (left / freedom)), size)
 
     def _fit_logistic(self, share: Floats) -> None:
         logit = np.zeros(len(share))

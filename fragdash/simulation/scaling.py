@@ -29,7 +29,7 @@ class Tried(NamedTuple):
 
     level: float
     status: str
-    nearness: float  # its drift, over that of collapse
+    share_of_collapse: float  # its drift, over that of collapse
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class HuntAndFill:
         if not ends:
             top = runs[-1]
             return top.level * float(
-                np.clip(max(top.nearness, 1e-9) ** -0.4, *_GROWTH)
+                np.clip(max(top.share_of_collapse, 1e-9) ** -0.4, *_GROWTH)
                 if top.status == "finished"
                 else _GROWTH[0]
             )

@@ -1,4 +1,4 @@
-"""A child process for OpenSees, which prints, crashes and hangs without harm to its parent.
+"""A child process, in which OpenSees can print, crash and hang without harm to its parent.
 
 It is a new interpreter that reads calls from a pipe. So, unlike ``multiprocessing``, it never
 imports the parent's main script, and it can be started from a thread or from a Dask worker.
@@ -56,14 +56,14 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
-                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
+                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path, "PYTHONIOENCODING": "utf-8"},
                 # Ctrl-C is for the parent. Here it would be taken for a crash.
                 process_group=0,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise InputError(
-                f"No process could be started for OpenSees: {error.strerror}. "
+                f"No process could be started: {error.strerror}. "
                 "Free some memory or disk space, or use fewer workers."
             ) from None
 

@@ -28,7 +28,12 @@ def line(*items: Any, gap: int = 6, **params: Any) -> pn.Row:
 
 
 def cells(
-    *items: Any, columns: int, gap: str = "8px 12px", least: int = 0, visible: Any = True, **params: Any
+    *items: Any,
+    columns: int,
+    gap: str = "8px 12px",
+    least: int = 0,
+    visible: Any = True,
+    **params: Any,
 ) -> Any:
     """A grid of equal columns, in which a hidden item takes no place."""
     grid = line(*items, styles=grid_styles(columns, least) | {"gap": gap}, **params)

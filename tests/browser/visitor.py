@@ -41,7 +41,7 @@ class Visitor:
         began, since = time.perf_counter(), len(self.heard)
         model = {"id": self._sliders[index]}
         await self._patch(kind="ModelChanged", model=model, attr="value", new=value)
-        await self.until(f"&gt;{value:g}%&lt;/th", since)
+        await self.until(f"&gt;{value:g}%&lt;/", since)
         return time.perf_counter() - began
 
     async def until(self, text, since=0):

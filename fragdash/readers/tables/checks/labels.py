@@ -5,7 +5,7 @@ import numpy as np
 from fragdash.arrays import Floats, Integers
 from fragdash.dataset import Dataset
 from fragdash.diagnostics.classes import (
-    Difference,
+    LabelEffect,
     Unexplained,
     lies_at_strong_shaking,
     rank_correlation,
@@ -122,7 +122,7 @@ def _flag(case: CaseRows, column: Column, marks: np.ndarray) -> None:
     case.warn(Code.UNUSED_FLAG, text, [column.name], *remedies, *[f"by={column.name}"] * alike)
 
 
-def _classes(case: CaseRows, column: Column, found: Difference) -> None:
+def _classes(case: CaseRows, column: Column, found: LabelEffect) -> None:
     name, roles, material = column.name, case.roles, found.size > _MATERIAL
     values = [column.text(row) for row in np.unique(column.groups, return_index=True)[1].tolist()]
     chance = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.1g}"
