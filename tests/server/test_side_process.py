@@ -65,7 +65,9 @@ def test_a_tab_shows_the_same_from_another_process(process, study, name):
     tab = TABS[name](Workspace(study))
     work = tab.work_for(study)
     result = process.submit(work).result()
-    assert drawn(result) == pytest.approx(drawn(work()), rel=1e-5, abs=1e-9, nan_ok=True) != []
+    close = partial(pytest.approx, rel=1e-5, abs=1e-9, nan_ok=True)
+    expected = [leaf if isinstance(leaf, str) else close(leaf) for leaf in drawn(work())]
+    assert drawn(result) == expected != []
     tab.show(study, result)
 
 
