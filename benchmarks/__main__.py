@@ -1,6 +1,6 @@
 """Every figure of docs/benchmarks.md, each beside its baseline.
 
-Usage: python -m benchmarks [estimators] [spline] [page] [scale] [lab] [campaign] [reading]
+Usage: python -m benchmarks [PART ...], where the parts are those of PARTS
 """
 
 import os
@@ -13,6 +13,7 @@ PARTS = {
     "spline": [],
     "page": [],
     "scale": [],
+    "growth": [],
     "lab": [],
     "campaign": ["speed", "hinges"],
     "reading": [],

@@ -12,13 +12,9 @@ from fragdash.plots.decision_tables import (
     efficiency_table,
     losses_by_case,
 )
+from fragdash.plots.rate_tables import risk_table
 from fragdash.plots.reading import reading_of
-from fragdash.plots.tables import (
-    curve_table,
-    probability_table,
-    recommended_table,
-    risk_table,
-)
+from fragdash.plots.tables import curve_table, probability_table, recommended_table
 from fragdash.studies.decisions import Consequences, Decisions
 from fragdash.studies.results import Results
 

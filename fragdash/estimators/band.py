@@ -15,8 +15,8 @@ def band(found: Probabilities, bootstrap: Bootstrap, independent: int) -> Floats
     tail = bootstrap.tail
     value = found.plain[:, 0]
     lower, middle, upper = quantiles(found.plain[:, 1:], [tail, 0.5, 1 - tail])
-    if bootstrap.band == "corrected" and found.corrected is not None:
-        assert found.effective_runs is not None
+    if found.is_corrected_in(bootstrap):
+        assert found.corrected is not None and found.effective_runs is not None
         lower, upper = quantiles(found.corrected[:, 1:], [tail, 1 - tail])
         # Resampling cannot invent a failure that the data lack, so with few failures (or few
         # survivals) the band is too narrow. The Wilson interval of the nearby runs is not.

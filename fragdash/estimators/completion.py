@@ -71,7 +71,8 @@ def _own(fit: ThresholdFit, log_im: Floats) -> Floats:
 def _on_grid(fit: ThresholdFit) -> Floats:
     """The curve, and the replicates that its band is made of. Their gaps take the curve's value."""
     curves, corrected, _ = fit.on_grid
-    if fit.bootstrap.band == "corrected" and corrected is not None:
+    if fit.on_grid.is_corrected_in(fit.bootstrap):
+        assert corrected is not None
         curves = np.column_stack([curves[:, 0], corrected[:, 1:]])
     return np.where(np.isnan(curves), curves[:, :1], curves)
 

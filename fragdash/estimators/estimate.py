@@ -29,6 +29,10 @@ class Probabilities(NamedTuple):
     corrected: Floats | None = None  # less the bias of smoothing
     effective_runs: Floats | None = None  # behind each point of a non-parametric curve
 
+    def is_corrected_in(self, bootstrap: Bootstrap) -> bool:
+        """Whether the band is made of the `corrected` replicates."""
+        return bootstrap.band == "corrected" and self.corrected is not None
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:

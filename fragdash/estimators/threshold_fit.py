@@ -106,7 +106,7 @@ class ThresholdFit:
         remarks, replicates = [], self.bootstrap.replicates
         if len(log_medians) > 1:
             limits = band(found, self.bootstrap, runs.independent)
-            if self.bootstrap.band == "corrected" and found.corrected is not None:
+            if found.is_corrected_in(self.bootstrap):
                 limits = never_falling(limits, found.plain[:, 0])
             for name, limit in zip(("lower", "bootstrap_median", "upper"), limits, strict=True):
                 fields[name] = masked(limit[pick])
@@ -139,7 +139,7 @@ class ThresholdFit:
         own, drawn, tail = log_medians[0], log_medians[1:], self.bootstrap.tail
         # A replicate that never crosses 0.5 is infinite, so it opens the interval's end.
         ends = quantiles(drawn, [tail, 1 - tail])
-        if self.bootstrap.band == "corrected" and self.on_grid.corrected is not None:
+        if self.on_grid.is_corrected_in(self.bootstrap):
             ends = band_crossings(self.runs.grid, limits[0], limits[2], own)
         finite = drawn[np.isfinite(drawn)]
         enough = len(finite) >= max(2, len(drawn) / 2)

@@ -33,14 +33,10 @@ from fragdash.plots.decision_tables import (
 )
 from fragdash.plots.markup import STYLESHEET
 from fragdash.plots.overview_tables import medians_html
+from fragdash.plots.rate_tables import rates_table, risk_table
 from fragdash.plots.risk import risk_charts, vulnerability_chart
 from fragdash.plots.surface_charts import slice_chart
-from fragdash.plots.tables import (
-    curve_table,
-    probability_table,
-    rates_table,
-    risk_table,
-)
+from fragdash.plots.tables import curve_table, probability_table
 from fragdash.risk.hazard import design_levels
 from fragdash.studies.analysis import analyse
 from fragdash.studies.case_files import unlike_cases

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from fragdash.diagnostics.wording import listed
 from fragdash.estimators import METHODS
 from fragdash.estimators.registry import RECOMMENDED
+from fragdash.plots.cells import number
 from fragdash.plots.decision_tables import annual_loss_in_words
-from fragdash.plots.tables import number
 from fragdash.risk.loss_ratios import PRESETS
 from fragdash.risk.rates import YEARS
 from fragdash.studies.appearance import NO_CURVE

@@ -8,9 +8,9 @@ import numpy as np
 from fragdash.diagnostics.comparison import Ratio, Saving
 from fragdash.diagnostics.efficiency import Efficiency
 from fragdash.diagnostics.verdict import SIGNIFICANCE
+from fragdash.plots.cells import number, title_of
 from fragdash.plots.grid import Grid, Group, Heading, Row
 from fragdash.plots.palette import UNDAMAGED, threshold_colour
-from fragdash.plots.tables import number, title_of
 from fragdash.studies.decisions import Compared, Consequences, Decisions
 
 _NONE = "–"

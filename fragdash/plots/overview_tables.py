@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fragdash.estimators import METHODS, Curve
+from fragdash.plots.cells import interval, number, title_of
 from fragdash.plots.markup import render
 from fragdash.plots.palette import UNDAMAGED, case_colour, threshold_colour
-from fragdash.plots.tables import interval, number, title_of
 from fragdash.studies.overview import Overview, ReadOff
 
 _BETA = "β is the dispersion of the capacity, as used in a fragility function."

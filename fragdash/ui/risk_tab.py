@@ -19,8 +19,8 @@ from fragdash.plots.decision_tables import (
     loss_table,
     losses_by_case,
 )
+from fragdash.plots.rate_tables import rates_table, risk_table
 from fragdash.plots.risk import risk_charts, vulnerability_chart
-from fragdash.plots.tables import rates_table, risk_table
 from fragdash.risk.hazard import design_levels
 from fragdash.risk.loss_ratios import rising_ratios
 from fragdash.risk.rates import FILLING

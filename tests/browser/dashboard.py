@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from fragdash.plots.tables import number
+from fragdash.plots.cells import number
 
 _FIGURES = "[...Bokeh.documents[0]._all_models.values()].filter((m) => m.type === 'Figure')"
 

@@ -57,10 +57,7 @@ def test_visitors_of_several_processes_see_only_their_own_numbers(serve, route, 
     ):
         heard = pool.submit(asyncio.run, lesson(f"http://localhost:{port}/{route}")).result()
         assert len(psutil.Process(process.pid).children()) == 2
-    for value, text in zip(values, heard, strict=True):
-        (curve,) = analyse(known_truth(), Settings((value,), ("mle",))).curves
-        assert f"β {curve.beta:.2f}" in text.replace("\\u03b2", "β")
-        assert [other for other in values if f"{other}%" in text] == [value]
+    assert_each_heard_its_own(values, heard)
 
 
 @both
@@ -119,6 +116,8 @@ def test_a_kill_and_a_deleted_cache_lose_nothing_and_the_campaign_goes_on(visit,
         page.choose("Structure", "oscillator")
         page.choose("Campaign", "Cloud")
         page.type("How many", 20_000)
+        for unused in ("Scale by", "For curves against"):
+            expect(page.main.get_by_text(unused, exact=True)).to_be_hidden()
         page.click("Start")
         seen = page.main.get_by_text(re.compile(r"\d of 20,000 runs, about")).inner_text()
     page.sees("The server no longer answers")
@@ -162,3 +161,37 @@ def test_logins_that_share_a_browser_are_kept_apart_and_can_be_withdrawn(visit, 
         logins.write_text('{"first": "changed"}')
         page.page.reload()
         expect(page.page.locator("[name=password]")).to_be_visible()
+
+
+def test_a_class_gets_its_own_numbers_and_advice_from_the_side_processes(tmp_path):
+    def work_done(server):
+        return [sum(child.cpu_times()[:2]) for child in server.children()]
+
+    async def lesson(address, server):
+        visitors = [await Visitor().open(address) for _ in values]
+        before = None
+        while len(before or ()) < 2 or before != work_done(server):  # until both have started
+            before = work_done(server)
+            await asyncio.sleep(1)
+        for visitor, value in zip(visitors, values, strict=True):
+            since = len(visitor.heard)
+            await visitor.move(0, value)
+            await visitor.until("class=&quot;advice&quot;", since)
+        assert all(now > then for now, then in zip(work_done(server), before, strict=True))
+        return [visitor.heard for visitor in visitors]
+
+    port, values = free_port(), [round(0.811 + step * 0.073, 3) for step in range(8)]
+    with (
+        running(fragdash_serve(port, "known-truth"), port, tmp_path / "log") as process,
+        ThreadPoolExecutor() as pool,
+    ):
+        taught = lesson(f"http://localhost:{port}/", psutil.Process(process.pid))
+        heard = pool.submit(asyncio.run, asyncio.wait_for(taught, 180)).result()
+    assert_each_heard_its_own(values, heard)
+
+
+def assert_each_heard_its_own(values, heard):
+    for value, text in zip(values, heard, strict=True):
+        (curve,) = analyse(known_truth(), Settings((value,), ("mle",))).curves
+        assert f"β {curve.beta:.2f}" in text.replace("\\u03b2", "β")
+        assert [other for other in values if f"{other}%" in text] == [value]

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fragdash import Bootstrap, KernelDensity, Settings, analyse, judge, known_truth, open_study
-from fragdash.plots.tables import number
+from fragdash.plots.cells import number
 
 
 def test_a_released_link_opens_every_method_at_every_threshold(server, visit):

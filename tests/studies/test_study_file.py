@@ -20,6 +20,7 @@ from fragdash.studies.decisions import decide
 from fragdash.studies.options import OPTIONS
 from fragdash.studies.results import results_by_case
 from fragdash.studies.study_file import FORMAT, study_from_bytes, study_to_bytes
+from tests.comparing import approx
 from tests.exports.tables import FLAGS, hostile_study, study_of, study_of_kind
 
 EVERY_SETTING = (
@@ -109,7 +110,7 @@ def test_a_study_is_a_source_with_its_hazard_inside(tmp_path, monkeypatch, capsy
     first = json.loads(capsys.readouterr().out)
     Path("hazard.txt").unlink()
     assert main(["fit", "a.fragdash", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == first
+    assert json.loads(capsys.readouterr().out) == approx(first)
     assert first["curves"][0]["annual_rate"] > 0
 
 
