@@ -100,7 +100,7 @@ def _saved(out: Path) -> CampaignTable | None:
     return None
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _read(path: Path, _written: int, _size: int) -> CampaignTable | None:
     """The same object for as long as the file is unchanged."""
     if path.suffix == ".csv":

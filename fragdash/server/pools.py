@@ -32,6 +32,7 @@ _CLASS = 8  # open pages
 _HEAVY_COUNTS = 12_000_000  # rows times replicates
 _HEAVY_BYTES = 2**21  # of files to read
 _HEAVY_CELLS = 500_000
+_LONGEST_MOVE = 0.4  # s; others do not queue behind a longer job, such as a first surface
 _LONGEST_WAIT = 2.0  # s
 
 open_pages: set[str] = set()
@@ -50,7 +51,8 @@ def pool_for(study: Study, light: Executor = QUICK) -> Executor:
     process = _FOR_A_CLASS[light]
     if not process.is_warm and not process.backlog:
         process.submit(partial(_warm_up, study))
-    return process if process.is_warm else light
+    is_held_up = light is QUICK and process.seconds_on_job > _LONGEST_MOVE
+    return process if process.is_warm and not is_held_up else light
 
 
 def pool_to_read(files: Iterable[tuple[str, bytes]] = (), cases: Iterable[Case] = ()) -> Executor:

@@ -11,9 +11,11 @@ import pickle
 import queue
 import secrets
 import threading
+import time
 import traceback
 from collections.abc import Callable, Collection
 from concurrent.futures import Executor, Future
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 from weakref import WeakValueDictionary
@@ -47,11 +49,17 @@ class SideProcess(Executor):
         self._worker: Worker | None = None
         self._thread: threading.Thread | None = None
         self._lock = threading.Lock()
+        self._job_began: float | None = None
         self.is_warm = False  # whether the process has done a job
 
     @property
     def backlog(self) -> int:
         return len(self._unfinished)
+
+    @property
+    def seconds_on_job(self) -> float:
+        began = self._job_began
+        return 0.0 if began is None else time.monotonic() - began
 
     def holds(self, value: Any) -> bool:
         with self._lock:
@@ -75,14 +83,14 @@ class SideProcess(Executor):
                 self._end()
 
     def _finish(self, work: Callable[[], Any], future: Future[Any]) -> None:
+        self._job_began = time.monotonic()
         try:
-            result = self._run(work)
+            settle = partial(future.set_result, self._run(work))
         except Exception as error:
-            self._unfinished.discard(future)
-            future.set_exception(error)
-        else:
-            self._unfinished.discard(future)
-            future.set_result(result)
+            settle = partial(future.set_exception, error)
+        self._job_began = None
+        self._unfinished.discard(future)
+        settle()
 
     def _run(self, work: Callable[[], Any]) -> Any:
         try:
