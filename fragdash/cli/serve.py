@@ -72,6 +72,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"fragdash is at http://{shown}:{port}{prefix}/  (Ctrl+C stops it)", flush=True)
     if waiting := len(campaign_queue.entries()):
         print(f"Campaigns that go on from where they stopped: {waiting}", flush=True)
+    first_process = os.getpid()
     server = pn.serve(
         lambda: open_page(study),
         address=address,
@@ -89,8 +90,18 @@ def run(arguments: argparse.Namespace) -> None:
         **login,
     )
     campaign_queue.watch()  # only now, since a fork carries no threads
+    if os.getpid() != first_process:
+        _stop_with(first_process, server.io_loop)
     server.start()
     server.io_loop.start()
+
+
+def _stop_with(parent: int, loop: Any) -> None:
+    """`kill` reaches only the first process, and the others would go on holding the port."""
+    if os.getppid() == parent:
+        loop.call_later(0.5, _stop_with, parent, loop)
+    else:
+        loop.stop()
 
 
 def _tell_the_simulate_tab(arguments: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 from panel.auth import BasicAuthProvider, BasicLoginHandler
 from panel.config import config
@@ -19,12 +20,13 @@ from panel.config import config
 from fragdash.errors import InputError
 from fragdash.files import read_whole
 
+_NO_LOGINS = "Nobody can log in: the server's list of logins is empty or damaged. Tell its owner."
 _STAMP = "fragdash_login"  # a cookie that tells which password was typed
 
 
 def read_logins(path: str | Path) -> dict[str, str]:
     """In UTF-8 or UTF-16, with a byte-order mark or without, or in Windows's Western encoding."""
-    content = read_whole(path)
+    content, where = read_whole(path), ""
     try:
         try:
             logins = json.loads(content)
@@ -32,9 +34,11 @@ def read_logins(path: str | Path) -> dict[str, str]:
             logins = json.loads(content.decode("cp1252"))
         if all(name and isinstance(word, str) and word for name, word in logins.items()):
             return dict(logins)
+    except json.JSONDecodeError as error:
+        where = f": see line {error.lineno}, column {error.colno}"
     except (ValueError, AttributeError):
         pass
-    raise InputError(f'{path} is no list of logins. Write it as {{"name": "password"}}.')
+    raise InputError(f'{path} is no list of logins{where}. Write it as {{"name": "password"}}.')
 
 
 def logins_now(path: str | Path) -> dict[str, str]:
@@ -81,6 +85,12 @@ class FileLogins(BasicAuthProvider):
 
 class _Login(BasicLoginHandler):
     logins_path: Path
+
+    def post(self) -> None:
+        if logins_now(self.logins_path):
+            super().post()
+        else:
+            self.redirect("?" + urlencode({"error": _NO_LOGINS}))
 
     def _validate(self, username: str, password: str) -> bool:
         expected = logins_now(self.logins_path).get(username)

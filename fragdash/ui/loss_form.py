@@ -8,8 +8,9 @@ from fragdash.errors import InputError
 from fragdash.models.workspace import Workspace
 from fragdash.risk.loss_ratios import PRESETS
 from fragdash.studies.study import Study
+from fragdash.ui.amounts import amount_text, read_amount
 from fragdash.ui.controls import wrapping
-from fragdash.ui.inputs import Input, Menu, control
+from fragdash.ui.inputs import Input, Menu
 
 _PRESET_TIP = (
     "The cost of each state, as a percentage of the replacement value. Type your own; or, with "
@@ -22,15 +23,16 @@ class LossForm:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._preset = Menu("Loss ratios", _PRESET_TIP, self._choose, width=150)
-        self._value = control(
-            workspace.choices, "replacement_value", workspace.refuse, width=170, format="0,0[.]00"
-        )
+        value = workspace.choices.param.replacement_value
+        box = pn.widgets.TextInput(label=value.label, description=value.doc, width=170, margin=0)
+        self._value = Input(box, self._set_value)
         self._boxes: list[Input] = []
         self._shown: tuple[float, ...] | None = None
         self.view = wrapping(gap=10)
 
     def follow(self, study: Study) -> None:
         thresholds, ratios = study.thresholds, study.settings.loss_ratios
+        self._value.show(amount_text(study.settings.replacement_value))
         if len(self._boxes) != len(thresholds):
             box = partial(
                 pn.widgets.FloatInput, value=None, placeholder="%", step=1, width=180, margin=0
@@ -73,6 +75,14 @@ class LossForm:
             self._set([])
         else:
             self._set([round(value / 100, 10) for value in typed])
+
+    def _set_value(self, text: str) -> None:
+        choices = self._workspace.choices
+        try:
+            choices.replacement_value = read_amount(text)
+        except InputError as error:
+            self._workspace.refuse(error)
+        self._value.show(amount_text(choices.replacement_value))
 
     def _set(self, ratios: list[float]) -> None:
         try:

@@ -64,7 +64,7 @@ def open_page(start: Study | None = None) -> Any:
 
 def _notice_bar(workspace: Workspace) -> Any:
     """It floats, so that the page below it does not move."""
-    text = markup(align="center")
+    text = markup(align="center", styles={"color": "#fff"})
     dismiss = button("OK", lambda: setattr(workspace, "notice", ""), align="center")
     bar = line(text, dismiss, gap=14, styles=_NOTICE, visible=False)
 

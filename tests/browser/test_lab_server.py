@@ -56,7 +56,14 @@ def test_visitors_of_several_processes_see_only_their_own_numbers(serve, route, 
         ThreadPoolExecutor() as pool,
     ):
         heard = pool.submit(asyncio.run, lesson(f"http://localhost:{port}/{route}")).result()
-        assert len(psutil.Process(process.pid).children()) == 2
+        children = psutil.Process(process.pid).children()
+        assert len(children) == 2
+        if serve is fragdash_serve:
+            process.terminate()
+            _, alive = psutil.wait_procs(children, 30)
+            for child in alive:
+                child.kill()
+            assert alive == []
     assert_each_heard_its_own(values, heard)
 
 
@@ -160,7 +167,9 @@ def test_logins_that_share_a_browser_are_kept_apart_and_can_be_withdrawn(visit, 
         page.sees(re.compile("^60 runs$"), page.side)
         logins.write_text('{"first": "changed"}')
         page.page.reload()
-        expect(page.page.locator("[name=password]")).to_be_visible()
+        logins.write_text('{"first": "changed",}')
+        log_in(page, "first", "changed")
+        page.sees("Nobody can log in")
 
 
 def test_a_class_gets_its_own_numbers_and_advice_from_the_side_processes(tmp_path):

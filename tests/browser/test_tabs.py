@@ -103,6 +103,8 @@ def test_typed_loss_ratios_give_the_annual_loss(server, visit):
     page.type("Loss at 1.5% (%)", 100)
     loss = assess_loss(fit(known_truth(), [0.7, 1.5]), [0.1, 1], PowerLaw(1e-4, 2.5))
     page.sees(f"The annual loss is {100 * loss.annual_loss:.2g}%")
+    page.field("Replacement value").press_sequentially("2,000,000\n")
+    expect(page.page).to_have_url(re.compile("replacement-value=2000000"))
     page.click("Add a threshold")
     page.sees("Give one ratio for each")
     page.sees("Annual rates")

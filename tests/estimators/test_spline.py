@@ -166,3 +166,18 @@ def test_a_prior_does_not_pass_for_evidence(data, reason):
     (curve,) = fit(data, 1).curves
     assert not curve.exists
     assert reason in curve.note
+
+
+@pytest.mark.parametrize(
+    ("runs", "stray", "tolerance"),
+    [(50_000, None, 0.02), (300_000, None, 0.01), (20_000, 1e-7, 0.03)],
+)
+def test_many_runs_or_a_stray_im_leave_a_lognormal_curve_lognormal(runs, stray, tolerance):
+    random = np.random.default_rng(0)
+    im = random.lognormal(-1.3, 0.87, runs)
+    im[0] = stray or im[0]
+    data = Dataset(im, 1.6 * im * random.lognormal(0, 0.3, runs))
+    thresholds, at = np.array([0.44, 0.81, 1.4]), np.geomspace(0.1, 2, 90)
+    true = norm.cdf(np.log(1.6 * at / thresholds[:, None]) / 0.3)
+    found = fit(data, thresholds.tolist(), bootstrap=Bootstrap(0)).predict(at)
+    assert found == pytest.approx(true, abs=tolerance)

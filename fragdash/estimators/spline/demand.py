@@ -18,13 +18,12 @@ from scipy.special import ndtr
 from fragdash.arrays import Floats
 from fragdash.estimators.newton import climb
 from fragdash.estimators.spline.prior import Block, Posterior, Prior
-from fragdash.estimators.spline.sample import Sample
+from fragdash.estimators.spline.sample import KNOTTED, Sample
 from fragdash.estimators.spline.smooth import even_knots, hinges, ramps, waves
 
 _RESOLUTION = 0.005  # of ln demand; without one, runs that tie would drive s to zero
 _USUAL_SCATTER = 0.35  # m bends as its prior says at this s, and less where s is less
 _LOOK_AHEAD = 0.3  # in ln IM: a hinge acts on the runs that follow it
-_KNOTTED = (0.02, 0.995)  # the quantiles between which the knots lie
 _WARP_KNOTS = 10
 _MOST_LEVERAGE = 0.9
 _MOST_STEPS = 40
@@ -73,8 +72,8 @@ class DemandModel:
         self._centre, self._v_centre = sample.mean(u), sample.mean(v)
         self._spread, self._ends = np.sqrt(sample.mean((u - self._centre) ** 2)), (u.min(), u.max())
         knots = int(np.clip(6 + 0.6 * np.sqrt(sample.mass.sum()), 10, 26))
-        self._knots = even_knots(sample.quantiles(u, _KNOTTED), knots)
-        self._v_knots = even_knots(sample.quantiles(v, _KNOTTED), _WARP_KNOTS)
+        self._knots = even_knots(sample.quantiles(u, KNOTTED), knots)
+        self._v_knots = even_knots(sample.quantiles(v, KNOTTED), _WARP_KNOTS)
         # ln h' is a random walk from ramp to ramp, with a mean of zero over the runs.
         walk = np.tri(_WARP_KNOTS + 1, _WARP_KNOTS, -1) * np.sqrt(np.diff(self._v_knots)[0])
         occupied = sample.mass @ ramps(v, self._v_knots, self._v_centre)[1] / sample.mass.sum()

@@ -10,7 +10,11 @@ from fragdash.arrays import Floats, Integers
 from fragdash.estimators.runs import Runs
 
 _MOST_ROWS = 600  # more are pooled
-_STRATA = 40  # of ln IM
+KNOTTED = (0.02, 0.995)  # the quantiles between which the demand model's knots lie
+# Of ln IM, between those. With fewer than two to a knot, the model swings freely between them.
+_STRATA = 80
+_MOST_STRATA = 2000  # over the whole range, however far a few runs stray
+_WEIGHT_STRATA = 40
 _CELLS_PER_DEVIATION = 3  # within a stratum; pooling then loses 1% of the variance
 _OUTCOME_STRATA = 200
 _FEWEST_IN_STRATUM = 30  # rows, for their effective number
@@ -74,7 +78,10 @@ class Sample(NamedTuple):
         return self._pooled(100 * stratum + score)
 
     def _strata(self, count: int) -> Integers:
-        return ((self.u - self.u.min()) / (np.ptp(self.u) + 1e-9) * count).astype(int)
+        """`count` of them span the bulk of the runs, and more of that width hold the rest."""
+        low, high = self.quantiles(self.u, KNOTTED)
+        width = max((high - low) / count, np.ptp(self.u) / _MOST_STRATA, 1e-9)
+        return np.unique(np.floor((self.u - self.u.min()) / width), return_inverse=True)[1]
 
     def _pooled(self, cell: Integers) -> "Sample":
         if len(cell) <= _MOST_ROWS:
@@ -96,7 +103,7 @@ def _effective_mass(runs: Runs) -> Floats:
     """
     if not runs.weighted:
         return runs.count.astype(float)
-    size = max(_FEWEST_IN_STRATUM, len(runs) // _STRATA)
+    size = max(_FEWEST_IN_STRATUM, len(runs) // _WEIGHT_STRATA)
     first_of_level = np.searchsorted(runs.intensity, runs.intensity)
     stratum = np.minimum(first_of_level // size, max(len(runs) // size - 1, 0))
     total, squares = (np.bincount(stratum, runs.mass * x)[stratum] for x in (1, runs.weight))

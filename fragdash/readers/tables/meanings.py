@@ -14,6 +14,8 @@ from fragdash.readers.tables.wording import quoted
 
 _NO_VALUE_CODES = (-99, -999, -9999, -99999, -999.9, -999.99, -9999.9)
 
+_MOST_LISTED = 12
+
 
 def refuse(
     table: Table, name: str, wrong: Mask, problem: str, remedy: str = "", *settings: str
@@ -27,10 +29,9 @@ def refuse(
         differs = "unit" if number.unit else "decimal mark"
         problem = f"has a {differs} that the rest of the column or its heading does not"
         remedy, settings = "Write the whole column one way.", ()
-    others = f" The same holds for {wrong.sum() - 1:,} more." if wrong.sum() > 1 else ""
     raise InputError(
         f"{table.where(row, name)}: {quoted(cell) if cell else 'an empty cell'} {problem}. "
-        f"{remedy or 'Fix the cell or delete the row.'}{others}",
+        f"{remedy or 'Fix the cell or delete the row.'}{_others(table, name, wrong)}",
         settings=settings,
     )
 
@@ -112,3 +113,17 @@ def _says_unconverged(column: Column) -> Mask:
 def unconverged_outcomes(column: Column) -> Mask:
     """In a column of outcomes, "failed" speaks of the structure and not of the solver."""
     return _says_unconverged(column) & ~column.says(FAILED)
+
+
+def _others(table: Table, name: str, wrong: Mask) -> str:
+    """Where the wrong cells after the first are, so that all can be mended in one go."""
+    rows, source = np.flatnonzero(wrong)[1:], table.source_of(name)
+    if not len(rows):
+        return ""
+    if table.file_of(rows[0]):  # several files, whose numbers would be taken for the first one's
+        return f" The same holds for {len(rows):,} more."
+    listed = ", ".join(str(source.lines[row]) for row in rows[:_MOST_LISTED])
+    where = f"{source.line_word}{'s' * (len(rows) > 1)} {listed}"
+    return (
+        f" The same holds for {len(rows):,} more: {where}{'…' if len(rows) > _MOST_LISTED else '.'}"
+    )

@@ -159,7 +159,9 @@ def _status(job: Job) -> str:
     elif job.state == "finished":
         text = f"Finished: {done:,} {'run' if done == 1 else 'runs'}."
     elif job.state == "stopped":
-        text = f"Stopped with {done:,} runs kept. Start with the same settings to resume."
+        has_records = table is not None and table.header.get("motions") == "records"
+        same = "records and settings" if has_records else "settings"
+        text = f"Stopped with {done:,} runs kept. Start with the same {same} to resume."
     elif job.state == "stopping":
         text = "Stopping…"
     elif not progress.stage:
