@@ -85,3 +85,5 @@ def _serve() -> None:
     except InputError as error:
         result = error
     pickle.dump(result, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+    os._exit(0)  # pyarrow's threads can abort an ordinary exit, which would be taken for damage
