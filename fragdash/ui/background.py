@@ -89,7 +89,14 @@ class JobRunner:
     def _return_to_loop(self, job: _Job, future: Future[Any]) -> None:
         if not self._closed:
             with suppress(AttributeError, RuntimeError):  # the page closed a moment ago
-                self._document.add_next_tick_callback(partial(self._finish, job, future))
+                self._document.add_next_tick_callback(partial(self._finish_once_open, job, future))
+
+    def _finish_once_open(self, job: _Job, future: Future[Any]) -> None:
+        """Panel drops the changes that are made while a browser first draws the page."""
+        if pn.state.loaded:
+            self._finish(job, future)
+        else:
+            pn.state.onload(partial(self._finish, job, future))
 
     def _finish(self, job: _Job, future: Future[Any]) -> None:
         try:

@@ -24,7 +24,7 @@ class LossForm:
         self._workspace = workspace
         self._preset = Menu("Loss ratios", _PRESET_TIP, self._choose, width=150)
         value = workspace.choices.param.replacement_value
-        box = pn.widgets.TextInput(label=value.label, description=value.doc, width=170, margin=0)
+        box = pn.widgets.TextInput(label=value.label, description=value.doc, width=160, margin=0)
         self._value = Input(box, self._set_value)
         self._boxes: list[Input] = []
         self._shown: tuple[float, ...] | None = None
@@ -35,7 +35,7 @@ class LossForm:
         self._value.show(amount_text(study.settings.replacement_value))
         if len(self._boxes) != len(thresholds):
             box = partial(
-                pn.widgets.FloatInput, value=None, placeholder="%", step=1, width=180, margin=0
+                pn.widgets.FloatInput, value=None, placeholder="%", step=1, width=160, margin=0
             )
             self._boxes = [Input(box(), self._typed) for _ in thresholds]
             self.view.objects, self._shown = [self._preset, *self._boxes, self._value], None

@@ -204,3 +204,16 @@ def assert_each_heard_its_own(values, heard):
         (curve,) = analyse(known_truth(), Settings((value,), ("mle",))).curves
         assert f"β {curve.beta:.2f}" in text.replace("\\u03b2", "β")
         assert [other for other in values if f"{other}%" in text] == [value]
+
+
+def test_no_result_is_sent_while_a_slow_browser_draws_the_page(server):
+    """Panel would leave out any new chart that it held."""
+
+    async def arrive():
+        visitor = await Visitor().open(server, SMALL[1:] + "&seed=9", seconds_to_draw=3)
+        await visitor.until("Use the spline")
+        visitor.close()
+        return visitor.heard_while_drawing
+
+    with ThreadPoolExecutor() as pool:
+        assert "Use the spline" not in pool.submit(asyncio.run, arrive()).result()

@@ -17,7 +17,7 @@ class Visitor:
         self.heard = ""
         self._numbers = itertools.count()
 
-    async def open(self, address, query=""):
+    async def open(self, address, query="", seconds_to_draw=0):
         page = await AsyncHTTPClient().fetch(f"{address}?{query}", request_timeout=120)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self._news = asyncio.Event()
@@ -31,6 +31,8 @@ class Visitor:
         await self.until('"roots"')
         document = self.heard
         self._sliders = re.findall(r'"name":\s*"Slider",\s*"id":\s*"(\w+)"', document)
+        await asyncio.sleep(seconds_to_draw)
+        self.heard_while_drawing = self.heard[len(document) :]
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         await self._patch(kind="MessageSent", msg_type="bokeh_event", msg_data=ready)
         await self.until("In this state")
