@@ -141,45 +141,53 @@ def _answer(job: bytes, kept: Collection[str]) -> bytes:
         return _dumps((RuntimeError(traceback.format_exc()), None), _held)
 
 
-def _dumps(value: Any, shared: dict[str, Any]) -> bytes:
+class _Pickler(pickle.Pickler):
     """`shared` is what both sides have, by token. What is sent for the first time is added."""
-    tokens = {id(each): token for token, each in shared.items()}
 
-    class Pickler(pickle.Pickler):
-        def reducer_override(self, each: Any) -> Any:
-            if type(each) is MappingProxyType:
-                return _read_only, (dict(each),)
-            if type(each) is hv.Overlay:
-                return taken_apart(each)
-            if type(each) not in _SENT_ONCE:
-                return NotImplemented
-            if id(each) in tokens:
-                return _shared, (tokens[id(each)],)
-            shared[token := secrets.token_hex(8)] = each
-            return _shared, (token, type(each)), dict(vars(each))
+    def __init__(self, file: io.BytesIO, shared: dict[str, Any]) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self._shared = shared
+        self._tokens = {id(each): token for token, each in shared.items()}
 
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is MappingProxyType:
+            return _read_only, (dict(value),)
+        if type(value) is hv.Overlay:
+            return taken_apart(value)
+        if type(value) not in _SENT_ONCE:
+            return NotImplemented
+        if id(value) in self._tokens:
+            return _shared, (self._tokens[id(value)],)
+        self._shared[token := secrets.token_hex(8)] = value
+        return _shared, (token, type(value)), dict(vars(value))
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO, shared: dict[str, Any]) -> None:
+        super().__init__(file)
+        self._shared = shared
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == (__name__, _shared.__name__):
+            return partial(_shared, shared=self._shared)
+        return super().find_class(module, name)
+
+
+def _dumps(value: Any, shared: dict[str, Any]) -> bytes:
     file = io.BytesIO()
-    Pickler(file, pickle.HIGHEST_PROTOCOL).dump(value)
+    _Pickler(file, shared).dump(value)
     return file.getvalue()
 
 
 def _loads(content: bytes, shared: dict[str, Any]) -> Any:
-    def find(token: str, new_kind: type | None = None) -> Any:
-        if new_kind is not None:
-            shared[token] = object.__new__(new_kind)
-        return shared[token]
-
-    class Unpickler(pickle.Unpickler):
-        def find_class(self, module: str, name: str) -> Any:
-            is_shared = (module, name) == (__name__, _shared.__name__)
-            return find if is_shared else super().find_class(module, name)
-
-    return Unpickler(io.BytesIO(content)).load()
+    return _Unpickler(io.BytesIO(content), shared).load()
 
 
-def _shared(token: str, new_kind: type | None = None) -> Any:
-    """A name in the pickle, for which `_loads` puts its own function."""
-    raise pickle.UnpicklingError("Only _loads can read this.")
+def _shared(token: str, new_kind: type | None = None, *, shared: dict[str, Any]) -> Any:
+    """The object under a token. A new one is made empty, and the pickle then fills it."""
+    if new_kind is not None:
+        shared[token] = object.__new__(new_kind)
+    return shared[token]
 
 
 def _read_only(items: dict[Any, Any]) -> MappingProxyType[Any, Any]:
