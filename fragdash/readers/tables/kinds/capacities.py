@@ -1,5 +1,6 @@
 """The IM at which each specimen failed: in one column, or in a column or row per state."""
 
+import math
 import re
 
 import numpy as np
@@ -112,7 +113,7 @@ def _cells(case: CaseRows, column: Column) -> tuple[Floats, Mask, Mask]:
     meanings.refuse(case.table, column.name, wrong, "is not a capacity", remedy)
     values[np.isinf(values)] = np.nan
     if base := case.roles.im_log:
-        values = (np.e if base == "e" else 10) ** values.clip(-40, 40)
+        values = (math.e if base == "e" else 10) ** values.clip(-40, 40)
     signs = np.array([match[1] if match else "" for match in bounds])[column.codes]
     return values, np.isin(signs, (">", "≥")), np.isin(signs, ("<", "≤"))
 
