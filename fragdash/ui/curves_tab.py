@@ -131,8 +131,6 @@ class CurvesTab(ResultTab):
             self._line.show(result.im)
             self._im.show(result.im, step=float(f"{result.im:.1g}") / 10)
         self._warnings.param.update(object=result.warnings, visible=bool(result.warnings))
-        self._panels.show(result.charts, data.fingerprint)
-        self._runs.show(result.runs, data.fingerprint)
         self._medians.object, self._read_off.object = result.medians, result.read_off
         self._copy.text, self._apart.visible = result.copied, result.cases_drawn == 1
         shading = f"Shaded: {study.settings.bootstrap.level * 100:g}% band"
@@ -142,6 +140,9 @@ class CurvesTab(ResultTab):
         self._titles[1].object = subheading(f"At {data.im_name}")
         whose = study.source.name if study.other_cases else ""
         self._titles[2].object = subheading(f"The {data.noun}s", whose)
+        # After the tables: a chart that is drawn first takes their room, and does not shrink.
+        self._panels.show(result.charts, data.fingerprint)
+        self._runs.show(result.runs, data.fingerprint)
         if result.verdict_on_cases:
             self._say(result.verdict_on_cases)
         else:

@@ -46,7 +46,7 @@ class LiveChart:
         self._figure: Any = None
         self._sources: list[Any] = []
         self._meanings: dict[str, Any] = {}  # what each axis shows
-        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, styles={"min-height": "0"})
         self._caption = markup(marks=True) if legend else None
         items = [self._pane] if self._caption is None else [self._caption, self._pane]
         self.view = stack(*items, gap=2, **{"sizing_mode": "stretch_both"} | params)
