@@ -67,7 +67,9 @@ class Estimator(Declared, ABC):
     ) -> FragilityModel:
         """A threshold that has just been fitted to the same dataset is not fitted again."""
         runs, named = runs_of(dataset), as_thresholds(thresholds)
-        recent = _recent.setdefault(dataset, Memory(usual_values=120, most_bytes=2**27))
+        recent = _recent.get(dataset) or _recent.setdefault(
+            dataset, Memory(usual_values=120, most_bytes=2**27)
+        )
 
         def fitted(key: tuple) -> ThresholdFit:
             return _held.get(key) or _held.setdefault(key, self._fit(runs, *key[2:]))
